@@ -1,0 +1,98 @@
+"""What every driver produces. Times are seconds on the source's own axis; missing values are NaN."""
+
+from dataclasses import dataclass
+from math import nan
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+WaveChannel = Literal["ecg_mv", "bp_mmhg", "dzdt_ohm_s", "z0_ohm"]
+FaultName = Literal[
+    "port_lost",
+    "line_noise",
+    "lead_off",
+    "pressure_lost",
+    "signal_lost",
+    "overrun",
+    "recording_failed",
+    "delivery_failed",
+    "service_fault",
+    "bed_failed",
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Beat:
+    """One heartbeat as measured. `rri_ms` is the interval that ends at `time_s`."""
+
+    time_s: float
+    rri_ms: float = nan
+    sbp_mmhg: float = nan
+    dbp_mmhg: float = nan
+    map_mmhg: float = nan
+    sv_ml: float = nan
+    co_l_min: float = nan
+    tpr_dyn_s_cm5: float = nan
+    rb_ms: float = nan
+    lvet_ms: float = nan
+    sv_relative: bool = False  # `sv_ml` is on an arbitrary scale, not in millilitres
+    doubtful: tuple[str, ...] = ()  # keys of the signals that the device or detector itself distrusts
+
+
+@dataclass(frozen=True, slots=True)
+class Marker:
+    """Text at a moment; `drivers.markers` says what it means. It goes before a beat of the same time."""
+
+    time_s: float
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Tick:
+    """Time has reached `time_s` with no further beat."""
+
+    time_s: float
+    signal_seen: bool = False  # a sound waveform is arriving, so no beat means asystole and not a lost feed
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """A technical problem begins, or ends. Each name is a row in the table of alarms."""
+
+    time_s: float
+    name: FaultName
+    active: bool = True
+    detail: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Acknowledge:
+    """The operator has seen one alarm, or all of them."""
+
+    time_s: float
+    alarm: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Point:
+    """A landmark in a waveform: "R", "systole", "diastole", "B", "C" or "X"."""
+
+    name: str
+    time_s: float
+    value: float
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Wave:
+    """Evenly spaced samples of one channel, from `time_s` on. Its points may lie in earlier chunks."""
+
+    time_s: float
+    channel: WaveChannel
+    rate_hz: float
+    samples: Floats
+    points: tuple[Point, ...] = ()
+
+
+Event = Beat | Marker | Tick | Fault | Acknowledge | Wave

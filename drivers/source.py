@@ -1,0 +1,42 @@
+"""The two things that plug in: a finished recording, and a feed that is still arriving."""
+
+from collections.abc import Iterator
+from typing import Literal, Protocol
+
+from drivers.events import Event
+
+Origin = Literal["live", "replayed", "simulated"]
+
+
+class Recording(Protocol):
+    """A test that can be gone through any number of times."""
+
+    @property
+    def origin(self) -> Origin: ...
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        """The times of the first and last event."""
+
+    def events(self) -> Iterator[Event]:
+        """Every event from the start, in the order in which a live monitor would get them."""
+
+    def describe(self) -> list[tuple[str, str]]:
+        """What the reader understood, as label and text, starting with "format". No patient details."""
+
+
+class Feed(Protocol):
+    """A port or a growing file. Opening one may raise `InputError`; later trouble comes as a `Fault`."""
+
+    @property
+    def origin(self) -> Origin:
+        """May change once data arrive, since a simulator announces itself on the line."""
+
+    @property
+    def skipped(self) -> int:
+        """How many lines could not be read."""
+
+    def read(self, timeout_s: float) -> list[Event]:
+        """Block until events arrive or the time is up. Silence is the service's to measure."""
+
+    def close(self) -> None: ...

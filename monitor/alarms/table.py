@@ -1,0 +1,50 @@
+"""The one table of alarms."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Priority = Literal["low", "medium", "high"]
+AlarmKind = Literal["physiological", "technical"]
+RANK: dict[Priority, int] = {"low": 0, "medium": 1, "high": 2}
+
+
+@dataclass(frozen=True, slots=True)
+class AlarmType:
+    name: str
+    kind: AlarmKind
+    priority: Priority
+    title: str
+
+    @property
+    def latching(self) -> bool:
+        """A passing danger to the patient must still be seen; a mended cable need not be."""
+        return self.priority == "high" and self.kind == "physiological"
+
+
+ALARMS = {
+    alarm.name: alarm
+    for alarm in (
+        AlarmType("pause", "physiological", "high", "No heartbeat"),
+        AlarmType("presyncope", "physiological", "high", "Presyncope"),
+        AlarmType("low_pressure", "physiological", "high", "Low pressure"),
+        AlarmType("low_rate", "physiological", "high", "Low heart rate"),
+        AlarmType("high_rate", "physiological", "medium", "High heart rate"),
+        AlarmType("falling_complexity", "physiological", "medium", "Falling complexity"),
+        AlarmType("irregular_rhythm", "technical", "low", "Irregular rhythm"),
+        AlarmType("poor_signal", "technical", "low", "Poor signal"),
+        AlarmType("entropy_unavailable", "technical", "low", "Entropy unavailable"),
+        AlarmType("channel_lost", "technical", "medium", "Channel lost"),
+        AlarmType("no_data", "technical", "medium", "No data"),
+        AlarmType("port_lost", "technical", "high", "Input disconnected"),
+        AlarmType("line_noise", "technical", "medium", "Unreadable input"),
+        AlarmType("lead_off", "technical", "medium", "ECG lead off"),
+        AlarmType("pressure_lost", "technical", "medium", "Pressure wave lost"),
+        AlarmType("signal_lost", "technical", "high", "No usable waveform"),
+        AlarmType("overrun", "technical", "medium", "Beats lost"),
+        AlarmType("recording_failed", "technical", "medium", "Not recording"),
+        AlarmType("delivery_failed", "technical", "medium", "Alerts not delivered"),
+        AlarmType("service_fault", "technical", "high", "Monitor fault"),
+        AlarmType("bed_failed", "technical", "high", "Bed not monitored"),
+        AlarmType("link_lost", "technical", "high", "No link to the service"),  # raised by subscribers
+    )
+}
