@@ -1,0 +1,92 @@
+"""Sample entropy of one whole series, and the definition that the sliding engine shares."""
+
+import math
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from drivers.compiled import compiled, inlined
+from drivers.events import Floats
+
+
+def sample_entropy(x: ArrayLike, m: int = 2, r: float = 0.2) -> float:
+    """SampEn = ln(B / A), after Richman and Moorman (2000), as PhysioNet's `sampen` computes it.
+
+    B counts the pairs among the first N − m templates of `m` values whose Chebyshev distance is below
+    `r` times the SD (divided by N); A counts those that still match with one more value. The result is
+    NaN for a flat series, one with a NaN or an infinity, and one with no match.
+
+    >>> round(sample_entropy([1, 2, 1, 2, 1, 3, 1, 2, 1, 2]), 3)
+    0.405
+    """
+    check_parameters(m, r)
+    series = as_series(x)
+    if len(series) < m + 2 or not np.isfinite(series).all() or series.min() == series.max():
+        return math.nan
+    short, long = _count_matches(series, int(m), float(r))
+    return math.log(short / long) if long else math.nan
+
+
+def as_series(x: ArrayLike) -> Floats:
+    # Always a fresh writable array, so that one compiled signature serves every kind of input.
+    series = np.array(np.ma.filled(np.ma.asarray(x, dtype=np.float64), np.nan), order="C")
+    if series.ndim != 1:
+        raise ValueError(f"the series must have one dimension, not shape {series.shape}")
+    return series
+
+
+def check_parameters(m: int, r: float) -> None:
+    if not isinstance(m, Integral) or m < 1:
+        raise ValueError(f"m must be a whole number from 1 up, not {m!r}")
+    if not 0 < r < math.inf:
+        raise ValueError(f"r must be a positive share of the SD, not {r!r}")
+
+
+@compiled
+def _count_matches(series: Floats, m: int, r: float) -> tuple[int, int]:
+    """Go lag by lag: a pair of templates matches where m neighbouring values at that lag all do."""
+    tolerance = r * standard_deviation(series, np.empty_like(series))
+    if not tolerance < math.inf:  # the squares overflowed
+        return 0, 0
+    templates = len(series) - m
+    close = np.empty(len(series), np.uint8)
+    matched = np.empty(len(series), np.uint8)
+    short = long = 0
+    for lag in range(1, templates):
+        pairs = templates - lag
+        later = series[lag:]
+        for i in range(pairs + m):
+            close[i] = matched[i] = abs(series[i] - later[i]) < tolerance
+        for offset in range(1, m):
+            shifted = close[offset:]
+            for i in range(pairs):
+                matched[i] &= shifted[i]
+        following = close[m:]
+        for i in range(pairs):
+            short += matched[i]
+            long += matched[i] & following[i]
+    return short, long
+
+
+@inlined
+def standard_deviation(window: Floats, squares: Floats) -> float:
+    n = len(window)
+    mean = _sum(window) / n
+    for i in range(n):
+        squares[i] = (window[i] - mean) * (window[i] - mean)
+    return math.sqrt(_sum(squares) / n)
+
+
+@inlined
+def _sum(x: Floats) -> float:
+    """Add up in eight lanes, as NumPy does up to 128 values, so that ties fall as they do with `np.std`."""
+    a = b = c = d = e = f = g = h = 0.0
+    for block in range(len(x) // 8):
+        i = 8 * block
+        a, b, c, d = a + x[i], b + x[i + 1], c + x[i + 2], d + x[i + 3]
+        e, f, g, h = e + x[i + 4], f + x[i + 5], g + x[i + 6], h + x[i + 7]
+    total = ((a + b) + (c + d)) + ((e + f) + (g + h))
+    for i in range(len(x) - len(x) % 8, len(x)):
+        total += x[i]
+    return float(total)
