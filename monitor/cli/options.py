@@ -1,11 +1,12 @@
 """Flags that several commands share.
 
 A command takes a whole group by naming one parameter after it: `reading`, `settings` or `credentials`.
+One that passes them on to another process also names `flags`, and gets them as they were typed.
 """
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -17,6 +18,34 @@ from drivers.options import ReadOptions
 if TYPE_CHECKING:
     from monitor.settings import Settings
     from monitor.wire.access import Credentials
+
+
+def _service(description: str, *names: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=description, metavar=metavar, rich_help_panel="The service")
+
+
+Port = Annotated[
+    str | None, typer.Option(help="Serial port, or any pyserial URL such as socket://host:port.")
+]
+Protocol = Annotated[str | None, typer.Option(help="What the port speaks: tfm, finometer or table.")]
+Baud = Annotated[int | None, typer.Option(help="Baud rate, if not the protocol's own.")]
+Follow = Annotated[bool, typer.Option("--follow", help="Keep reading FILE as another program writes it.")]
+Speed = Annotated[float | None, typer.Option(help="Pace of a replay; 1 is real time.")]
+Waveforms = Annotated[bool, typer.Option("--waveforms", help="Simulate ECG, pressure and ICG waves too.")]
+Steps = Annotated[str | None, typer.Option("--tilt-protocol", help="A tilt protocol's name, or a TOML file.")]
+Endpoints = Annotated[
+    list[str] | None, typer.Argument(help="Services to show (default tcp://127.0.0.1:5556).")
+]
+BedName = Annotated[str | None, _service("Name of the bed, and so of its topics (bed1).", "--bed")]
+Publish = Annotated[str | None, _service("Endpoint to publish on.", metavar="ENDPOINT")]
+Record = Annotated[Path | None, _service("Record here, not in the data folder.")]
+NoRecord = Annotated[bool, _service("Do not record a live test.", "--no-record")]
+Resume = Annotated[bool, _service("Go on in the recording of an interrupted test.", "--resume")]
+Hl7 = Annotated[list[str] | None, _service("Send HL7 alerts over MLLP.", "--hl7", metavar="HOST:PORT")]
+Webhook = Annotated[list[str] | None, _service("Post alerts as JSON.", metavar="URL")]
+Keys = Annotated[Path | None, _service("Admit only the clients in this folder from `presyncope keys`.")]
+Insecure = Annotated[bool, _service("Let other machines read with no key.", "--insecure")]
+ControlPort = Annotated[int, _service("Port for commands and fetching; 0 takes a free one.", metavar="PORT")]
 
 
 def _input(description: str, *names: str, metavar: str | None = None) -> Any:
@@ -113,15 +142,26 @@ _GROUPS: dict[str, Callable[..., Any]] = {
 }
 
 
+def as_flags(options: Mapping[str, Any]) -> list[str]:
+    flags = []
+    for name, value in options.items():
+        for each in value if isinstance(value, list) else [value]:
+            if each is not None and each is not False:
+                flags += ["--" + name.replace("_", "-"), *([] if each is True else [str(each)])]
+    return flags
+
+
 def with_shared_options(command: Callable[..., None]) -> Callable[..., None]:
     """Put each group's flags in the place of its parameter, and hand the command what they build."""
     own = inspect.signature(command).parameters
-    flags = {name: inspect.signature(build).parameters for name, build in _GROUPS.items() if name in own}
-    parameters = [parameter for name, parameter in own.items() if name not in flags]
-    parameters += [parameter for group in flags.values() for parameter in group.values()]
+    groups = {name: inspect.signature(build).parameters for name, build in _GROUPS.items() if name in own}
+    parameters = [parameter for name, parameter in own.items() if name not in (*groups, "flags")]
+    parameters += [parameter for group in groups.values() for parameter in group.values()]
 
     def run(**given: Any) -> None:
-        built = {name: _GROUPS[name](**{flag: given.pop(flag) for flag in flags[name]}) for name in flags}
+        if "flags" in own:
+            given["flags"] = as_flags({flag: given[flag] for group in groups.values() for flag in group})
+        built = {name: _GROUPS[name](**{flag: given.pop(flag) for flag in groups[name]}) for name in groups}
         command(**given, **built)
 
     functools.update_wrapper(run, command, assigned=("__name__", "__doc__"))

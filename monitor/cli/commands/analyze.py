@@ -1,0 +1,72 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from drivers.errors import InputError
+from drivers.options import ReadOptions
+from monitor.cli.commands import RESEARCH
+from monitor.cli.output import complain, progress
+
+if TYPE_CHECKING:
+    from monitor.settings import Settings
+
+PANEL = RESEARCH
+
+
+def command(
+    reading: ReadOptions,
+    settings: "Settings",
+    files: Annotated[list[Path], typer.Argument(help="Recordings in any known format.")],
+    out: Annotated[Path, typer.Option(help="Folder for NAME.beats.csv and NAME.alarms.csv.")],
+) -> None:
+    """Run recordings through the monitor at full speed, and write their beats and alarms."""
+    from monitor.parallel import in_parallel
+    from monitor.tables import name_of
+
+    out.mkdir(parents=True, exist_ok=True)
+    stems = _stems(files, out)
+    jobs = [(file, stem, reading, settings) for file, stem in zip(files, stems, strict=True)]
+    errors = list(progress(in_parallel(_analyze, jobs), len(jobs), "Analysing"))
+    for file, stem, error in zip(files, stems, errors, strict=True):
+        if error:
+            complain(error)
+        elif len(files) == 1 or stem.name != name_of(file):
+            print(f"{file} -> {stem}.beats.csv, {stem}.alarms.csv")
+    if len(files) > 1:
+        print(f"{errors.count(None)} of {len(files)} files analysed into {out}")
+    if any(errors):
+        raise typer.Exit(2)
+
+
+def _stems(files: list[Path], out: Path) -> list[Path]:
+    """NAME, or NAME-2 and so on where that would overwrite another result or an input."""
+    from monitor.tables import name_of
+
+    wanted = {name_of(file).casefold() for file in files}
+    inputs = {file.resolve() for file in files}
+    taken: set[str] = set()
+    stems = []
+    for file in files:
+        name, number = name_of(file), 1
+        while (
+            name.casefold() in (taken if number == 1 else taken | wanted)
+            or (out / f"{name}.beats.csv").resolve() in inputs
+        ):
+            number += 1
+            name = f"{name_of(file)}-{number}"
+        taken.add(name.casefold())
+        stems.append(out / name)
+    return stems
+
+
+def _analyze(job: "tuple[Path, Path, ReadOptions, Settings]") -> str | None:
+    from monitor.inputs import load
+    from monitor.tables import write_tables
+
+    file, stem, reading, settings = job
+    try:
+        write_tables(load(file, reading), settings, stem)
+    except (InputError, OSError) as error:
+        return str(error) if file.name in str(error) else f"{file}: {error}"
+    return None

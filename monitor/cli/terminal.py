@@ -1,0 +1,151 @@
+"""The terminal display: a live table on a screen, lines in a log, or JSON for a pipe."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+
+import msgspec
+from rich.console import Console, Group, RenderableType
+from rich.live import Live
+from rich.table import Table
+from rich.text import Text
+
+from drivers.signals import SIGNALS
+from monitor import DISCLAIMER
+from monitor.alarms.table import ALARMS
+from monitor.cli.output import printable
+from monitor.wire.access import Credentials
+from monitor.wire.client import Answer, Client, News
+from monitor.wire.messages import (
+    AlarmInfo,
+    AlarmMessage,
+    BeatMessage,
+    Link,
+    MarkerMessage,
+    Reset,
+    StatusMessage,
+)
+
+_STYLES = {"high": "bold white on red", "medium": "bold black on yellow", "low": "black on cyan"}
+_STALE_S = 3.0
+
+
+@dataclass
+class _View:
+    client: Client
+    beat: BeatMessage | None = None
+    linked: bool = True
+    ended: bool = False
+
+
+def watch(
+    endpoints: Sequence[str],
+    credentials: Credentials | None = None,
+    *,
+    as_json: bool = False,
+    until_end: bool = False,
+) -> None:
+    with ExitStack() as stack, suppress(KeyboardInterrupt):
+        views = [
+            _View(stack.enter_context(Client(endpoint, credentials=credentials))) for endpoint in endpoints
+        ]
+        on_screen = sys.stdout.isatty() and not as_json
+        if on_screen:
+            console = Console(highlight=False, markup=False, emoji=False)
+            stack.enter_context(
+                Live(get_renderable=lambda: _screen(views), console=console, refresh_per_second=4)
+            )
+        elif not as_json:
+            print(DISCLAIMER, flush=True)
+        for view, news in _follow(views, until_end):
+            if as_json:
+                sys.stdout.buffer.write(msgspec.json.encode(news) + b"\n")
+                sys.stdout.buffer.flush()
+            elif not (on_screen and isinstance(news, BeatMessage)) and (line := _line(view, news)):
+                print(printable(line), flush=True)
+
+
+def _follow(views: list[_View], until_end: bool) -> Iterator[tuple[_View, News]]:
+    while not (until_end and all(view.ended for view in views)):
+        for view in views:
+            for news in view.client.poll(0.05 / len(views)):
+                match news:
+                    case BeatMessage():
+                        view.beat = news
+                    case Reset():
+                        view.beat = None
+                    case Link():
+                        view.linked = news.up
+                    case StatusMessage():
+                        caught_up = (view.beat.seq if view.beat else 0) >= news.last["beat"]
+                        view.ended = news.state == "stopped" or (news.state == "ended" and caught_up)
+                yield view, news
+
+
+def _line(view: _View, news: News) -> str | None:
+    match news:
+        case Link():
+            return f"{news.endpoint}: {'connected' if news.up else 'HIGH ' + ALARMS['link_lost'].title}"
+        case Answer():
+            return f"{view.client.endpoint}: some messages were missed and could not be fetched"
+        case BeatMessage():
+            values = (
+                f"{signal.label} {value:.0f} (SampEn {_number(getattr(news, f'sampen_{key}'), 2)})"
+                for key, signal in SIGNALS.items()
+                if (value := getattr(news, signal.column)) is not None
+            )
+            body = "  ".join([*values, f"risk {_number(news.risk, 2)}"])
+        case AlarmMessage():
+            body = f"ALARM {news.alarm} {news.state}: {_alarm(news)}"
+        case MarkerMessage():
+            body = f"marker: {news.text}"
+        case StatusMessage(state="stopped"):
+            body = "the service has stopped"
+        case _:
+            return None
+    return f"{news.bed} [{news.origin}] {_clock(news.time_s)}  {body}"
+
+
+def _screen(views: list[_View]) -> RenderableType:
+    return Group(*map(_bed, views), Text(DISCLAIMER, "dim"))
+
+
+def _bed(view: _View) -> RenderableType:
+    status, beat = view.client.status, view.beat
+    if not view.linked:
+        return Text(f" HIGH {ALARMS['link_lost'].title}: {view.client.endpoint} ", _STYLES["high"])
+    if status is None:
+        return Text(f"Connecting to {view.client.endpoint}")
+    if beat and status.time_s - beat.time_s > _STALE_S:
+        beat = None
+    state = status.state.replace("_", " ")
+    heading = f"{status.bed}  {status.origin.upper()}  {status.source}  {_clock(status.time_s)}  {state}"
+    table = Table("Signal", "Value", "SampEn", "Baseline", "State")
+    for key, signal in SIGNALS.items():
+        if status.channels[key] != "absent":
+            unit = "(relative)" if key == "sv" and beat and beat.sv_relative else signal.unit
+            table.add_row(
+                Text(signal.label, signal.colour),
+                f"{_number(getattr(beat, signal.column, None), 0):>4} {unit}",
+                _number(getattr(beat, f"sampen_{key}", None), 2),
+                _number(getattr(beat, f"baseline_{key}", None), 2),
+                status.channels[key].replace("_", " "),
+            )
+    risk = f"Risk {_number(beat.risk if beat else None, 2)}, alarm at {status.risk_threshold:.2f}"
+    alarms = [Text(f" {printable(_alarm(alarm))} ", _STYLES[alarm.priority]) for alarm in status.alarms]
+    return Group(Text(printable(heading), "bold"), table, Text(risk), *(alarms or [Text("No alarm")]))
+
+
+def _alarm(alarm: AlarmInfo | AlarmMessage) -> str:
+    notes = " (ended)" * (alarm.state == "latched") + " (acknowledged)" * alarm.acknowledged
+    return f"{alarm.priority.upper()} {alarm.title}{notes}: {alarm.text}"
+
+
+def _number(value: float | None, decimals: int) -> str:
+    return "--" if value is None else f"{value:.{decimals}f}"
+
+
+def _clock(time_s: float) -> str:
+    minutes, seconds = divmod(abs(int(time_s)), 60)
+    return f"{'-' * (time_s < 0)}{minutes:02}:{seconds:02}"

@@ -1,0 +1,96 @@
+"""Opening a file of any kind as a recording."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from drivers.files import read_beats
+from drivers.wavefiles import read_waves
+
+from drivers.errors import InputError, file_error
+from drivers.events import Beat, Event, Marker, Tick
+from drivers.options import ReadOptions
+from drivers.source import Origin, Recording
+from monitor.edits import Edit, read_edits
+from monitor.recording import SavedTest, is_recording
+from monitor.settings import Settings
+
+_NO_OPTIONS = ReadOptions()
+
+
+def load(path: Path | str, options: ReadOptions = _NO_OPTIONS) -> Recording:
+    """Read a file, recognised by its content, with its beat edits and the markers that the options give."""
+    path = Path(path)
+    if path.is_dir():
+        raise file_error(path, "is a folder, not a file")
+    if not path.exists() and not path.with_suffix(".hea").exists():
+        raise file_error(path, "no such file")
+    recording: Recording = (
+        SavedTest(path) if is_recording(path) else read_waves(path, options) or read_beats(path, options)
+    )
+    markers = []
+    start_s, end_s = recording.span_s
+    for flag, time_s, text in (
+        ("--tilt", options.tilt_s, "Tilt up"),
+        ("--syncope", options.syncope_s, "Syncope"),
+    ):
+        if time_s is not None:
+            if not min(start_s, 0) <= time_s <= end_s + 60:  # the beats may stop a little before the faint
+                raise file_error(path, f"{flag} {time_s:g} is outside its {start_s:g} to {end_s:g} s")
+            markers.append(Marker(time_s, text))
+    if options.tilt_s is not None and options.syncope_s is not None and options.syncope_s <= options.tilt_s:
+        raise InputError("--syncope must be later than --tilt")
+    edits = read_edits(path)
+    return Amended(recording, markers, edits) if markers or edits else recording
+
+
+def original(recording: Recording) -> Recording:
+    """The recording as its file has it."""
+    return original(recording.source) if isinstance(recording, Amended) else recording
+
+
+def settings_for(recording: Recording, settings: Settings | None) -> Settings:
+    """A test that this monitor recorded runs with its own settings, unless the user has changed any."""
+    saved = original(recording)
+    if isinstance(saved, SavedTest) and settings in (None, Settings()):
+        return saved.settings
+    return settings or Settings()
+
+
+@dataclass(frozen=True)
+class Amended:
+    """A recording with further markers, and edited beats."""
+
+    source: Recording
+    markers: Sequence[Marker] = ()
+    edits: Sequence[Edit] = ()
+
+    @property
+    def origin(self) -> Origin:
+        return self.source.origin
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        return self.source.span_s
+
+    def describe(self) -> list[tuple[str, str]]:
+        return [
+            *self.source.describe(),
+            *(("added marker", f"{marker.time_s:g} s: {marker.text}") for marker in self.markers),
+            *(("edit", f"{edit.time_s:g} s: {edit}") for edit in self.edits),
+        ]
+
+    def events(self) -> Iterator[Event]:
+        markers = deque(sorted(self.markers, key=lambda marker: marker.time_s))
+        edits = defaultdict(list)
+        for edit in self.edits:
+            edits[round(edit.time_s, 3)].append(edit)
+        for event in self.source.events():
+            while markers and isinstance(event, Beat | Marker | Tick) and markers[0].time_s <= event.time_s:
+                yield markers.popleft()
+            if isinstance(event, Beat):
+                for edit in edits.get(round(event.time_s, 3), ()):
+                    event = edit.apply(event)
+            yield event
+        yield from markers

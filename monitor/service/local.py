@@ -1,0 +1,135 @@
+"""A service in a process of its own, so that no window and no other bed can stop it.
+
+The two ends talk over the child's standard streams, which work alike on every system: it prints a
+line of JSON when it is ready or starts a new recording, and stops when it reads the line "stop".
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import msgspec
+
+from drivers.errors import InputError
+from monitor.wire.access import Endpoint
+from monitor.wire.messages import DEFAULT_ENDPOINT
+
+if TYPE_CHECKING:
+    from monitor.service.loop import Service
+
+_STOP_S = 10.0
+
+
+class _Notice(msgspec.Struct):
+    endpoint: str
+    file: str | None
+
+
+class LocalService:
+    """Runs `presyncope serve ARGUMENTS FLAGS`, where `flags` are those that `report` and `analyze` share."""
+
+    def __init__(
+        self, arguments: Sequence[str], flags: Sequence[str] = (), *, for_display: bool = True
+    ) -> None:
+        self.endpoint: str | None = None
+        self.file: Path | None = None  # being replayed, or else being recorded
+        self._flags = list(flags)
+        self._ready = threading.Event()
+        command = [sys.executable, "-P", "-m", "monitor", "serve", "--managed", *flags]
+        if for_display:
+            command.append("--hold")
+            # A replay must not take the endpoint that a live bed's subscribers are waiting on.
+            if not {"--publish", "--port", "--follow"} & set(arguments):
+                command += ["--publish", str(Endpoint(Endpoint.parse(DEFAULT_ENDPOINT).host, 0))]
+        self._log = tempfile.TemporaryFile() if for_display else None  # noqa: SIM115
+        self._process = subprocess.Popen(
+            [*command, *arguments],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._log,
+            start_new_session=True,  # Ctrl-C, or a closed terminal, is for the parent to act on
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0) if for_display else 0,
+        )
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    @property
+    def exit_status(self) -> int | None:
+        return self._process.poll()
+
+    def file_arguments(self) -> list[str]:
+        return [str(self.file), *self._flags] if self.file else []
+
+    def poll(self) -> str | None:
+        """The endpoint once the service is ready. Raises `InputError` if it could not start."""
+        if self._ready.is_set() and self.endpoint is None:
+            self._process.wait()
+            lines = []
+            if self._log and not self._log.closed:
+                self._log.seek(0)
+                lines = self._log.read().decode(errors="replace").strip().splitlines()
+            self._let_go()
+            raise InputError(lines[-1].removeprefix("presyncope: ") if lines else "the service did not start")
+        return self.endpoint
+
+    def wait_ready(self) -> str:
+        while not self._ready.wait(0.1):  # in steps, because Windows cannot interrupt an endless wait
+            continue
+        return str(self.poll())
+
+    def stop(self) -> None:
+        stdin = self._process.stdin
+        if stdin is None or stdin.closed:
+            return
+        with suppress(OSError):
+            stdin.write(b"stop\n")
+            stdin.flush()
+        try:
+            self._process.wait(_STOP_S)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()
+        self._let_go()
+
+    def leave_running(self) -> None:
+        """A live service goes on without its parent; a replay ends."""
+        self._let_go()
+        threading.Thread(target=self._process.wait, daemon=True).start()
+
+    def _let_go(self) -> None:
+        for stream in filter(None, (self._process.stdin, self._log)):
+            with suppress(OSError):
+                stream.close()
+
+    def _listen(self) -> None:
+        assert self._process.stdout
+        with self._process.stdout as lines:
+            for line in lines:
+                with suppress(msgspec.MsgspecError):  # a library may print too
+                    notice = msgspec.json.decode(line, type=_Notice)
+                    self.file = Path(notice.file) if notice.file else None
+                    self.endpoint = notice.endpoint
+                    self._ready.set()
+        self._ready.set()
+
+
+def answer_to_parent(service: "Service", replayed: Path | None, *, outlive_parent: bool) -> None:
+    """The child's end. It uses the bare descriptors, as a daemon thread must hold no stream's lock at exit."""
+
+    def tell(file: Path | None) -> None:
+        notice = _Notice(str(service.endpoint), str(file.resolve()) if file else None)
+        with suppress(OSError):
+            os.write(1, msgspec.json.encode(notice) + b"\n")
+
+    def obey() -> None:
+        if os.read(0, 16) or not outlive_parent:
+            service.stop()
+
+    service.on_new_recording = tell
+    tell(replayed or service.recording)
+    threading.Thread(target=obey, daemon=True).start()

@@ -1,0 +1,111 @@
+"""A whole recording through the pipeline, and the tables that come of it."""
+
+import csv
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from drivers.errors import InputError
+from drivers.events import Marker
+from drivers.source import Recording
+from monitor.alarms.manager import Alarm
+from monitor.alarms.table import ALARMS
+from monitor.inputs import settings_for
+from monitor.pipeline import Output, Pipeline
+from monitor.reading import MARKER_SEPARATOR, Reading
+from monitor.settings import Settings
+
+_ALARM_COLUMNS = ("alarm", "priority", "start_s", "end_s", "text", "origin")
+
+
+@dataclass(frozen=True)
+class Results:
+    readings: list[Reading] = field(default_factory=list)
+    markers: list[Marker] = field(default_factory=list)
+    alarms: list[Alarm] = field(default_factory=list)  # one for each time that a condition held
+
+
+def outputs(recording: Recording, settings: Settings | None = None) -> Iterator[Output]:
+    pipeline = Pipeline(settings_for(recording, settings))
+    for event in recording.events():
+        yield from pipeline.push(event)
+
+
+def run_pipeline(recording: Recording, settings: Settings | None = None) -> Results:
+    results = Results()
+    changes = []
+    for output in outputs(recording, settings):
+        if isinstance(output, Reading):
+            results.readings.append(output)
+        elif isinstance(output, Marker):
+            results.markers.append(output)
+        else:
+            changes.append(output)
+    results.alarms.extend(episodes(changes))
+    return results
+
+
+def episodes(changes: Iterable[Alarm]) -> list[Alarm]:
+    """Each alarm's last state, in the order of their starts."""
+    latest = {(alarm.name, alarm.start_s): alarm for alarm in changes}
+    return sorted(latest.values(), key=lambda alarm: alarm.start_s)
+
+
+def write_tables(recording: Recording, settings: Settings | None, stem: Path) -> None:
+    """Write `STEM.beats.csv` and `STEM.alarms.csv`, holding no more than one beat in memory."""
+    changes: list[Alarm] = []
+
+    def beat_rows() -> Iterator[dict[str, Any]]:
+        row = None
+        unplaced: list[str] = []
+        for output in outputs(recording, settings):
+            if isinstance(output, Reading):
+                if row:
+                    yield row
+                row = output.row() | {"origin": recording.origin}
+                unplaced.clear()
+            elif isinstance(output, Marker):
+                unplaced.append(output.text)
+            else:
+                changes.append(output)
+        if row:  # markers after the last beat have no other row to go on
+            yield row | {"marker": MARKER_SEPARATOR.join(filter(None, [row["marker"], *unplaced]))}
+
+    rows = beat_rows()
+    if (first := next(rows, None)) is None:
+        raise InputError("no beats were found")
+    write_csv(Path(f"{stem}.beats.csv"), list(first), chain([first], rows))
+    alarm_rows = (
+        (alarm.name, ALARMS[alarm.name].priority, alarm.start_s, alarm.end_s, alarm.text, recording.origin)
+        for alarm in episodes(changes)
+    )
+    write_csv(Path(f"{stem}.alarms.csv"), _ALARM_COLUMNS, alarm_rows)
+
+
+def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any] | Sequence[Any]]) -> None:
+    """Write a table whole or not at all. Missing values are empty, and text cannot become a formula."""
+    draft = path.with_name(path.name + ".tmp")
+    try:
+        with draft.open("w", newline="", encoding="utf-8") as file:
+            writer = csv.writer(file, lineterminator="\r\n")
+            writer.writerow(map(_cell, columns))
+            for row in rows:
+                writer.writerow(map(_cell, map(row.get, columns) if isinstance(row, Mapping) else row))
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return float(value) if value == value else None
+    if isinstance(value, str):
+        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+    return int(value) if isinstance(value, bool) else value
+
+
+def name_of(path: Path) -> str:
+    """The file's name up to its first dot."""
+    return path.name.lstrip(".").partition(".")[0] or "recording"
