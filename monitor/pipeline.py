@@ -1,67 +1,119 @@
 """One causal path from events to readings and alarms, for live, replayed and batch data alike."""
 
-from math import isfinite, nan
+from math import nan
 
 from drivers.events import Acknowledge, Beat, Event, Fault, Marker, Tick
+from drivers.markers import marker_kind
 from drivers.signals import SIGNALS
+from monitor.alarms.complexity import ComplexityRule
+from monitor.alarms.limits import LimitRules
 from monitor.alarms.manager import Alarm, AlarmManager
-from monitor.entropy import SlidingSampEn
+from monitor.alarms.presyncope import RISK_ON, PresyncopeRule
+from monitor.alarms.technical import Silence, channel_conditions
+from monitor.quality.channel import Channel
+from monitor.quality.intervals import Rhythm
+from monitor.quality.plausible import doubt_about
 from monitor.reading import ChannelState, Reading
 from monitor.settings import Settings
 
 Output = Reading | Marker | Alarm
-PAUSE_S = 3.0
+_POSTURES = ("supine", "tilt_up", "tilt_down", "stand", "walk", "recovery")
+_NO_VALUES = dict.fromkeys(SIGNALS, nan)
 
 
 class Pipeline:
+    risk_threshold = RISK_ON
+
     def __init__(self, settings: Settings | None = None) -> None:
         self.settings = settings or Settings()
-        entropy = self.settings.entropy
         self.alarms = AlarmManager()
-        self.risk_threshold = 0.5
-        self._engines = {key: SlidingSampEn(entropy.window, entropy.m, entropy.r) for key in SIGNALS}
-        self._sampen = dict.fromkeys(SIGNALS, nan)
-        self._counts = dict.fromkeys(SIGNALS, 0)
+        self._channels = {key: Channel(signal, self.settings) for key, signal in SIGNALS.items()}
+        self._rhythm = Rhythm()
+        self.complexity = ComplexityRule(self.settings.complexity, self._channels.values())
+        self.presyncope = PresyncopeRule(self.settings.presyncope, self._channels)
+        self._limits = LimitRules(self.settings.limits)
+        self._silence = Silence(self.settings.limits)
+        self._silent = False
+        self._conditions: dict[str, str | None] = {}
         self._markers: list[str] = []
         self._last_beat_s = nan
 
     @property
     def warm_up(self) -> float:
-        """0 to 1; at 1 the monitor is judging."""
-        return min(1.0, max(self._counts.values()) / self.settings.entropy.window)
+        """0 to 1; at 1 the first entropy window is full."""
+        return min(1.0, max(c.filled for c in self._channels.values()) / self.settings.entropy.window)
 
     @property
     def channels(self) -> dict[str, ChannelState]:
-        window = self.settings.entropy.window
-        return {k: "ok" if n >= window else "warming_up" if n else "absent" for k, n in self._counts.items()}
+        return {key: channel.state for key, channel in self._channels.items()}
 
     def push(self, event: Event) -> list[Output]:
         match event:
             case Beat():
-                return [*self._silence(event.time_s), *self._beat(event)]
+                return [*self._overdue(event.time_s), *self._beat(event)]
             case Tick():
-                return [*self._silence(event.time_s)]
+                return [*self._overdue(event.time_s, tick=True, signal_seen=event.signal_seen)]
             case Marker():
-                self._markers.append(event.text)
+                self._mark(event)
                 return [event]
             case Fault():
+                self._silence.fault(event)
                 return [*self.alarms.update(event.name, event.detail if event.active else None, event.time_s)]
             case Acknowledge():
                 return [*self.alarms.acknowledge(event.alarm, event.time_s)]
         return []
 
-    def _silence(self, time_s: float) -> list[Alarm]:
-        due_s = self._last_beat_s + PAUSE_S
-        return self.alarms.update("pause", "asystole or a lost signal", due_s) if time_s >= due_s else []
+    def _overdue(self, time_s: float, *, tick: bool = False, signal_seen: bool = False) -> list[Alarm]:
+        changes: list[Alarm] = []
+        for name, text, due_s in self._silence.overdue(time_s, tick=tick, signal_seen=signal_seen):
+            self._silent = True
+            if not any(alarm.name == name and alarm.state == "active" for alarm in self.alarms.shown):
+                changes += self.alarms.update(name, text, due_s)
+        return changes
+
+    def _mark(self, marker: Marker) -> None:
+        self._markers.append(marker.text)
+        if marker_kind(marker.text) in _POSTURES:
+            self.presyncope.forget_baseline()
+            for channel in self._channels.values():
+                channel.forget_baseline()
 
     def _beat(self, beat: Beat) -> list[Output]:
-        self._last_beat_s = beat.time_s
-        for key, signal in SIGNALS.items():
-            if isfinite(value := getattr(beat, signal.column)):
-                self._counts[key] += 1
-                self._sampen[key] = self._engines[key].push(value)
-        reading = Reading(
-            beat, tuple(self._markers), {}, dict(self._sampen), dict.fromkeys(SIGNALS, nan), nan
-        )
+        time_s = beat.time_s
+        rejected: dict[str, str] = {}
+        believed, sampen, baseline = _NO_VALUES.copy(), _NO_VALUES.copy(), _NO_VALUES.copy()
+        changed = False
+        for key, channel in self._channels.items():
+            value, state = getattr(beat, channel.signal.column), channel.state
+            if value != value and state == "absent":
+                continue
+            if not (doubt := doubt_about(beat, channel.signal, value)):
+                believed[key] = value
+                if key == "rri" and value == value:
+                    self._rhythm.push(value)
+            if reason := channel.push(time_s, value, doubt, self._rhythm.irregular and key == "rri"):
+                rejected[key] = reason
+            sampen[key], baseline[key] = channel.sampen, channel.baseline
+            changed |= channel.state != state
+
+        rri_ms = believed["rri"]
+        if self._channels["rri"].state == "absent" and time_s > self._last_beat_s:
+            rri_ms = 1000 * (time_s - self._last_beat_s)  # a feed of pressure alone still has a pulse
+        self._last_beat_s = time_s
+        conditions = self._limits.judge(time_s, 60_000 / rri_ms, believed["sbp"], believed["map"])
+        conditions["falling_complexity"] = self.complexity.judge(time_s)
+        conditions["presyncope"] = self.presyncope.judge(time_s)
+
+        markers = tuple(self._markers)
         self._markers.clear()
-        return [reading, *self.alarms.update("pause", None, beat.time_s)]
+        outputs: list[Output] = [Reading(beat, markers, rejected, sampen, baseline, self.presyncope.risk)]
+        if changed:
+            conditions |= channel_conditions(self._channels.values())
+        if self._silent:
+            conditions["pause"] = conditions["no_data"] = None
+        if self._silent or conditions != self._conditions:
+            for name, text in conditions.items():
+                outputs += self.alarms.update(name, text, time_s)
+        self._conditions, self._silent = conditions, False
+        self._silence.beat(time_s)
+        return outputs

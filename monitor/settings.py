@@ -1,12 +1,16 @@
 """Every setting of the pipeline, and how a TOML file and flags change them."""
 
 from collections.abc import Mapping
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import msgspec
 
 from drivers.errors import InputError, file_error
+
+Seconds = Annotated[float, msgspec.Meta(gt=0, le=600)]
+Level = Annotated[float, msgspec.Meta(ge=0, le=300)]
 
 
 class Section(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -19,28 +23,75 @@ class EntropySettings(Section, frozen=True):
     m: Annotated[int, msgspec.Meta(ge=1, le=8)] = 2
     r: Annotated[float, msgspec.Meta(gt=0, le=10)] = 0.2
 
+    def __post_init__(self) -> None:
+        if self.window < self.m + 2:
+            raise ValueError("window must be at least m + 2")
+
 
 class QualitySettings(Section, frozen=True):
     filter: bool = True
+    longest_gap_s: Seconds = 60.0  # a window bridges shorter gaps; after a longer one it fills anew
+
+
+class ComplexitySettings(Section, frozen=True):
+    enabled: bool = True
+    fall: Annotated[float, msgspec.Meta(gt=0, lt=1)] = (
+        0.5  # `presyncope fit` tunes it to one false alarm an hour
+    )
+    sustain_s: Seconds = 5.0
 
 
 class PresyncopeSettings(Section, frozen=True):
     preset: Literal["sensitive", "balanced", "specific"] = "balanced"
+    model: str | None = None  # a file from `presyncope fit`, in place of the shipped one
+
+
+class LimitSettings(Section, frozen=True):
+    # Finger systolic pressure passes below the usual 90 mmHg in almost half of the tests with no faint.
+    low_systolic_mmhg: Level = 70.0
+    low_mean_mmhg: Level = 50.0
+    low_rate_bpm: Level = 40.0  # VASIS: cardioinhibition
+    high_rate_bpm: Level = 150.0  # above the sinus tachycardia that tilt commonly brings
+    sustain_s: Seconds = 4.0
+    pause_s: Seconds = 3.0  # VASIS: asystole
+    no_data_s: Seconds = 10.0
+
+    def __post_init__(self) -> None:
+        if self.low_rate_bpm >= self.high_rate_bpm:
+            raise ValueError("low_rate_bpm must be below high_rate_bpm")
 
 
 class Settings(Section, frozen=True):
     entropy: EntropySettings = EntropySettings()
     quality: QualitySettings = QualitySettings()
+    complexity: ComplexitySettings = ComplexitySettings()
     presyncope: PresyncopeSettings = PresyncopeSettings()
-    audio_pause_s: Annotated[float, msgspec.Meta(gt=0, le=600)] = 120.0
+    limits: LimitSettings = LimitSettings()
+    audio_pause_s: Seconds = 120.0
 
 
 def load_settings(path: Path | None, overrides: Mapping[str, Mapping[str, Any]] | None = None) -> Settings:
     """The file's settings, if there is one, under the overrides that are not None."""
     try:
         tree = msgspec.toml.decode(path.read_text("utf-8-sig")) if path else {}
+        _check_keys(tree, msgspec.to_builtins(Settings()))
         for section, values in (overrides or {}).items():
             tree.setdefault(section, {}).update({k: v for k, v in values.items() if v is not None})
+        if path and isinstance(model := tree.get("presyncope", {}).get("model"), str):
+            tree["presyncope"]["model"] = str((path.parent / model).resolve())
         return msgspec.convert(tree, Settings)
-    except msgspec.MsgspecError as error:
-        raise (file_error(path, str(error)) if path else InputError(str(error))) from error
+    except (msgspec.MsgspecError, ValueError) as error:
+        cause = str(error).replace("`$.", "`")
+        raise (file_error(path, cause) if path else InputError(cause)) from error
+
+
+def _check_keys(given: Mapping[str, Any], known: Mapping[str, Any], prefix: str = "") -> None:
+    for key, value in given.items():
+        if key not in known:
+            close = get_close_matches(key, list(known), 1)
+            hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}"
+            raise ValueError(f"unknown setting {prefix}{key}; {hint}")
+        if isinstance(known[key], dict):
+            if not isinstance(value, dict):
+                raise ValueError(f"{key} must be a section, [{key}]")
+            _check_keys(value, known[key], f"{key}.")

@@ -1,0 +1,104 @@
+"""The risk index, and the alarm on it."""
+
+from collections.abc import Mapping
+from math import exp, inf, isnan, nan
+from pathlib import Path
+
+import numpy as np
+
+from drivers.signals import PRESSURES
+from monitor.alarms.complexity import describe_falls
+from monitor.alarms.model import SHIPPED, VARIANTS, load_model
+from monitor.alarms.trends import PRESSURE, PULSE, RATE, SIGNS, Trends
+from monitor.quality.channel import Channel
+from monitor.settings import PresyncopeSettings
+
+RISK_ON, RISK_OFF = 0.5, 0.2
+_SETTLING_S = 40.0  # the dip in pressure on standing up is over by then
+# Mean pressure from what there is, by the one-third rule and the proportions of 120/80.
+_MEAN_FROM: tuple[dict[str, float], ...] = (
+    {"sbp": 1 / 3, "dbp": 2 / 3},
+    {"map": 1.0},
+    {"sbp": 0.78},
+    {"dbp": 1.17},
+)
+
+
+class PresyncopeRule:
+    def __init__(self, settings: PresyncopeSettings, channels: Mapping[str, Channel]) -> None:
+        self.risk = nan
+        self.trends = Trends()
+        self.inputs = 0  # those that the latest beat could be judged on
+        variants = load_model(Path(settings.model) if settings.model else SHIPPED).variants
+        self._variants = {
+            inputs: (
+                np.array([variants[name].weights.get(sign, 0.0) for sign in SIGNS]),
+                variants[name].thresholds[settings.preset],
+            )
+            for inputs, name in VARIANTS.items()
+            if name in variants
+        }
+        self._channels = channels
+        self._pressures = [channels[key] for key in PRESSURES]
+        self._parts: list[tuple[Channel, float]] = []
+        self._present: list[bool] = []
+        self._settled_s = inf
+        self._holds = False
+
+    def forget_baseline(self) -> None:
+        self.trends.reset()
+        self._settled_s = inf
+
+    def judge(self, time_s: float) -> str | None:
+        """Take in the channels' latest beat. Returns the reasons for an alarm, or None."""
+        if self._settled_s > time_s + _SETTLING_S:
+            self._settled_s = time_s + _SETTLING_S
+        rri = self._channels["rri"]
+        sbp, dbp, _ = self._pressures
+        falls = [channel.fall for channel in self._pressures if not isnan(channel.fall)]
+        self.trends.push(
+            time_s,
+            self._mean_mmhg(),
+            sbp.value - dbp.value,
+            60_000 / rri.value if rri.value > 0 and rri.state != "irregular" else nan,
+            rri.fall,
+            sum(falls) / len(falls) if falls else nan,
+        )
+        self.inputs = self.trends.inputs if time_s >= self._settled_s else 0
+        self.risk = nan
+        if self.inputs in self._variants:
+            weights, threshold = self._variants[self.inputs]
+            self.risk = 1 / (1 + exp(min(threshold - weights.dot(self.trends.signs), 50)))
+        self._holds = self.risk >= (RISK_OFF if self._holds else RISK_ON)
+        return self._reasons() if self._holds else None
+
+    def _mean_mmhg(self) -> float:
+        present = [channel.state not in ("absent", "lost") for channel in self._pressures]
+        if present != self._present:
+            self._present = present
+            keys = {key for key, there in zip(PRESSURES, present, strict=True) if there}
+            shares = next((shares for shares in _MEAN_FROM if shares.keys() <= keys), {})
+            parts = [(self._channels[key], share) for key, share in shares.items()]
+            if parts and self._parts and parts != self._parts:
+                self.trends.reset()  # two estimates of the mean differ, and that is no fall
+            self._parts = parts
+        mean_mmhg = step_mmhg = 0.0
+        for channel, share in self._parts:
+            mean_mmhg += share * channel.value
+            step_mmhg += share * channel.step
+        if step_mmhg < 0 < mean_mmhg:
+            self.trends.rescale_pressure(mean_mmhg / (mean_mmhg - step_mmhg))
+        return mean_mmhg if self._parts else nan
+
+    def _reasons(self) -> str:
+        trends = (
+            (PRESSURE, "mean pressure", "mmHg"),
+            (PULSE, "pulse pressure", "mmHg"),
+            (RATE, "heart rate", "bpm"),
+        )
+        reasons = [
+            f"{name} down {before - now:.0f} to {now:.0f} {unit}"
+            for (needs, name, unit), (before, now) in zip(trends, self.trends.changes(), strict=True)
+            if self.inputs & needs and before - now >= 3
+        ]
+        return "; ".join(reasons + describe_falls(self._channels.values())[:2]) or "combined trends"

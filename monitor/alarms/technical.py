@@ -1,0 +1,59 @@
+"""Alarms on silence, and on channels that cannot be judged."""
+
+from collections.abc import Iterable
+from math import inf
+
+from drivers.events import Fault
+from monitor.quality.channel import Channel
+from monitor.settings import LimitSettings
+
+_BLINDING_FAULTS = ("port_lost", "signal_lost", "bed_failed")
+_STATE_ALARMS = {
+    "lost": ("channel_lost", "no {}"),
+    "poor": ("poor_signal", "many {} values rejected"),
+    "held": ("entropy_unavailable", "{} too often held"),
+    "coarse": ("entropy_unavailable", "{} too coarse"),
+    "irregular": ("irregular_rhythm", "{} entropy not relied on"),
+}
+
+
+def channel_conditions(channels: Iterable[Channel]) -> dict[str, str | None]:
+    texts: dict[str, list[str]] = {alarm: [] for alarm, _ in _STATE_ALARMS.values()}
+    for channel in channels:
+        if channel.state in _STATE_ALARMS:
+            alarm, wording = _STATE_ALARMS[channel.state]
+            texts[alarm].append(wording.format(channel.signal.name))
+    return {alarm: "; ".join(parts) or None for alarm, parts in texts.items()}
+
+
+class Silence:
+    """Dates each alarm by when it fell due, so that the spacing of ticks makes no difference."""
+
+    def __init__(self, limits: LimitSettings) -> None:
+        self._limits = limits
+        self._since_s = 0.0
+        self._beating = False
+        self._faults: set[str] = set()
+
+    def beat(self, time_s: float) -> None:
+        self._since_s, self._beating = time_s, True
+
+    def fault(self, fault: Fault) -> None:
+        if fault.active and fault.name in _BLINDING_FAULTS:
+            self._faults.add(fault.name)
+        elif fault.name in self._faults:
+            self._faults.remove(fault.name)
+            self._since_s = fault.time_s
+
+    def overdue(self, time_s: float, *, tick: bool, signal_seen: bool) -> list[tuple[str, str, float]]:
+        """The alarms that are due, each with its text and the time at which it began."""
+        # A recording may start at any time, so only a tick can find its first beat late.
+        silent_s = time_s - self._since_s if (self._beating or tick) and not self._faults else -inf
+        pause_s, no_data_s = self._limits.pause_s, self._limits.no_data_s
+        due = []
+        if self._beating and silent_s >= pause_s:
+            cause = "asystole" if signal_seen else "asystole or a lost signal"
+            due.append(("pause", f"no beat for {pause_s:g} s: {cause}", self._since_s + pause_s))
+        if silent_s >= no_data_s and not (signal_seen and self._beating):
+            due.append(("no_data", f"no beat has arrived for {no_data_s:g} s", self._since_s + no_data_s))
+        return due

@@ -1,0 +1,1 @@
+"""Causal checks that keep artefacts out of the entropy and the trends."""

@@ -1,0 +1,43 @@
+"""Spikes, steps and held values in pressure and stroke volume."""
+
+from math import nan
+
+_JITTERS = 5
+_MOST_REJECTED = 2  # in a row; what lasts longer is a step or a collapse
+_LARGEST_STEP = 0.35  # of the level; more is never put down to the cuff
+_HELD_REPEATS, _HELD_WHOLE_REPEATS = 3, 7  # whole numbers often repeat by chance
+
+
+class LevelFilter:
+    def __init__(self, least_jump: float) -> None:
+        """A change under `least_jump`, a share of the level, is always believed."""
+        self.step = 0.0  # the shift in calibration that the latest value confirmed
+        self._least_jump = least_jump
+        self._accepted = self._previous = self._jitter = nan
+        self._repeats = 0
+        self._suspects: list[float] = []
+
+    def judge(self, value: float) -> str | None:
+        """Why the value is rejected, or None."""
+        self.step = 0.0
+        self._repeats = self._repeats + 1 if value == self._previous else 0
+        self._previous = value
+        if self._repeats >= (_HELD_REPEATS if value % 1 else _HELD_WHOLE_REPEATS):
+            return "held"
+        if self._accepted != self._accepted:
+            self._accepted, self._jitter = value, value * self._least_jump / _JITTERS
+        change = value - self._accepted
+        size = abs(change)
+        if size > self._least_jump * self._accepted and size > _JITTERS * self._jitter:
+            suspects = self._suspects
+            suspects.append(value)
+            if len(suspects) <= _MOST_REJECTED:
+                return "jump"
+            # A cuff lands on its new level at once, whereas a collapse goes on falling.
+            if max(suspects) - min(suspects) < size / 2 and size < _LARGEST_STEP * self._accepted:
+                self.step = change if abs(value - suspects[0]) < size / 3 else 0.0
+        else:
+            self._jitter += (size - self._jitter) / 20
+        self._suspects.clear()
+        self._accepted = value
+        return None
