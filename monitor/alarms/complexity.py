@@ -6,7 +6,7 @@ from math import inf, nan
 from monitor.quality.channel import Channel
 from monitor.settings import ComplexitySettings
 
-_RELEASE = 0.5  # of the threshold
+RELEASE = 0.5  # of the threshold
 _WORTH_NAMING = 0.2
 _LONE_SIGNAL = 0.8  # with nothing to confirm it, a fall counts for less
 
@@ -26,7 +26,7 @@ class ComplexityRule:
             self.fall = min((falls[-1] + falls[-2]) / 2, 2 * falls[-2])
         else:
             self.fall = _LONE_SIGNAL * falls[0] if falls else nan
-        if self._settings.enabled and self.fall >= self._settings.fall * (_RELEASE if self._holds else 1):
+        if self._settings.enabled and self.fall >= self._settings.fall * (RELEASE if self._holds else 1):
             self._since_s = min(self._since_s, time_s)
         else:
             self._since_s = inf

@@ -30,6 +30,11 @@ class Model(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     fitted_on: str
     variants: dict[str, Variant]
 
+    def variant_for(self, inputs: int) -> Variant | None:
+        """The fullest variant that these inputs can feed."""
+        usable = (name for needs, name in VARIANTS.items() if needs & inputs == needs)
+        return next((self.variants[name] for name in usable if name in self.variants), None)
+
     def save(self, path: Path) -> None:
         path.write_bytes(msgspec.json.format(msgspec.json.encode(self)) + b"\n")
 

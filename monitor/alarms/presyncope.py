@@ -29,14 +29,14 @@ class PresyncopeRule:
         self.risk = nan
         self.trends = Trends()
         self.inputs = 0  # those that the latest beat could be judged on
-        variants = load_model(Path(settings.model) if settings.model else SHIPPED).variants
+        model = load_model(Path(settings.model) if settings.model else SHIPPED)
         self._variants = {
             inputs: (
-                np.array([variants[name].weights.get(sign, 0.0) for sign in SIGNS]),
-                variants[name].thresholds[settings.preset],
+                np.array([variant.weights.get(sign, 0.0) for sign in SIGNS]),
+                variant.thresholds[settings.preset],
             )
-            for inputs, name in VARIANTS.items()
-            if name in variants
+            for inputs in VARIANTS
+            if (variant := model.variant_for(inputs))
         }
         self._channels = channels
         self._pressures = [channels[key] for key in PRESSURES]

@@ -1,0 +1,1 @@
+"""Measuring the alarms on a cohort of tilt tests, and fitting the risk model to one."""
