@@ -23,15 +23,15 @@ PhaseName = Literal["supine", "tilt", "nitroglycerin", "stand", "walk", "recover
 
 # The whole text must match, so that a note such as "no syncope" stays a note.
 _SPELLINGS: dict[MarkerKind, str] = {
-    "supine": "supine|rest|ruhe",
-    "tilt_up": "tilt(up)?",
-    "tilt_down": "tiltdown",
-    "stand": "(active)?stand(ing)?",
-    "walk": "walk",
-    "recovery": "recovery",
-    "nitroglycerin": "nitro(glycerine?)?",
-    "symptoms": "symptoms?",
-    "syncope": "syncope",
+    "supine": "supine|rest|baseline|lying|ruhe|liegen",
+    "tilt_up": r"(start)?(headup)?tilt(up|start|on)?(\d\d(deg)?)?|headup|hutt?|upright|kippen|kippung|aufrichten",
+    "tilt_down": "tilt(down|back|end|off|stop)|(end|stop)(of)?tilt|zur(ü|ue)ckkippen",
+    "stand": "(active)?stand(ing|up)?|stehen|aufstehen",
+    "walk": "walk(ing)?|6mwt",
+    "recovery": "recovery|erholung",
+    "nitroglycerin": r"(nitro(gly[cz]erine?|spray)?|ntg|gtn)(\d+(ug|µg|mcg))?",
+    "symptoms": "symptom[se]?|pr[eä]sy?n[ck]ope|dizzy|dizziness|nausea|schwindel",
+    "syncope": "syn[ck]ope|faint(ed)?|t?loc",
 }
 _PHASE_BEGUN: dict[MarkerKind, PhaseName] = {
     "supine": "supine",

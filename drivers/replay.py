@@ -6,7 +6,7 @@ from collections.abc import Callable
 from math import inf
 
 from drivers.errors import InputError
-from drivers.events import Beat, Event, Marker, Tick, Wave
+from drivers.events import Beat, Event, Marker, Tick
 from drivers.source import Recording
 
 MAX_SPEED = 1e9
@@ -15,9 +15,7 @@ MAX_SPEED = 1e9
 class Replay:
     """Hands out each event when it is due. The position is computed from one anchor, so it cannot drift."""
 
-    def __init__(
-        self, recording: Recording, speed: float = 1.0, clock: Callable[[], float] = time.monotonic
-    ) -> None:
+    def __init__(self, recording: Recording, speed: float = 1.0, clock: Callable[[], float] = time.monotonic) -> None:
         if not speed > 0:
             raise InputError(f"--speed must be above 0, not {speed:g}")
         self.speed = min(speed, MAX_SPEED)
@@ -37,27 +35,24 @@ class Replay:
         """The events whose time has come; in a silence, a tick, so that a pause alarms as it would live."""
         target_s = self._target_s()
         events: list[Event] = []
-        while self._ahead and _due_s(self._ahead[0]) <= target_s:
+        while self._ahead and self._ahead[0].time_s <= target_s:
             if len(events) == most:
                 return events
             events.append(self._ahead.popleft())
-            self.position_s = max(self.position_s, _due_s(events[-1]))
+            self.position_s = max(self.position_s, events[-1].time_s)
             self._look_ahead()
         if self._ahead:
             self.position_s = max(self.position_s, target_s)
             # Only a tick that the coming event implies anyway, so that the pace cannot change a result.
-            match self._ahead[-1]:
-                case Beat():
-                    events.append(Tick(target_s))
-                case Tick(signal_seen=signal_seen):
-                    events.append(Tick(target_s, signal_seen))
+            if isinstance(self._ahead[-1], Beat | Tick):
+                events.append(Tick(target_s))
         return events
 
     def wait_s(self) -> float:
         """How long until the next event is due."""
         if not self._ahead:
             return inf
-        ahead_s = _due_s(self._ahead[0]) - self._target_s()
+        ahead_s = self._ahead[0].time_s - self._target_s()
         return 0.0 if ahead_s <= 0 else ahead_s / self.speed if self.playing else inf
 
     def set_pace(self, *, speed: float | None = None, playing: bool | None = None) -> None:
@@ -78,7 +73,3 @@ class Replay:
             if (event := next(self._events, None)) is None:
                 return
             self._ahead.append(event)
-
-
-def _due_s(event: Event) -> float:
-    return event.time_s + len(event.samples) / event.rate_hz if isinstance(event, Wave) else event.time_s

@@ -26,9 +26,7 @@ class Edit(msgspec.Struct, frozen=True):
             if (signal := SIGNALS.get(key)) is None:
                 raise InputError(f"no signal is called {key!r}; there are {', '.join(SIGNALS)}")
             if value is not None and not signal.lowest <= value <= signal.highest:
-                raise InputError(
-                    f"{signal.label} must be from {signal.lowest} to {signal.highest} {signal.unit}"
-                )
+                raise InputError(f"{signal.label} must be from {signal.lowest} to {signal.highest} {signal.unit}")
 
     def __str__(self) -> str:
         return ", ".join(
@@ -38,9 +36,7 @@ class Edit(msgspec.Struct, frozen=True):
 
     def apply(self, beat: Beat) -> Beat:
         changes: dict[str, Any] = {SIGNALS[k].column: nan if v is None else v for k, v in self.values.items()}
-        return replace(
-            beat, doubtful=tuple(key for key in beat.doubtful if key not in self.values), **changes
-        )
+        return replace(beat, doubtful=tuple(key for key in beat.doubtful if key not in self.values), **changes)
 
 
 class _EditFile(msgspec.Struct):

@@ -7,6 +7,4 @@ import platformdirs
 
 
 def data_folder() -> Path:
-    return Path(
-        os.environ.get("PRESYNCOPE_HOME") or platformdirs.user_data_path("presyncope", appauthor=False)
-    )
+    return Path(os.environ.get("PRESYNCOPE_HOME") or platformdirs.user_data_path("presyncope", appauthor=False))

@@ -5,11 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from drivers.files import read_beats
-from drivers.wavefiles import read_waves
-
 from drivers.errors import InputError, file_error
 from drivers.events import Beat, Event, Marker, Tick
+from drivers.files import read_beats
 from drivers.options import ReadOptions
 from drivers.source import Origin, Recording
 from monitor.edits import Edit, read_edits
@@ -24,11 +22,9 @@ def load(path: Path | str, options: ReadOptions = _NO_OPTIONS) -> Recording:
     path = Path(path)
     if path.is_dir():
         raise file_error(path, "is a folder, not a file")
-    if not path.exists() and not path.with_suffix(".hea").exists():
+    if not path.exists():
         raise file_error(path, "no such file")
-    recording: Recording = (
-        SavedTest(path) if is_recording(path) else read_waves(path, options) or read_beats(path, options)
-    )
+    recording: Recording = SavedTest(path) if is_recording(path) else read_beats(path, options)
     markers = []
     start_s, end_s = recording.span_s
     for flag, time_s, text in (

@@ -35,9 +35,7 @@ class QualitySettings(Section, frozen=True):
 
 class ComplexitySettings(Section, frozen=True):
     enabled: bool = True
-    fall: Annotated[float, msgspec.Meta(gt=0, lt=1)] = (
-        0.5  # `presyncope fit` tunes it to one false alarm an hour
-    )
+    fall: Annotated[float, msgspec.Meta(gt=0, lt=1)] = 0.5  # `presyncope fit` tunes it to one false alarm an hour
     sustain_s: Seconds = 5.0
 
 

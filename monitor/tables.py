@@ -2,7 +2,6 @@
 
 import csv
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -20,31 +19,10 @@ from monitor.settings import Settings
 _ALARM_COLUMNS = ("alarm", "priority", "start_s", "end_s", "text", "origin")
 
 
-@dataclass(frozen=True)
-class Results:
-    readings: list[Reading] = field(default_factory=list)
-    markers: list[Marker] = field(default_factory=list)
-    alarms: list[Alarm] = field(default_factory=list)  # one for each time that a condition held
-
-
 def outputs(recording: Recording, settings: Settings | None = None) -> Iterator[Output]:
     pipeline = Pipeline(settings_for(recording, settings))
     for event in recording.events():
         yield from pipeline.push(event)
-
-
-def run_pipeline(recording: Recording, settings: Settings | None = None) -> Results:
-    results = Results()
-    changes = []
-    for output in outputs(recording, settings):
-        if isinstance(output, Reading):
-            results.readings.append(output)
-        elif isinstance(output, Marker):
-            results.markers.append(output)
-        else:
-            changes.append(output)
-    results.alarms.extend(episodes(changes))
-    return results
 
 
 def episodes(changes: Iterable[Alarm]) -> list[Alarm]:

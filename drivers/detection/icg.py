@@ -42,10 +42,6 @@ class IcgAnalyser:
             return None
         self._first_area = self._first_area or area
         sv_ml = self._volume.millilitres(area, z0_ohm)
-        points = tuple(
-            Point(n, r_s + i * 0.002, float(wave[i])) for n, i in zip("BCX", (b, c, x), strict=True)
-        )
+        points = tuple(Point(n, r_s + i * 0.002, float(wave[i])) for n, i in zip("BCX", (b, c, x), strict=True))
         relative = not isfinite(sv_ml)
-        return Ejection(
-            b * 2, (x - b) * 2, 100 * area / self._first_area if relative else sv_ml, relative, points
-        )
+        return Ejection(b * 2, (x - b) * 2, 100 * area / self._first_area if relative else sv_ml, relative, points)

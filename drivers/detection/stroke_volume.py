@@ -14,9 +14,7 @@ class StrokeVolume:
 
     def __init__(self, options: ReadOptions) -> None:
         self._options = options
-        self._formula = options.sv_formula or (
-            "kubicek" if options.electrode_distance_cm else "sramek-bernstein"
-        )
+        self._formula = options.sv_formula or ("kubicek" if options.electrode_distance_cm else "sramek-bernstein")
         self._body_ml = self._body_term()
         self._z0_ohm = options.z0_ohm or nan
 

@@ -93,16 +93,12 @@ def choose(labels: Sequence[Label], options: ReadOptions) -> list[Choice]:
         if key in given:
             index = given[key]
             if index is None and options.columns[key].lower() != "none":
-                raise InputError(
-                    f"has no channel {options.columns[key]!r} for --column {key}; it has {listing}"
-                )
+                raise InputError(f"has no channel {options.columns[key]!r} for --column {key}; it has {listing}")
         else:
             found = [i for i, label in enumerate(labels) if kind_of(label) == key and i not in given.values()]
             # Any ECG lead gives the same beats, but two pressures can differ by tens of mmHg.
             if len(found) > 1 and key != "ecg":
-                raise InputError(
-                    f"has several {key} channels; choose with --column {key}=NUMBER from {listing}"
-                )
+                raise InputError(f"has several {key} channels; choose with --column {key}=NUMBER from {listing}")
             index = found[0] if found else None
         if index is not None:
             choices.append(Choice(kind.channel, index, labels[index], _scale(key, labels[index], options)))
@@ -116,9 +112,7 @@ def choose(labels: Sequence[Label], options: ReadOptions) -> list[Choice]:
 def checked_rate(channel: WaveChannel, rate_hz: float) -> float:
     lowest_hz = 1.0 if channel == "z0_ohm" else MIN_RATE_HZ  # only the level of Z0 is used
     if not 0.99 * lowest_hz <= rate_hz <= 1.01 * MAX_RATE_HZ:
-        raise InputError(
-            f"{channel} is sampled at {rate_hz:g} Hz; it must be {lowest_hz:g} to {MAX_RATE_HZ:g} Hz"
-        )
+        raise InputError(f"{channel} is sampled at {rate_hz:g} Hz; it must be {lowest_hz:g} to {MAX_RATE_HZ:g} Hz")
     return float(rate_hz)
 
 

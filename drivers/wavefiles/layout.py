@@ -116,9 +116,7 @@ class Layout:
             for after in (delimiter, delimiter, "\n"):
                 text = text.replace(delimiter + after, f"{delimiter}nan{after}")
         try:
-            rows = np.loadtxt(
-                text.split("\n"), delimiter=delimiter.strip(" ") or None, usecols=self._columns, ndmin=2
-            )
+            rows = np.loadtxt(text.split("\n"), delimiter=delimiter.strip(" ") or None, usecols=self._columns, ndmin=2)
         except ValueError:
             return None
         if self._header.time is None:

@@ -33,9 +33,7 @@ def read_wfdb(path: Path, options: ReadOptions) -> WaveRecording:
         header = wfdb.rdheader(record)
         if isinstance(header, wfdb.MultiRecord):
             raise InputError("is a multi-segment record; open the .hea of one of its segments")
-        labels = [
-            Label(name or "", unit or "") for name, unit in zip(header.sig_name, header.units, strict=True)
-        ]
+        labels = [Label(name or "", unit or "") for name, unit in zip(header.sig_name, header.units, strict=True)]
         tracks = []
         for choice in choose(labels, options):
             name = header.file_name[choice.index]

@@ -110,9 +110,7 @@ def _numbers(cells: list[str]) -> Floats:
     return numbers
 
 
-def _blocks(
-    path: Path, options: ReadOptions, number: int, layout: Layout, markers: list[Marker]
-) -> Iterator[Floats]:
+def _blocks(path: Path, options: ReadOptions, number: int, layout: Layout, markers: list[Marker]) -> Iterator[Floats]:
     """The rows below line `number`, adding their markers to the list."""
     characters = 0
     try:

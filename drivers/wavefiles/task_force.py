@@ -30,9 +30,7 @@ def read_task_force(path: Path, options: ReadOptions) -> WaveRecording | None:
     with reading(path, "a Task Force Monitor export"):
         if "BeatToBeat" in variables and not options.columns.keys() & KEYS:
             beats = loadmat(path, variable_names=["BeatToBeat"])["BeatToBeat"]
-            if any(
-                np.isfinite(cell).any() for name in beats.dtype.names or () for cell in _cells(beats, name)
-            ):
+            if any(np.isfinite(cell).any() for name in beats.dtype.names or () for cell in _cells(beats, name)):
                 return None
         content = loadmat(path, variable_names=["IV", "RAW_SIGNALS"])
         markers = _markers(content["IV"]) if "IV" in content else []
@@ -45,8 +43,7 @@ def read_task_force(path: Path, options: ReadOptions) -> WaveRecording | None:
             slot = 0
             for cell in _cells(raw, name):
                 while slot + 1 < len(markers) and (
-                    markers[slot].time_s + len(cell) / _RATES_HZ[name]
-                    > markers[slot + 1].time_s + _MARKER_SLACK_S
+                    markers[slot].time_s + len(cell) / _RATES_HZ[name] > markers[slot + 1].time_s + _MARKER_SLACK_S
                 ):
                     slot += 1
                 if slot >= max(1, len(markers)) and len(cell):
@@ -54,18 +51,14 @@ def read_task_force(path: Path, options: ReadOptions) -> WaveRecording | None:
                 if slot + 1 < len(markers):
                     cell = cell[: round((markers[slot + 1].time_s - markers[slot].time_s) * _RATES_HZ[name])]
                 if len(cell):
-                    tracks.append(
-                        Track.of(choice, markers[slot].time_s if markers else 0.0, _RATES_HZ[name], cell)
-                    )
+                    tracks.append(Track.of(choice, markers[slot].time_s if markers else 0.0, _RATES_HZ[name], cell))
                 slot += 1
         return WaveRecording.from_tracks("Task Force Monitor, raw signals", tracks, markers, options)
 
 
 def _cells(struct: Any, name: str) -> list[Floats]:
     field = struct[name].item()
-    return [
-        np.ravel(cell).astype(np.float64) for cell in (field.ravel() if field.dtype == object else [field])
-    ]
+    return [np.ravel(cell).astype(np.float64) for cell in (field.ravel() if field.dtype == object else [field])]
 
 
 def _markers(struct: Any) -> list[Marker]:

@@ -8,7 +8,7 @@ import functools
 import inspect
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -24,18 +24,13 @@ def _service(description: str, *names: str, metavar: str | None = None) -> Any:
     return typer.Option(*names, help=description, metavar=metavar, rich_help_panel="The service")
 
 
-Port = Annotated[
-    str | None, typer.Option(help="Serial port, or any pyserial URL such as socket://host:port.")
-]
+Port = Annotated[str | None, typer.Option(help="Serial port, or any pyserial URL such as socket://host:port.")]
 Protocol = Annotated[str | None, typer.Option(help="What the port speaks: tfm, finometer or table.")]
 Baud = Annotated[int | None, typer.Option(help="Baud rate, if not the protocol's own.")]
 Follow = Annotated[bool, typer.Option("--follow", help="Keep reading FILE as another program writes it.")]
 Speed = Annotated[float | None, typer.Option(help="Pace of a replay; 1 is real time.")]
-Waveforms = Annotated[bool, typer.Option("--waveforms", help="Simulate ECG, pressure and ICG waves too.")]
 Steps = Annotated[str | None, typer.Option("--tilt-protocol", help="A tilt protocol's name, or a TOML file.")]
-Endpoints = Annotated[
-    list[str] | None, typer.Argument(help="Services to show (default tcp://127.0.0.1:5556).")
-]
+Endpoints = Annotated[list[str] | None, typer.Argument(help="Services to show (default tcp://127.0.0.1:5556).")]
 BedName = Annotated[str | None, _service("Name of the bed, and so of its topics (bed1).", "--bed")]
 Publish = Annotated[str | None, _service("Endpoint to publish on.", metavar="ENDPOINT")]
 Record = Annotated[Path | None, _service("Record here, not in the data folder.")]
@@ -70,9 +65,8 @@ def _reading(
     column: Annotated[
         list[str] | None,
         _input(
-            "Which column or channel holds a signal: sbp=Sys, ecg=2.",
+            "Which column holds a signal: sbp=Sys, rri=2.",
             "--column",
-            "--channel",
             metavar="S=NAME",
         ),
     ] = None,
@@ -82,14 +76,6 @@ def _reading(
     decimal: Annotated[str | None, _input("Decimal mark: . or ,")] = None,
     tilt: Annotated[float | None, _input("Time of tilt-up in seconds, if unmarked.")] = None,
     syncope: Annotated[float | None, _input("Time of syncope in seconds, if unmarked.")] = None,
-    rate: Annotated[float | None, _input("Sampling rate in Hz of a waveform table with no times.")] = None,
-    sv_formula: Annotated[
-        Literal["kubicek", "sramek-bernstein"] | None, _input("Stroke volume formula.", metavar="NAME")
-    ] = None,
-    z0: Annotated[float | None, _input("Base impedance in ohms, if it is not a channel.")] = None,
-    electrode_distance: Annotated[float | None, _input("In cm, for kubicek.")] = None,
-    height: Annotated[float | None, _input("In cm, for sramek-bernstein.")] = None,
-    weight: Annotated[float | None, _input("In kg, for sramek-bernstein.")] = None,
 ) -> ReadOptions:
     return ReadOptions(
         columns=_pairs("--column", column),
@@ -99,12 +85,6 @@ def _reading(
         decimal=decimal,
         tilt_s=tilt,
         syncope_s=syncope,
-        rate_hz=rate,
-        sv_formula=sv_formula,
-        z0_ohm=z0,
-        electrode_distance_cm=electrode_distance,
-        height_cm=height,
-        weight_kg=weight,
     )
 
 

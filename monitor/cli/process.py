@@ -6,9 +6,7 @@ from collections.abc import Callable
 
 
 def start_log(name: str) -> None:
-    logging.basicConfig(
-        level=logging.WARNING, format=f"%(asctime)s {name.replace('%', '')} %(levelname)s %(message)s"
-    )
+    logging.basicConfig(level=logging.WARNING, format=f"%(asctime)s {name.replace('%', '')} %(levelname)s %(message)s")
     for package in ("drivers", "monitor"):
         logging.getLogger(package).setLevel(logging.INFO)
 

@@ -47,15 +47,11 @@ def watch(
     until_end: bool = False,
 ) -> None:
     with ExitStack() as stack, suppress(KeyboardInterrupt):
-        views = [
-            _View(stack.enter_context(Client(endpoint, credentials=credentials))) for endpoint in endpoints
-        ]
+        views = [_View(stack.enter_context(Client(endpoint, credentials=credentials))) for endpoint in endpoints]
         on_screen = sys.stdout.isatty() and not as_json
         if on_screen:
             console = Console(highlight=False, markup=False, emoji=False)
-            stack.enter_context(
-                Live(get_renderable=lambda: _screen(views), console=console, refresh_per_second=4)
-            )
+            stack.enter_context(Live(get_renderable=lambda: _screen(views), console=console, refresh_per_second=4))
         elif not as_json:
             print(DISCLAIMER, flush=True)
         for view, news in _follow(views, until_end):
@@ -124,10 +120,9 @@ def _bed(view: _View) -> RenderableType:
     table = Table("Signal", "Value", "SampEn", "Baseline", "State")
     for key, signal in SIGNALS.items():
         if status.channels[key] != "absent":
-            unit = "(relative)" if key == "sv" and beat and beat.sv_relative else signal.unit
             table.add_row(
                 Text(signal.label, signal.colour),
-                f"{_number(getattr(beat, signal.column, None), 0):>4} {unit}",
+                f"{_number(getattr(beat, signal.column, None), 0):>4} {signal.unit}",
                 _number(getattr(beat, f"sampen_{key}", None), 2),
                 _number(getattr(beat, f"baseline_{key}", None), 2),
                 status.channels[key].replace("_", " "),

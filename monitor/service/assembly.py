@@ -35,7 +35,6 @@ class Plan:
     protocol: str | None = None
     baud: int | None = None
     demo: str | None = None
-    waveforms: bool = False
     speed: float | None = None
     hold: bool = False
     bed: str = DEFAULT_BED
@@ -107,7 +106,7 @@ def _check(plan: Plan) -> None:
         ),
         (
             plan.record and plan.record.exists() and not plan.resume,
-            f"{plan.record} exists and is never overwritten; choose another name, or go on in it with --resume",
+            f"{plan.record} exists and is never overwritten; choose another name, or --resume it",
         ),
     ):
         if wrong:
@@ -137,7 +136,7 @@ def _loader(plan: Plan) -> Callable[[], Recording]:
         return partial(load, plan.file, plan.reading)
     from drivers.simulator import demo
 
-    return partial(demo, str(plan.demo), waveforms=plan.waveforms)
+    return partial(demo, str(plan.demo))
 
 
 def _label(plan: Plan) -> str:

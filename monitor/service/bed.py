@@ -9,7 +9,7 @@ from pathlib import Path
 
 from msgspec.structs import asdict
 
-from drivers.events import Beat, Event, Fault, FaultName, Marker, Tick, Wave
+from drivers.events import Beat, Event, Fault, FaultName, Marker, Tick
 from drivers.markers import marker_kind
 from drivers.signals import SIGNALS
 from monitor.alarms.manager import Alarm, AudioPause
@@ -18,7 +18,7 @@ from monitor.pipeline import Output, Pipeline
 from monitor.reading import Reading
 from monitor.recording import Recorder
 from monitor.settings import Settings
-from monitor.wire.messages import AlarmInfo, AlarmMessage, BeatMessage, MarkerMessage, WaveMessage
+from monitor.wire.messages import AlarmInfo, AlarmMessage, BeatMessage, MarkerMessage
 from monitor.wire.publisher import Publisher
 
 log = logging.getLogger(__name__)
@@ -59,12 +59,12 @@ class Bed:
     def process(self, events: Sequence[Event], *, news: bool = True) -> None:
         """Events that are not `news`, as in a seek, only rebuild the state and the history."""
         kept: list[Event] = []
-        outputs: list[Output | Wave] = []
+        outputs: list[Output] = []
         for event in events:
             results = self._judge(event)
             if results or not isinstance(event, Tick):
                 kept.append(event)
-            outputs += [event] if isinstance(event, Wave) and news else results
+            outputs += results
         # The file comes first, so that whatever was published survives a crash.
         if news and kept and self.recorder:
             alarms = [output for output in outputs if isinstance(output, Alarm)]
@@ -78,8 +78,7 @@ class Bed:
 
     def check_equipment(self, now_s: float) -> None:
         problems: dict[FaultName, str | None] = {
-            name: detail if time.monotonic() < until else None
-            for name, (detail, until) in self._passing.copy().items()
+            name: detail if time.monotonic() < until else None for name, (detail, until) in self._passing.copy().items()
         }
         problems["recording_failed"] = self.recorder.problem if self.recorder else None
         problems["delivery_failed"] = self._forwarder.problem if self._forwarder else None
@@ -103,7 +102,7 @@ class Bed:
             unknown = dict.fromkeys(SIGNALS, nan)
             return [Reading(event, (), {}, unknown, unknown, nan)] if isinstance(event, Beat) else []
 
-    def _publish(self, output: Output | Wave, news: bool) -> None:
+    def _publish(self, output: Output, news: bool) -> None:
         publish = self.publisher.publish
         match output:
             case Reading():
@@ -111,19 +110,8 @@ class Bed:
                 self._latest = publish(BeatMessage, send=news, **output.row())
             case Marker(time_s, text):
                 publish(MarkerMessage, send=news, time_s=time_s, text=text, meaning=marker_kind(text))
-            case Wave(time_s, channel, rate_hz, samples, points):
-                publish(
-                    WaveMessage,
-                    time_s=time_s,
-                    channel=channel,
-                    rate_hz=rate_hz,
-                    samples=samples.round(4).tolist(),
-                    points=[(point.name, point.time_s, point.value) for point in points],
-                )
             case Alarm():
-                message = publish(
-                    AlarmMessage, send=news, time_s=output.time_s, **asdict(AlarmInfo.of(output))
-                )
+                message = publish(AlarmMessage, send=news, time_s=output.time_s, **asdict(AlarmInfo.of(output)))
                 if news:
                     self._announce(output, message)
 

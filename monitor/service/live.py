@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import get_args
 
 from drivers.errors import InputError
-from drivers.events import Beat, Event, Fault, FaultName, Tick, Wave
+from drivers.events import Beat, Event, Fault, FaultName, Tick
 from drivers.ring import RingBuffer
 from drivers.source import Feed
 from monitor.recording import SavedTest
@@ -18,10 +18,10 @@ from monitor.service.bed import Bed
 
 log = logging.getLogger(__name__)
 
-_CAPACITY = 16_384  # events: over three hours of beats, or minutes of waveforms
+_CAPACITY = 16_384  # events: over three hours of beats
 _PATIENCE_S = 2.0
 _BATCH = 128
-_QUIET_S = 0.5  # a waveform feed sends its own ticks, which know more; ours begin when those stop
+_QUIET_S = 0.5  # a shorter silence is just the time between two beats
 _LINK_FAULTS = ("port_lost", "line_noise")
 
 
@@ -70,17 +70,13 @@ class LiveInput:
         self._anchor, self._shift_s = (time.monotonic(), end_s + down_s), None
         self._bed.record_to(path, resume=True)
         # The old service's faults ended with it; any that still hold will be found again.
-        stale = [
-            name for name in get_args(FaultName) if name in {a.name for a in self._bed.pipeline.alarms.shown}
-        ]
+        stale = [name for name in get_args(FaultName) if name in {a.name for a in self._bed.pipeline.alarms.shown}]
         outage = Fault(end_s, "bed_failed", True, f"the service was down for {down_s:.0f} s")
         self._bed.process([outage, *(Fault(self.now_s, name, False) for name in (*stale, "bed_failed"))])
 
     def repeat_faults(self) -> None:
         """Tell a fresh pipeline what is still wrong with the feed, which says so only once."""
-        self._bed.process(
-            [replace(fault, time_s=self.now_s) for fault in self._feed_faults.values() if fault.active]
-        )
+        self._bed.process([replace(fault, time_s=self.now_s) for fault in self._feed_faults.values() if fault.active])
 
     def close(self) -> None:
         self._closing.set()
@@ -98,10 +94,6 @@ class LiveInput:
                 self._shift_s = self.now_s - event.time_s
             if shift_s := self._shift_s:
                 event = replace(event, time_s=event.time_s + shift_s)
-                if isinstance(event, Wave):
-                    event = replace(
-                        event, points=tuple(replace(p, time_s=p.time_s + shift_s) for p in event.points)
-                    )
         if isinstance(event, Beat | Tick):
             self._anchor = (time.monotonic(), event.time_s)
         elif isinstance(event, Fault):

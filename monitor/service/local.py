@@ -32,11 +32,9 @@ class _Notice(msgspec.Struct):
 
 
 class LocalService:
-    """Runs `presyncope serve ARGUMENTS FLAGS`, where `flags` are those that `report` and `analyze` share."""
+    """Runs `presyncope serve ARGUMENTS FLAGS`, where `flags` are those that `analyze` shares."""
 
-    def __init__(
-        self, arguments: Sequence[str], flags: Sequence[str] = (), *, for_display: bool = True
-    ) -> None:
+    def __init__(self, arguments: Sequence[str], flags: Sequence[str] = (), *, for_display: bool = True) -> None:
         self.endpoint: str | None = None
         self.file: Path | None = None  # being replayed, or else being recorded
         self._flags = list(flags)
@@ -119,7 +117,7 @@ class LocalService:
 
 
 def answer_to_parent(service: "Service", replayed: Path | None, *, outlive_parent: bool) -> None:
-    """The child's end. It uses the bare descriptors, as a daemon thread must hold no stream's lock at exit."""
+    """The child's end. It uses bare descriptors: a daemon thread must hold no stream's lock at exit."""
 
     def tell(file: Path | None) -> None:
         notice = _Notice(str(service.endpoint), str(file.resolve()) if file else None)

@@ -29,9 +29,7 @@ _GRACE_S = 0.4  # waiting subscribers retry every 0.1 to 0.2 s; a replay lets th
 
 
 class Service:
-    def __init__(
-        self, server: Server, bed: Bed, source: LiveInput | Playback, label: str, *, hold: bool
-    ) -> None:
+    def __init__(self, server: Server, bed: Bed, source: LiveInput | Playback, label: str, *, hold: bool) -> None:
         """With `hold`, a replay that has reached its end stays open for seeking."""
         self.endpoint = server.endpoint
         self.on_new_recording: Callable[[Path], None] = lambda _: None
@@ -77,9 +75,7 @@ class Service:
             if isinstance(error, InputError) and not self._hold and isinstance(self._source, Playback):
                 raise  # a file that turns out to be damaged, and nobody is watching
             log.exception("the service carries on after an error")
-            cause = (
-                str(error) if isinstance(error, InputError) else f"an internal error ({type(error).__name__})"
-            )
+            cause = str(error) if isinstance(error, InputError) else f"an internal error ({type(error).__name__})"
             self._bed.report("service_fault", cause)
             self._bed.check_equipment(self._source.now_s)
             time.sleep(_TICK_S)

@@ -72,9 +72,7 @@ def read_ward(path: Path) -> list[BedEntry]:
             raise file_error(path, f"two beds share {min(shared)}")
     folder = path.resolve().parent
     return [
-        msgspec.structs.replace(
-            bed, **{key: str(folder / getattr(bed, key)) for key in _PATHS if getattr(bed, key)}
-        )
+        msgspec.structs.replace(bed, **{key: str(folder / getattr(bed, key)) for key in _PATHS if getattr(bed, key)})
         for bed in beds
     ]
 

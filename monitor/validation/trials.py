@@ -78,9 +78,7 @@ def _run(job: tuple[Entry, ReadOptions, Settings]) -> Trial:
     end_s = entry.to_s if isfinite(entry.to_s) else float(time_s[-1])
     spans: dict[str, list[Span]] = {}
     for alarm in episodes(changes):
-        spans.setdefault(alarm.name, []).append(
-            (alarm.start_s, end_s if alarm.end_s is None else alarm.end_s)
-        )
+        spans.setdefault(alarm.name, []).append((alarm.start_s, end_s if alarm.end_s is None else alarm.end_s))
     return Trial(
         entry.columns["file"],
         entry.columns.get("set") or "all",

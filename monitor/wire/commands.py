@@ -78,17 +78,7 @@ class Stop(_Command, frozen=True, tag="stop"):
 
 
 Command = (
-    Fetch
-    | GetOutline
-    | AcknowledgeAlarm
-    | PauseAudio
-    | Mark
-    | NewPatient
-    | Play
-    | Seek
-    | EditBeat
-    | UndoEdit
-    | Stop
+    Fetch | GetOutline | AcknowledgeAlarm | PauseAudio | Mark | NewPatient | Play | Seek | EditBeat | UndoEdit | Stop
 )
 
 

@@ -28,9 +28,7 @@ class Server:
     ) -> None:
         wanted = Endpoint.parse(endpoint)
         if not (is_loopback(wanted.host) or keys or insecure):
-            raise InputError(
-                f"{endpoint} can be reached from other machines: give --keys (see `presyncope keys`) or --insecure"
-            )
+            raise InputError(f"{endpoint} is open to other machines: give --keys (see `presyncope keys`) or --insecure")
         self._keys = keys
         self._secret = keys.server().secret.encode() if keys else None
         self._decoder: msgspec.json.Decoder[Command] = msgspec.json.Decoder(Command)
@@ -39,9 +37,7 @@ class Server:
         self._gate.bind("inproc://zeromq.zap.01")
         try:
             self._publisher, self.endpoint = self._bind(zmq.PUB, wanted, _QUEUED_MESSAGES)
-            self._control, control = self._bind(
-                zmq.ROUTER, Endpoint(wanted.host, control_port), _QUEUED_REPLIES
-            )
+            self._control, control = self._bind(zmq.ROUTER, Endpoint(wanted.host, control_port), _QUEUED_REPLIES)
         except InputError:
             self._context.destroy(linger=0)
             raise
@@ -95,25 +91,17 @@ class Server:
             bound.bind(str(endpoint))
         except zmq.ZMQError as error:
             bound.close(linger=0)
-            cause = (
-                "another program is using it" if error.errno == zmq.EADDRINUSE else zmq.strerror(error.errno)
-            )
-            raise InputError(
-                f"cannot listen on {endpoint}: {cause}; choose another with --publish"
-            ) from error
+            cause = "another program is using it" if error.errno == zmq.EADDRINUSE else zmq.strerror(error.errno)
+            raise InputError(f"cannot listen on {endpoint}: {cause}; choose another with --publish") from error
         return bound, Endpoint.parse(cast(bytes, bound.last_endpoint).decode())
 
     def _admit(self) -> None:
         """Answer ZeroMQ's question (RFC 27) whether a CURVE client may connect, and note its right."""
-        version, request_id, _domain, address, _identity, _mechanism, *credentials = (
-            self._gate.recv_multipart()
-        )
+        version, request_id, _domain, address, _identity, _mechanism, *credentials = self._gate.recv_multipart()
         right = self._keys.right_of(credentials[0]) if self._keys and credentials else None
         if right is None:
             log.warning("refused a client at %s: its key is not on the list", address.decode())
-        self._gate.send_multipart(
-            [version, request_id, b"200" if right else b"400", b"", (right or "").encode(), b""]
-        )
+        self._gate.send_multipart([version, request_id, b"200" if right else b"400", b"", (right or "").encode(), b""])
 
     def _command(self, request: zmq.Frame) -> Command:
         if len(request.bytes) > MAX_COMMAND_BYTES:

@@ -37,9 +37,7 @@ def _report(client: "Client") -> bool:
             print(f"FAIL {client.endpoint}: no answer")
             return False
     # Low-priority technical alarms, such as an irregular rhythm, say nothing against the service.
-    faults = [
-        f"{a.title}: {a.text}" for a in status.alarms if a.category == "technical" and a.priority != "low"
-    ]
+    faults = [f"{a.title}: {a.text}" for a in status.alarms if a.category == "technical" and a.priority != "low"]
     summary = "; ".join([f"{status.bed} {status.state.replace('_', ' ')}, {status.beats} beats", *faults])
     healthy = not faults and status.state != "stopped"
     print(printable(f"{'ok  ' if healthy else 'FAIL'} {client.endpoint}: {summary}"))

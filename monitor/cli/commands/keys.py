@@ -11,9 +11,7 @@ PANEL = SETUP
 
 def command(
     folder: Annotated[Path, typer.Argument(help="Where the keys are kept; made if need be.")],
-    reader: Annotated[
-        list[str] | None, typer.Option(help="Add a client that may only read.", metavar="NAME")
-    ] = None,
+    reader: Annotated[list[str] | None, typer.Option(help="Add a client that may only read.", metavar="NAME")] = None,
     controller: Annotated[
         list[str] | None,
         typer.Option(help="Add one that may also acknowledge, silence and mark.", metavar="NAME"),

@@ -36,9 +36,7 @@ def command(
     from monitor.cli.display import serve_and_show
 
     if not port and not follow:
-        raise InputError(
-            "give --port PORT --protocol NAME, or FILE --follow; `presyncope doctor` lists the ports"
-        )
+        raise InputError("give --port PORT --protocol NAME, or FILE --follow; `presyncope doctor` lists the ports")
     serve_and_show(
         file,
         flags,

@@ -8,9 +8,7 @@ PANEL = SETUP
 
 
 def command(
-    commands: Annotated[
-        bool, typer.Option("--commands", help="Of the commands that a service takes.")
-    ] = False,
+    commands: Annotated[bool, typer.Option("--commands", help="Of the commands that a service takes.")] = False,
 ) -> None:
     """Print the JSON Schema of the published messages."""
     import json

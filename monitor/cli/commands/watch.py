@@ -15,9 +15,7 @@ def command(
     credentials: "Credentials | None",
     endpoints: options.Endpoints = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print each message as a line of JSON.")] = False,
-    until_end: Annotated[
-        bool, typer.Option("--until-end", help="Leave once the services have ended.")
-    ] = False,
+    until_end: Annotated[bool, typer.Option("--until-end", help="Leave once the services have ended.")] = False,
 ) -> None:
     """Show running services in the terminal."""
     from monitor.cli.terminal import watch

@@ -1,0 +1,69 @@
+"""The one place where a file's bytes are read, unpacked and decoded."""
+
+import codecs
+import gzip
+import re
+import zlib
+from pathlib import Path
+
+from drivers.errors import InputError
+
+MAX_BYTES = 256 * 2**20  # a week of Task Force Monitor text, the wordiest format, is about 130 MB
+TOO_LARGE = f"is larger than the limit of {MAX_BYTES // 2**20} MB, unpacked"
+MAX_LINE = 16_384
+
+
+def read_bytes(path: Path) -> bytes:
+    if path.stat().st_size > MAX_BYTES:
+        raise InputError(TOO_LARGE)
+    with path.open("rb") as file:
+        packed = file.peek(2)[:2] == b"\x1f\x8b"
+        try:
+            data = (gzip.GzipFile(fileobj=file) if packed else file).read(MAX_BYTES + 1)
+        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            raise InputError(f"the compressed data are truncated or damaged ({error})") from error
+    if len(data) > MAX_BYTES:
+        raise InputError(TOO_LARGE)
+    if not data.strip():
+        raise InputError("is empty")
+    return data
+
+
+def encoding_of(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    for zeros, encoding in ((data[1:200:2], "utf-16-le"), (data[:200:2], "utf-16-be")):
+        if zeros.count(0) > 0.8 * len(zeros) > 0:
+            return encoding
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8-sig"
+
+
+def decode(data: bytes, encoding: str | None) -> str:
+    try:
+        text = data.decode(encoding or encoding_of(data))
+    except (LookupError, UnicodeError) as error:
+        raise InputError("is not text in a known encoding; if it is text, name one with --encoding") from error
+    text = text.rstrip("\0\x1a").lstrip("\ufeff")
+    if "\0" in text:
+        raise InputError("is in no known format")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+class LineSplitter:
+    """Cuts arriving text into whole lines. An endless line comes out cut short, so memory stays bounded."""
+
+    def __init__(self) -> None:
+        self._partial = ""
+
+    def push(self, text: str) -> list[str]:
+        *lines, self._partial = re.split("[\r\n]", self._partial + text)
+        if len(self._partial) > MAX_LINE:
+            lines.append("\0")
+            self._partial = "\0"  # so that its tail cannot pass for a record either
+        return [line for line in lines if line.strip()]

@@ -1,0 +1,25 @@
+"""What is forwarded, and what can take it."""
+
+from typing import Protocol
+
+import msgspec
+
+from monitor.wire.messages import AlarmMessage, BeatMessage
+
+TIMEOUT_S = 5.0
+
+
+class Alert(msgspec.Struct, frozen=True):
+    id: str  # the same at every attempt, so that a receiver can drop repeats
+    first_id: str  # of the alert that began this episode
+    unix_time: float
+    message: AlarmMessage
+    beat: BeatMessage | None
+
+
+class Destination(Protocol):
+    address: str
+    label: str  # fit for an alarm's text: no path or token
+
+    def deliver(self, alert: Alert) -> None:
+        """Return once the receiver has accepted the alert; raise `OSError` otherwise."""

@@ -1,0 +1,87 @@
+"""Reads a recording, finished or not."""
+
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+import msgspec
+
+from drivers.errors import InputError, file_error
+from drivers.events import Event
+from drivers.source import Origin
+from monitor.alarms.manager import Alarm
+from monitor.recording.layout import APPLICATION_ID, FORMAT_VERSION, from_row, recordings_folder
+from monitor.settings import Settings
+
+_RESUMABLE_S = 15 * 60  # after longer, the next beats are probably another patient's
+
+
+def is_recording(path: Path) -> bool:
+    with path.open("rb") as file:
+        header = file.read(72)
+    return header.startswith(b"SQLite format 3\0") and header[68:] == APPLICATION_ID
+
+
+def unfinished_recording(bed: str) -> Path | None:
+    """The bed's latest recording, if it was interrupted a short while ago."""
+    paths = recordings_folder().glob(f"{bed}_????????-??????_????.sqlite")
+    if latest := max(paths, key=lambda path: (path.name[:-12], path.stat().st_mtime), default=None):
+        with suppress(InputError):
+            saved = SavedTest(latest)
+            if not saved.finished and time.time() - saved.last_written < _RESUMABLE_S:
+                return latest
+    return None
+
+
+class SavedTest:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        if not is_recording(path):
+            raise file_error(path, "is not a recording of this monitor")
+        with self._opened() as database:
+            (version,) = database.execute("PRAGMA user_version").fetchone()
+            if version > FORMAT_VERSION:
+                raise file_error(path, f"has format {version}, from a newer presyncope-monitor; upgrade to read it")
+            self._info = dict(database.execute("SELECT key, value FROM info"))
+            self.settings = msgspec.json.decode(self._info["settings"], type=Settings)
+            first_s, last_s, self._last_id = database.execute(
+                "SELECT min(time_s), max(time_s), max(id) FROM log"
+            ).fetchone()
+            first_beat_s = database.execute("SELECT min(time_s) FROM log WHERE kind = 'beat'").fetchone()[0]
+        # Until the first beat, the service does not know where the device's clock stands.
+        self.span_s: tuple[float, float] = (first_s or 0.0 if first_beat_s is None else first_beat_s, last_s or 0.0)
+        self.origin: Origin = "simulated" if self._info.get("origin") == "simulated" else "replayed"
+        self.finished = bool(self._info.get("finished"))
+        self.last_written = float(self._info.get("written", 0))
+
+    @property
+    def alarms(self) -> list[Alarm]:
+        """Each change of an alarm, as it happened."""
+        return [entry for entry in self._entries() if isinstance(entry, Alarm)]
+
+    def events(self) -> Iterator[Event]:
+        return (entry for entry in self._entries() if not isinstance(entry, Alarm))
+
+    def describe(self) -> list[tuple[str, str]]:
+        return [
+            ("format", "presyncope-monitor recording"),
+            *((key, str(self._info.get(key))) for key in ("bed", "software")),
+            *(("alarm", f"{a.time_s:.1f} s: {a.name} {a.state}: {a.text}") for a in self.alarms),
+        ]
+
+    def _entries(self) -> Iterator[Event | Alarm]:
+        query = "SELECT kind, body FROM log WHERE id > ? AND id <= min(? + 2000, ?) ORDER BY id"
+        for after in range(0, self._last_id or 0, 2000):  # in pages, so that a slow replay holds no lock
+            with self._opened() as database:
+                page = [from_row(*row) for row in database.execute(query, (after, after, self._last_id))]
+            yield from page
+
+    @contextmanager
+    def _opened(self) -> Iterator[sqlite3.Connection]:
+        try:
+            with closing(sqlite3.connect(self._path)) as database:
+                yield database
+        except (sqlite3.Error, msgspec.MsgspecError, KeyError) as error:
+            raise file_error(self._path, f"is a damaged recording ({error})") from error
