@@ -45,7 +45,7 @@ class Column:
     unit: str | None = None
 
     def factor(self, key: str) -> float:
-        return _UNITS[key][self.unit] if self.unit else 1.0
+        return _UNITS[key][self.unit] if self.unit and key in _UNITS else 1.0
 
 
 def find_columns(header: Sequence[str], options: ReadOptions) -> dict[str, Column]:

@@ -26,6 +26,7 @@ from monitor.wire.messages import (
     Reset,
     StatusMessage,
 )
+from monitor.wording import clock, figure
 
 _STYLES = {"high": "bold white on red", "medium": "bold black on yellow", "low": "black on cyan"}
 _STALE_S = 3.0
@@ -87,11 +88,11 @@ def _line(view: _View, news: News) -> str | None:
             return f"{view.client.endpoint}: some messages were missed and could not be fetched"
         case BeatMessage():
             values = (
-                f"{signal.label} {value:.0f} (SampEn {_number(getattr(news, f'sampen_{key}'), 2)})"
+                f"{signal.label} {value:.0f} (SampEn {figure(getattr(news, f'sampen_{key}'), 2)})"
                 for key, signal in SIGNALS.items()
                 if (value := getattr(news, signal.column)) is not None
             )
-            body = "  ".join([*values, f"risk {_number(news.risk, 2)}"])
+            body = "  ".join([*values, f"risk {figure(news.risk, 2)}"])
         case AlarmMessage():
             body = f"ALARM {news.alarm} {news.state}: {_alarm(news)}"
         case MarkerMessage():
@@ -100,7 +101,7 @@ def _line(view: _View, news: News) -> str | None:
             body = "the service has stopped"
         case _:
             return None
-    return f"{news.bed} [{news.origin}] {_clock(news.time_s)}  {body}"
+    return f"{news.bed} [{news.origin}] {clock(news.time_s)}  {body}"
 
 
 def _screen(views: list[_View]) -> RenderableType:
@@ -116,18 +117,18 @@ def _bed(view: _View) -> RenderableType:
     if beat and status.time_s - beat.time_s > _STALE_S:
         beat = None
     state = status.state.replace("_", " ")
-    heading = f"{status.bed}  {status.origin.upper()}  {status.source}  {_clock(status.time_s)}  {state}"
+    heading = f"{status.bed}  {status.origin.upper()}  {status.source}  {clock(status.time_s)}  {state}"
     table = Table("Signal", "Value", "SampEn", "Baseline", "State")
     for key, signal in SIGNALS.items():
         if status.channels[key] != "absent":
             table.add_row(
                 Text(signal.label, signal.colour),
-                f"{_number(getattr(beat, signal.column, None), 0):>4} {signal.unit}",
-                _number(getattr(beat, f"sampen_{key}", None), 2),
-                _number(getattr(beat, f"baseline_{key}", None), 2),
+                f"{figure(getattr(beat, signal.column, None), 0):>4} {signal.unit}",
+                figure(getattr(beat, f"sampen_{key}", None), 2),
+                figure(getattr(beat, f"baseline_{key}", None), 2),
                 status.channels[key].replace("_", " "),
             )
-    risk = f"Risk {_number(beat.risk if beat else None, 2)}, alarm at {status.risk_threshold:.2f}"
+    risk = f"Risk {figure(beat.risk if beat else None, 2)}, alarm at {status.risk_threshold:.2f}"
     alarms = [Text(f" {printable(_alarm(alarm))} ", _STYLES[alarm.priority]) for alarm in status.alarms]
     return Group(Text(printable(heading), "bold"), table, Text(risk), *(alarms or [Text("No alarm")]))
 
@@ -135,12 +136,3 @@ def _bed(view: _View) -> RenderableType:
 def _alarm(alarm: AlarmInfo | AlarmMessage) -> str:
     notes = " (ended)" * (alarm.state == "latched") + " (acknowledged)" * alarm.acknowledged
     return f"{alarm.priority.upper()} {alarm.title}{notes}: {alarm.text}"
-
-
-def _number(value: float | None, decimals: int) -> str:
-    return "--" if value is None else f"{value:.{decimals}f}"
-
-
-def _clock(time_s: float) -> str:
-    minutes, seconds = divmod(abs(int(time_s)), 60)
-    return f"{'-' * (time_s < 0)}{minutes:02}:{seconds:02}"

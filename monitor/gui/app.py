@@ -1,0 +1,44 @@
+"""Runs the Qt application."""
+
+import signal
+from collections.abc import Sequence
+from functools import cache
+
+from monitor.gui.qt import Qt, QtWidgets
+from monitor.gui.window import Window
+from monitor.protocols import TiltProtocol
+from monitor.service.local import LocalService
+from monitor.wire.access import Credentials
+
+
+def show(
+    endpoints: Sequence[str],
+    *,
+    credentials: Credentials | None = None,
+    service: LocalService | None = None,
+    protocol: TiltProtocol | None = None,
+) -> None:
+    application = _application()
+    window = Window(endpoints, credentials, service, protocol)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: application.exit())
+    window.showMaximized()
+    application.exec()
+    window.release()
+
+
+def start() -> None:
+    from monitor.gui.start import StartDialog
+
+    _application()
+    dialog = StartDialog()
+    if dialog.exec() and dialog.service:
+        show([dialog.service.wait_ready()], service=dialog.service)
+    elif dialog.service:
+        dialog.service.stop()
+
+
+@cache
+def _application() -> QtWidgets.QApplication:
+    QtWidgets.QApplication.setAttribute(Qt.AA_EnableHighDpiScaling)
+    return QtWidgets.QApplication(["presyncope"])
