@@ -2,63 +2,57 @@
 
 from math import nan
 
-import numpy as np
-
 from drivers.events import Acknowledge, Beat, Event, Fault, Marker, Tick
 from drivers.markers import marker_kind
 from drivers.signals import SIGNALS
-from monitor.alarms.complexity import complexity_gate, complexity_score, entropy_reasons
-from monitor.alarms.features import Circulation
-from monitor.alarms.limits import Limits
+from monitor.alarms.complexity import ComplexityRule
+from monitor.alarms.limits import LimitRules
 from monitor.alarms.manager import Alarm, AlarmManager
-from monitor.alarms.model import Layout, load_model, risk_gate
+from monitor.alarms.presyncope import RISK_ON, PresyncopeRule
 from monitor.alarms.technical import Silence, channel_conditions
-from monitor.channel import Channel
-from monitor.quality.beats import BeatQuality
+from monitor.quality.channel import Channel
+from monitor.quality.intervals import Rhythm
+from monitor.quality.plausible import doubt_about
 from monitor.reading import ChannelState, Reading
 from monitor.settings import Settings
 
 Output = Reading | Marker | Alarm
-_POSTURE_CHANGES = ("tilt_up", "tilt_down", "stand", "walk", "recovery")
+_POSTURES = ("supine", "tilt_up", "tilt_down", "stand", "walk", "recovery")
+_NO_VALUES = dict.fromkeys(SIGNALS, nan)
 
 
 class Pipeline:
+    risk_threshold = RISK_ON
+
     def __init__(self, settings: Settings | None = None) -> None:
-        self.settings = settings = settings or Settings()
+        self.settings = settings or Settings()
         self.alarms = AlarmManager()
-        self.channels: dict[str, ChannelState] = dict.fromkeys(SIGNALS, "absent")
-        # What the latest beat's two alarms were judged on; `presyncope fit` learns from these.
-        self.features: list[float] | None = None
-        self.complexity = nan
-        self._quality = BeatQuality(enabled=settings.quality.filter)
-        self._channels = {key: Channel(settings.entropy, filtered=settings.quality.filter) for key in SIGNALS}
-        self._circulation = Circulation()
-        self._model, self._forest = load_model(settings.presyncope.model)
-        self._risk_gate, self._complexity_gate = risk_gate(), complexity_gate()
-        self._limits, self._silence = Limits(settings.limits), Silence(settings.limits)
+        self._channels = {key: Channel(signal, self.settings) for key, signal in SIGNALS.items()}
+        self._rhythm = Rhythm()
+        self.complexity = ComplexityRule(self.settings.complexity, self._channels.values())
+        self.presyncope = PresyncopeRule(self.settings.presyncope, self._channels)
+        self._limits = LimitRules(self.settings.limits)
+        self._silence = Silence(self.settings.limits)
+        self._silent = False
+        self._conditions: dict[str, str | None] = {}
         self._markers: list[str] = []
+        self._last_beat_s = nan
 
     @property
     def warm_up(self) -> float:
-        """0 to 1; at 1 an entropy window is full and the trends have their baseline."""
-        filled = max(channel.filled for channel in self._channels.values())
-        return filled if self._circulation.settled else min(filled, 0.99)
+        """0 to 1; at 1 the first entropy window is full."""
+        return min(1.0, max(c.filled for c in self._channels.values()) / self.settings.entropy.window)
 
     @property
-    def layout(self) -> Layout:
-        return "with_pulse_pressure" if self._circulation.has_pulse_pressure else "without_pulse_pressure"
-
-    @property
-    def risk_threshold(self) -> float:
-        chosen = self.settings.presyncope
-        return chosen.threshold or self._model.thresholds[chosen.preset][self.layout]
+    def channels(self) -> dict[str, ChannelState]:
+        return {key: channel.state for key, channel in self._channels.items()}
 
     def push(self, event: Event) -> list[Output]:
         match event:
             case Beat():
-                return [*self._judge_silence(event), *self._judge_beat(event)]
+                return [*self._overdue(event.time_s), *self._beat(event)]
             case Tick():
-                return [*self._judge_silence(event)]
+                return [*self._overdue(event.time_s, tick=True)]
             case Marker():
                 self._mark(event)
                 return [event]
@@ -68,53 +62,57 @@ class Pipeline:
             case Acknowledge():
                 return [*self.alarms.acknowledge(event.alarm, event.time_s)]
 
-    def _judge_silence(self, event: Beat | Tick) -> list[Alarm]:
-        due = self._silence.judge(event.time_s, is_beat=isinstance(event, Beat))
-        return [change for condition in due for change in self.alarms.update(*condition)]
+    def _overdue(self, time_s: float, *, tick: bool = False) -> list[Alarm]:
+        changes: list[Alarm] = []
+        for name, text, due_s in self._silence.overdue(time_s, tick=tick):
+            self._silent = True
+            if not any(alarm.name == name and alarm.state == "active" for alarm in self.alarms.shown):
+                changes += self.alarms.update(name, text, due_s)
+        return changes
 
     def _mark(self, marker: Marker) -> None:
         self._markers.append(marker.text)
-        if marker_kind(marker.text) in _POSTURE_CHANGES:
-            self._circulation.restart(marker.time_s)
+        if marker_kind(marker.text) in _POSTURES:
+            self.presyncope.forget_baseline()
             for channel in self._channels.values():
-                channel.restart_baseline()
+                channel.forget_baseline()
 
-    def _judge_beat(self, beat: Beat) -> list[Output]:
-        time_s, channels = beat.time_s, self._channels
-        self._silence.beat(time_s)
-        accepted, rejected = self._quality.judge(beat)
-        for key, channel in channels.items():
-            irregular = key == "rri" and self._quality.irregular
-            channel.push(time_s, accepted.get(key), rejected=key in rejected, irregular=irregular)
-        falls = {key: channel.fall for key, channel in channels.items()}
-        self._circulation.push(time_s, accepted)
-        self.features = self._circulation.features(falls)
-        self.complexity = complexity_score(falls)
-        risk = float(self._forest.risks(np.array([self.features]))[0]) if self.features else nan
+    def _beat(self, beat: Beat) -> list[Output]:
+        time_s = beat.time_s
+        rejected: dict[str, str] = {}
+        believed, sampen, baseline = _NO_VALUES.copy(), _NO_VALUES.copy(), _NO_VALUES.copy()
+        changed = False
+        for key, channel in self._channels.items():
+            value, state = getattr(beat, channel.signal.column), channel.state
+            if value != value and state == "absent":
+                continue
+            if not (doubt := doubt_about(beat, channel.signal, value)):
+                believed[key] = value
+                if key == "rri" and value == value:
+                    self._rhythm.push(value)
+            if reason := channel.push(time_s, value, doubt, self._rhythm.irregular and key == "rri"):
+                rejected[key] = reason
+            sampen[key], baseline[key] = channel.sampen, channel.baseline
+            changed |= channel.state != state
 
-        conditions = [("pause", None), ("no_data", None), *self._limits.judge(beat, rejected)]
-        conditions += self._early_warnings(risk, falls)
-        if (states := {key: channel.state for key, channel in channels.items()}) != self.channels:
-            self.channels = states
-            conditions += channel_conditions(states)
+        rri_ms = believed["rri"]
+        if self._channels["rri"].state == "absent" and time_s > self._last_beat_s:
+            rri_ms = 1000 * (time_s - self._last_beat_s)  # a feed of pressure alone still has a pulse
+        self._last_beat_s = time_s
+        conditions = self._limits.judge(time_s, 60_000 / rri_ms, believed["sbp"], believed["map"])
+        conditions["falling_complexity"] = self.complexity.judge(time_s)
+        conditions["presyncope"] = self.presyncope.judge(time_s)
 
-        sampen = {key: channel.sampen for key, channel in channels.items()}
-        baseline = {key: channel.baseline for key, channel in channels.items()}
-        outputs: list[Output] = [Reading(beat, tuple(self._markers), rejected, sampen, baseline, risk)]
+        markers = tuple(self._markers)
         self._markers.clear()
-        for name, text in conditions:
-            outputs += self.alarms.update(name, text, time_s)
+        outputs: list[Output] = [Reading(beat, markers, rejected, sampen, baseline, self.presyncope.risk)]
+        if changed:
+            conditions |= channel_conditions(self._channels.values())
+        if self._silent:
+            conditions["pause"] = conditions["no_data"] = None
+        if self._silent or conditions != self._conditions:
+            for name, text in conditions.items():
+                outputs += self.alarms.update(name, text, time_s)
+        self._conditions, self._silent = conditions, False
+        self._silence.beat(time_s)
         return outputs
-
-    def _early_warnings(self, risk: float, falls: dict[str, float]) -> list[tuple[str, str | None]]:
-        chosen = self.settings.falling_complexity
-        threshold = chosen.threshold or self._model.complexity_threshold
-        simpler = chosen.enabled and self._complexity_gate.judge(self.complexity, threshold)
-        at_risk = self.settings.presyncope.enabled and self._risk_gate.judge(risk, self.risk_threshold)
-        warnings: list[tuple[str, str | None]] = []
-        # While an alarm is on its way out, it keeps the reasons that it was raised for.
-        if not simpler or self.complexity >= threshold:
-            warnings.append(("falling_complexity", "; ".join(entropy_reasons(falls)) if simpler else None))
-        if not at_risk or risk >= self.risk_threshold:
-            warnings.append(("presyncope", self._circulation.reasons(falls) if at_risk else None))
-        return warnings

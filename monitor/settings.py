@@ -12,9 +12,6 @@ from drivers.errors import InputError, file_error
 Seconds = Annotated[float, msgspec.Meta(gt=0, le=600)]
 Level = Annotated[float, msgspec.Meta(ge=0, le=300)]
 
-Share = Annotated[float, msgspec.Meta(gt=0, lt=1)]
-Positive = Annotated[float, msgspec.Meta(gt=0, le=1000)]
-
 
 class Section(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     pass
@@ -44,24 +41,6 @@ class ComplexitySettings(Section, frozen=True):
 
 class PresyncopeSettings(Section, frozen=True):
     preset: Literal["sensitive", "balanced", "specific"] = "balanced"
-    enabled: bool = True
-    threshold: Share | None = None  # in place of the preset's
-    model: str | None = None  # a file from `presyncope fit`
-
-
-class ComplexitySettings(Section, frozen=True):
-    enabled: bool = True
-    threshold: Share | None = None  # in place of the fitted one
-
-
-class LimitSettings(Section, frozen=True):
-    # Finger systolic pressure goes below 90 mmHg in almost half of negative tests, so the limit is lower.
-    low_systolic_mmhg: Positive = 70.0
-    low_mean_mmhg: Positive = 50.0  # where there is no systolic pressure
-    low_rate_bpm: Positive = 40.0  # cardioinhibition in the VASIS classes
-    high_rate_bpm: Positive = 150.0  # above the 130 that tilt and nitroglycerin often reach
-    pause_s: Positive = 3.0  # asystole in the VASIS classes
-    no_data_s: Positive = 10.0
     model: str | None = None  # a file from `presyncope fit`, in place of the shipped one
 
 
@@ -86,7 +65,6 @@ class Settings(Section, frozen=True):
     complexity: ComplexitySettings = ComplexitySettings()
     presyncope: PresyncopeSettings = PresyncopeSettings()
     limits: LimitSettings = LimitSettings()
-    falling_complexity: ComplexitySettings = ComplexitySettings()
     audio_pause_s: Seconds = 120.0
 
 
@@ -96,8 +74,7 @@ def load_settings(path: Path | None, overrides: Mapping[str, Mapping[str, Any]] 
         tree = msgspec.toml.decode(path.read_text("utf-8-sig")) if path else {}
         _check_keys(tree, msgspec.to_builtins(Settings()))
         for section, values in (overrides or {}).items():
-            if isinstance(tree.setdefault(section, {}), dict):
-                tree[section].update({k: v for k, v in values.items() if v is not None})
+            tree.setdefault(section, {}).update({k: v for k, v in values.items() if v is not None})
         if path and isinstance(model := tree.get("presyncope", {}).get("model"), str):
             tree["presyncope"]["model"] = str((path.parent / model).resolve())
         return msgspec.convert(tree, Settings)

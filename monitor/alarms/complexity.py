@@ -1,34 +1,39 @@
-"""`falling_complexity`: entropy alone, against the patient's own recent level."""
+"""The alarm on entropy alone."""
 
-from collections.abc import Mapping
-from math import isnan, nan
+from collections.abc import Iterable
+from math import inf, nan
 
-from drivers.signals import PRESSURES, SIGNALS
-from monitor.alarms.sustained import ScoreGate
+from monitor.quality.channel import Channel
+from monitor.settings import ComplexitySettings
 
-_NAMED_FALL = 0.1
-
-
-def complexity_gate() -> ScoreGate:
-    return ScoreGate(beats=10, release_share=0.6)
+RELEASE = 0.5  # of the threshold
+_WORTH_NAMING = 0.2
+_LONE_SIGNAL = 0.8  # with nothing to confirm it, a fall counts for less
 
 
-def pressure_fall(falls: Mapping[str, float]) -> float:
-    known = [falls[key] for key in PRESSURES if not isnan(falls[key])]
-    return sum(known) / len(known) if known else nan
+class ComplexityRule:
+    def __init__(self, settings: ComplexitySettings, channels: Iterable[Channel]) -> None:
+        self.fall = nan
+        self._settings = settings
+        self._channels = list(channels)
+        self._since_s = inf
+        self._holds = False
+
+    def judge(self, time_s: float) -> str | None:
+        """The signals that fell, while the alarm holds."""
+        falls = sorted([channel.fall for channel in self._channels if channel.fall == channel.fall])
+        if len(falls) > 1:  # the mean of the two largest, as far as the second bears out the first
+            self.fall = min((falls[-1] + falls[-2]) / 2, 2 * falls[-2])
+        else:
+            self.fall = _LONE_SIGNAL * falls[0] if falls else nan
+        if self._settings.enabled and self.fall >= self._settings.fall * (RELEASE if self._holds else 1):
+            self._since_s = min(self._since_s, time_s)
+        else:
+            self._since_s = inf
+        self._holds = time_s - self._since_s >= self._settings.sustain_s
+        return ("; ".join(describe_falls(self._channels)) or "entropy recovering") if self._holds else None
 
 
-def complexity_score(falls: Mapping[str, float]) -> float:
-    """The mean of the two largest falls among RR, pressure and stroke volume, of which both must take part.
-
-    The pressures count as one, since they come from one cuff and fail together.
-    """
-    known = sorted((f for f in (falls["rri"], pressure_fall(falls), falls["sv"]) if not isnan(f)), reverse=True)
-    if len(known) < 2:
-        return 0.75 * known[0] if known else nan  # with nothing to confirm it, a fall must be deeper
-    return min((known[0] + known[1]) / 2, 2 * known[1])
-
-
-def entropy_reasons(falls: Mapping[str, float], least: float = _NAMED_FALL) -> list[str]:
-    fallen = sorted((key for key, fall in falls.items() if fall >= least), key=lambda key: -falls[key])
-    return [f"{SIGNALS[key].name} entropy down {falls[key]:.0%}" for key in fallen]
+def describe_falls(channels: Iterable[Channel]) -> list[str]:
+    fallen = sorted((c for c in channels if c.fall >= _WORTH_NAMING), key=lambda channel: -channel.fall)
+    return [f"{channel.signal.name} entropy down {channel.fall:.0%}" for channel in fallen]

@@ -1,33 +1,48 @@
-"""Fixed limits, independent of the model and of its baselines."""
+"""Alarms on plain limits, which owe nothing to the model or to the rejection of odd beats."""
 
-from collections.abc import Iterator, Mapping
+from math import inf
 
-from drivers.events import Beat
-from monitor.alarms.sustained import Sustained
 from monitor.settings import LimitSettings
 
-_MARGIN = 1.08  # how far back inside a limit a value must come
+_FEWEST_BEATS = 3
+_MARGIN = 0.05  # a value must come back this far inside the limit
+_STALE_S = 15.0
 
 
-class Limits:
-    def __init__(self, settings: LimitSettings) -> None:
-        self._settings = settings
-        self._gates = {"low_pressure": Sustained(4), "low_rate": Sustained(3), "high_rate": Sustained(8)}
+class Limit:
+    def __init__(self, name: str, unit: str, limit: float, sustain_s: float, *, low: bool = True) -> None:
+        self._wording = f"{name} {{:.0f}} {unit}, limit {limit:g}"
+        self._sign = -1 if low else 1
+        self._onset = self._sign * limit
+        self._release = self._onset - _MARGIN * limit
+        self._sustain_s = sustain_s
+        self._since_s = self._seen_s = inf
+        self._beats = 0
+        self._text: str | None = None
 
-    def judge(self, beat: Beat, rejected: Mapping[str, str]) -> Iterator[tuple[str, str | None]]:
-        """Values count as measured, so that no filter can hide a collapse. With none, an alarm stays as it is."""
-        limits, gates = self._settings, self._gates
-        for key, name, value, limit in (
-            ("sbp", "systolic", beat.sbp_mmhg, limits.low_systolic_mmhg),
-            ("map", "mean pressure", beat.map_mmhg, limits.low_mean_mmhg),
-        ):
-            if value > 0 and rejected.get(key) not in ("impossible", "flagged", "held"):
-                low = gates["low_pressure"].update(value < limit, value >= limit * _MARGIN)
-                yield "low_pressure", f"{name} {value:.0f} mmHg (limit {limit:g})" if low else None
-                break
-        if beat.rri_ms > 0 and rejected.get("rri") not in ("impossible", "flagged"):
-            rate, slowest, fastest = 60_000 / beat.rri_ms, limits.low_rate_bpm, limits.high_rate_bpm
-            low = gates["low_rate"].update(rate < slowest, rate >= slowest * _MARGIN)
-            yield "low_rate", f"{rate:.0f} a minute (limit {slowest:g})" if low else None
-            high = gates["high_rate"].update(rate > fastest, rate <= fastest / _MARGIN)
-            yield "high_rate", f"{rate:.0f} a minute (limit {fastest:g})" if high else None
+    def judge(self, time_s: float, value: float) -> str | None:
+        """A short gap neither ends the alarm nor restarts its delay."""
+        if self._sign * value > (self._release if self._text else self._onset):
+            self._since_s, self._seen_s = min(self._since_s, time_s), time_s
+            self._beats += 1
+            if self._beats >= _FEWEST_BEATS and time_s - self._since_s >= self._sustain_s:
+                self._text = self._wording.format(value)
+        elif self._beats and (value == value or time_s - self._seen_s > _STALE_S):
+            self._since_s, self._beats, self._text = inf, 0, None
+        return self._text
+
+
+class LimitRules:
+    def __init__(self, limits: LimitSettings) -> None:
+        self._systolic = Limit("systolic", "mmHg", limits.low_systolic_mmhg, limits.sustain_s)
+        self._mean = Limit("mean pressure", "mmHg", limits.low_mean_mmhg, limits.sustain_s)
+        self._slow = Limit("heart rate", "bpm", limits.low_rate_bpm, limits.sustain_s)
+        self._fast = Limit("heart rate", "bpm", limits.high_rate_bpm, limits.sustain_s, low=False)
+
+    def judge(self, time_s: float, bpm: float, sbp_mmhg: float, map_mmhg: float) -> dict[str, str | None]:
+        systolic, mean = self._systolic.judge(time_s, sbp_mmhg), self._mean.judge(time_s, map_mmhg)
+        return {
+            "low_pressure": systolic or mean,
+            "low_rate": self._slow.judge(time_s, bpm),
+            "high_rate": self._fast.judge(time_s, bpm),
+        }

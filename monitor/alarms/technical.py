@@ -1,59 +1,58 @@
 """Alarms on silence, and on channels that cannot be judged."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable
 from math import inf
 
 from drivers.events import Fault
-from drivers.signals import SIGNALS
-from monitor.reading import ChannelState
+from monitor.quality.channel import Channel
 from monitor.settings import LimitSettings
 
-_BLINDING = ("port_lost", "bed_failed")  # while one holds, silence says nothing about the heart
-_BY_STATE = {
-    "channel_lost": {"lost": "no {} values"},
-    "poor_signal": {"poor": "many {} values are rejected"},
-    "irregular_rhythm": {"irregular": "{} entropy is not used"},
-    "entropy_unavailable": {"held": "{} is held between beats", "coarse": "{} is too coarse"},
+_BLINDING_FAULTS = ("port_lost", "bed_failed")
+_STATE_ALARMS = {
+    "lost": ("channel_lost", "no {}"),
+    "poor": ("poor_signal", "many {} values rejected"),
+    "held": ("entropy_unavailable", "{} too often held"),
+    "coarse": ("entropy_unavailable", "{} too coarse"),
+    "irregular": ("irregular_rhythm", "{} entropy not relied on"),
 }
 
 
-class Silence:
-    """Each alarm starts at its deadline, however late the tick that reveals it."""
+def channel_conditions(channels: Iterable[Channel]) -> dict[str, str | None]:
+    texts: dict[str, list[str]] = {alarm: [] for alarm, _ in _STATE_ALARMS.values()}
+    for channel in channels:
+        if channel.state in _STATE_ALARMS:
+            alarm, wording = _STATE_ALARMS[channel.state]
+            texts[alarm].append(wording.format(channel.signal.name))
+    return {alarm: "; ".join(parts) or None for alarm, parts in texts.items()}
 
-    def __init__(self, settings: LimitSettings) -> None:
-        self._settings = settings
-        self._since_s = inf
-        self._blinded: set[str] = set()
+
+class Silence:
+    """Dates each alarm by when it fell due, so that the spacing of ticks makes no difference."""
+
+    def __init__(self, limits: LimitSettings) -> None:
+        self._limits = limits
+        self._since_s = 0.0
+        self._beating = False
+        self._faults: set[str] = set()
 
     def beat(self, time_s: float) -> None:
-        self._since_s = time_s
+        self._since_s, self._beating = time_s, True
 
     def fault(self, fault: Fault) -> None:
-        if fault.name in _BLINDING and fault.active:
-            self._blinded.add(fault.name)
-        elif fault.name in self._blinded:
-            self._blinded.remove(fault.name)
-            self._since_s = max(self._since_s, fault.time_s)
+        if fault.active and fault.name in _BLINDING_FAULTS:
+            self._faults.add(fault.name)
+        elif fault.name in self._faults:
+            self._faults.remove(fault.name)
+            self._since_s = fault.time_s
 
-    def judge(self, time_s: float, *, is_beat: bool) -> Iterator[tuple[str, str, float]]:
-        pause_s, no_data_s = self._settings.pause_s, self._settings.no_data_s
-        if self._blinded:
-            return
-        if self._since_s == inf:
-            if time_s >= no_data_s and not is_beat:
-                yield "no_data", "no beat has arrived yet", no_data_s
-            return
-        if time_s > self._since_s + pause_s:
-            yield "pause", f"no beat for {pause_s:g} s: asystole, or a lost signal", self._since_s + pause_s
-        if time_s > self._since_s + no_data_s:
-            yield (
-                "no_data",
-                f"nothing for {no_data_s:g} s: check the patient, then the device",
-                self._since_s + no_data_s,
-            )
-
-
-def channel_conditions(states: Mapping[str, ChannelState]) -> Iterator[tuple[str, str | None]]:
-    for alarm, texts in _BY_STATE.items():
-        found = [texts[state].format(SIGNALS[key].name) for key, state in states.items() if state in texts]
-        yield alarm, "; ".join(found) or None
+    def overdue(self, time_s: float, *, tick: bool) -> list[tuple[str, str, float]]:
+        """The alarms that are due, each with its text and the time at which it began."""
+        # A recording may start at any time, so only a tick can find its first beat late.
+        silent_s = time_s - self._since_s if (self._beating or tick) and not self._faults else -inf
+        pause_s, no_data_s = self._limits.pause_s, self._limits.no_data_s
+        due = []
+        if self._beating and silent_s >= pause_s:
+            due.append(("pause", f"no beat for {pause_s:g} s: asystole or a lost signal", self._since_s + pause_s))
+        if silent_s >= no_data_s:
+            due.append(("no_data", f"no beat has arrived for {no_data_s:g} s", self._since_s + no_data_s))
+        return due

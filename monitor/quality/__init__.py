@@ -1,1 +1,1 @@
-"""Which values may be trusted. Causal: each is judged as it arrives, from the past alone."""
+"""Causal checks that keep artefacts out of the entropy and the trends."""

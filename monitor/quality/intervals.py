@@ -1,70 +1,67 @@
-"""Ectopic, doubled and missed beats, and rhythms too irregular for RR entropy."""
+"""Ectopic, missed and doubled beats, and irregular rhythm."""
 
 from collections import deque
-from itertools import pairwise
-from statistics import median
+from math import nan
 
-_REFERENCE_BEATS = 7
-_PREMATURE = 0.2  # the usual 20% rule, widened where the sinus rhythm itself swings more
-_COMPENSATORY = 1.1
-_MISSED = (1.75, 2.25)
-_PAUSE_MS = 3000
-_RHYTHM_BEATS = 64
-# In fibrillation, neighbouring intervals differ as much as distant ones. In sinus arrhythmia they differ less.
-_IRREGULAR_STEP = 0.075
-_IRREGULAR_ROUGHNESS = 1.05
-_ECTOPIC_SHARE = 0.25
-_CONFIRMING_CHECKS = 4
+PAUSE_MS = 3000  # asystole in the VASIS classes; never taken for an artefact
+_LEAST_TOLERANCE, _MOST_TOLERANCE = 0.2, 0.4  # the usual 20% rule, widened for a lively sinus rhythm
+_JITTERS = 5
+_MISSED_RATIO = 1.7
+_MOST_REJECTED = 3  # in a row; what lasts longer is the patient's new rate
+
+_RHYTHM_BEATS = 60
+_SWING = 0.07  # of the interval
+_IRREGULAR_FROM, _REGULAR_FROM = 24, 12  # swings among those beats
 
 
-class IntervalJudge:
+class IntervalFilter:
+    step = 0.0  # intervals have no calibration to shift
+
     def __init__(self) -> None:
-        self.irregular = False
-        self._accepted: deque[float] = deque(maxlen=_REFERENCE_BEATS)
-        self._recent: deque[tuple[float, bool]] = deque(maxlen=_RHYTHM_BEATS)
-        self._swing = 0.04  # the usual relative step between accepted intervals
+        self._reference_ms = nan
+        self._jitter = 0.03  # mean change from beat to beat, as a share
         self._previous: str | None = None
-        self._short_run = self._count = self._contrary_checks = 0
+        self._rejected_run = 0
 
     def judge(self, rri_ms: float) -> str | None:
-        """Why the interval is not to be trusted, or None."""
-        reason = self._previous = self._reason(rri_ms)
-        if reason is None:
-            if self._accepted:
-                self._swing += 0.05 * (min(abs(rri_ms / self._accepted[-1] - 1), 0.15) - self._swing)
-            self._accepted.append(rri_ms)
-        self._recent.append((rri_ms, reason is not None))
-        self._count += 1
-        if self._count % 8 == 0 and len(self._recent) >= _RHYTHM_BEATS // 2:
-            self._check_rhythm()
+        """Why the interval is rejected, or None."""
+        ratio = rri_ms / self._reference_ms
+        tolerance = min(_MOST_TOLERANCE, max(_LEAST_TOLERANCE, _JITTERS * self._jitter))
+        reason = None
+        if rri_ms >= PAUSE_MS or self._rejected_run >= _MOST_REJECTED:
+            pass
+        elif ratio < 1 - tolerance:
+            reason = "premature"
+        elif self._previous == "premature" and ratio > 1 + tolerance / 2:
+            reason = "compensatory"
+        elif ratio > _MISSED_RATIO and self._previous != "missed":  # a second long one is bradycardia
+            reason = "missed"
+        self._previous = reason
+        self._rejected_run = self._rejected_run + 1 if reason else 0
+        if reason is None and rri_ms < PAUSE_MS:
+            if abs(ratio - 1) < _MOST_TOLERANCE:
+                self._jitter += (abs(ratio - 1) - self._jitter) / 20
+                self._reference_ms += (rri_ms - self._reference_ms) / 2
+            else:
+                self._reference_ms = rri_ms
         return reason
 
-    def _reason(self, rri_ms: float) -> str | None:
-        if len(self._accepted) < 3 or rri_ms >= _PAUSE_MS:
-            return None
-        reference = sorted(self._accepted)[len(self._accepted) // 2]
-        short = rri_ms < min(reference, self._accepted[-1]) * (1 - max(_PREMATURE, 3 * self._swing))
-        self._short_run = self._short_run + 1 if short else 0
-        if self._short_run > 2:  # a third in a row is a new rate
-            self._accepted.clear()
-            return None
-        if short:
-            return "premature"
-        if self._previous == "premature" and rri_ms > _COMPENSATORY * reference:
-            return "compensatory"
-        # Only a lone doubled interval out of a steady rhythm: a second long one is a true bradycardia.
-        steady = self._previous is None and self._accepted[-1] < 1.2 * reference
-        return "missed" if steady and _MISSED[0] < rri_ms / reference < _MISSED[1] else None
 
-    def _check_rhythm(self) -> None:
-        intervals = [rri_ms for rri_ms, _ in self._recent]
-        centre = median(intervals)
-        step = median([abs(b - a) for a, b in pairwise(intervals)])
-        spread = median([abs(rri_ms - centre) for rri_ms in intervals])
-        ease = 0.75 if self.irregular else 1.0
-        looks_irregular = (
-            step > ease * _IRREGULAR_STEP * centre and step > ease * _IRREGULAR_ROUGHNESS * spread
-        ) or sum(rejected for _, rejected in self._recent) > ease * _ECTOPIC_SHARE * len(intervals)
-        self._contrary_checks = self._contrary_checks + 1 if looks_irregular != self.irregular else 0
-        if self._contrary_checks >= _CONFIRMING_CHECKS:
-            self.irregular, self._contrary_checks = looks_irregular, 0
+class Rhythm:
+    """Counts large changes that reverse at once. Breathing moves the interval over several beats."""
+
+    def __init__(self) -> None:
+        self.irregular = False
+        self._swings: deque[bool] = deque()
+        self._count = 0
+        self._rri_ms = self._change_ms = nan
+
+    def push(self, rri_ms: float) -> None:
+        change_ms = rri_ms - self._rri_ms
+        swing = change_ms * self._change_ms < 0 and abs(change_ms) > _SWING * rri_ms
+        self._rri_ms, self._change_ms = rri_ms, change_ms
+        self._swings.append(swing)
+        self._count += swing
+        if len(self._swings) > _RHYTHM_BEATS:
+            self._count -= self._swings.popleft()
+        self.irregular = self._count > _REGULAR_FROM if self.irregular else self._count >= _IRREGULAR_FROM

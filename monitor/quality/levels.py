@@ -1,34 +1,43 @@
-"""Spikes and cuff steps in a pressure or a stroke volume."""
+"""Spikes, steps and held values in pressure and stroke volume."""
 
-_JUMP_SHARE = 0.14  # of the level: about 17 mmHg systolic
-_JUMP_STEPS = 6  # times the usual beat-to-beat step
-_DOUBTED_BEATS = 2  # the longest that a real change is held back
-_LARGEST_STEP = 0.3  # a larger lasting drop is taken as real, however abrupt
-_OFFSET_KEPT = 0.997  # each beat, so that a step mistaken for the cuff's still shows in the end
+from math import nan
+
+_JITTERS = 5
+_MOST_REJECTED = 2  # in a row; what lasts longer is a step or a collapse
+_LARGEST_STEP = 0.35  # of the level; more is never put down to the cuff
+_HELD_REPEATS, _HELD_WHOLE_REPEATS = 3, 7  # whole numbers often repeat by chance
 
 
-class LevelJudge:
-    """A jump is doubted for two beats. If it then stands flat, and the heart took no notice, it was the cuff."""
+class LevelFilter:
+    def __init__(self, least_jump: float) -> None:
+        """A change under `least_jump`, a share of the level, is always believed."""
+        self.step = 0.0  # the shift in calibration that the latest value confirmed
+        self._least_jump = least_jump
+        self._accepted = self._previous = self._jitter = nan
+        self._repeats = 0
+        self._suspects: list[float] = []
 
-    def __init__(self) -> None:
-        self.offset = 0.0  # the cuff's steps so far, to be taken off the accepted values
-        self._last: float | None = None
-        self._usual_step = 2.0
-        self._doubted: list[float] = []
-
-    def judge(self, value: float, rate_changed: bool) -> str | None:
-        if self._last is not None:
-            jump = value - self._last
-            if abs(jump) <= max(_JUMP_SHARE * self._last, _JUMP_STEPS * self._usual_step):
-                self._usual_step += 0.05 * (abs(jump) - self._usual_step)
-            elif not rate_changed:
-                self._doubted.append(value)
-                if len(self._doubted) <= _DOUBTED_BEATS:
-                    return "jump"
-                flat = max(self._doubted) - min(self._doubted) < abs(jump) / 3
-                if flat and min(jump, self.offset + jump) > -_LARGEST_STEP * self._last:
-                    self.offset += jump
-        self._doubted.clear()
-        self._last = value
-        self.offset *= _OFFSET_KEPT
+    def judge(self, value: float) -> str | None:
+        """Why the value is rejected, or None."""
+        self.step = 0.0
+        self._repeats = self._repeats + 1 if value == self._previous else 0
+        self._previous = value
+        if self._repeats >= (_HELD_REPEATS if value % 1 else _HELD_WHOLE_REPEATS):
+            return "held"
+        if self._accepted != self._accepted:
+            self._accepted, self._jitter = value, value * self._least_jump / _JITTERS
+        change = value - self._accepted
+        size = abs(change)
+        if size > self._least_jump * self._accepted and size > _JITTERS * self._jitter:
+            suspects = self._suspects
+            suspects.append(value)
+            if len(suspects) <= _MOST_REJECTED:
+                return "jump"
+            # A cuff lands on its new level at once, whereas a collapse goes on falling.
+            if max(suspects) - min(suspects) < size / 2 and size < _LARGEST_STEP * self._accepted:
+                self.step = change if abs(value - suspects[0]) < size / 3 else 0.0
+        else:
+            self._jitter += (size - self._jitter) / 20
+        self._suspects.clear()
+        self._accepted = value
         return None

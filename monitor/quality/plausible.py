@@ -8,8 +8,6 @@ def doubt_about(beat: Beat, signal: Signal, value: float) -> str | None:
     key = signal.key
     if key in beat.doubtful:
         return "device"
-    if key == "sv" and beat.sv_relative:
-        return "impossible" if value <= 0 else None
     if value < signal.lowest or value > signal.highest:
         return "impossible"
     if key in ("sbp", "dbp") and beat.sbp_mmhg <= beat.dbp_mmhg:

@@ -1,1 +1,1 @@
-"""Measuring the alarms on a cohort of tilt tests, and fitting them to one."""
+"""Measuring the alarms on a cohort of tilt tests, and fitting the risk model to one."""

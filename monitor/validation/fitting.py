@@ -1,141 +1,141 @@
-"""Fits the risk model and every threshold, and measures them on tests that they have not seen."""
+"""Fitting the risk model as it is scored: a test counts by its highest score, not by its beats."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, get_args
+from collections.abc import Collection, Sequence
+from math import log
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from scipy.optimize import minimize
+from scipy.special import expit
 
-from drivers.errors import InputError, require
+from drivers.errors import InputError
 from drivers.events import Floats
-from monitor.alarms.complexity import complexity_gate
-from monitor.alarms.features import FEATURES
-from monitor.alarms.model import Forest, Layout, Model, Split, risk_gate
-from monitor.validation.cohort import Trace
-from monitor.validation.scoring import Outcome, outcome_at, table_rows
+from monitor.alarms.complexity import RELEASE
+from monitor.alarms.model import VARIANTS, Model, Preset, Variant
+from monitor.alarms.presyncope import RISK_OFF
+from monitor.alarms.trends import SIGNS
+from monitor.validation.scoring import EARLIEST_S, LATEST_S, Verdict, figures, judge_series
+from monitor.validation.trials import Trial
 
-SPECIFICITIES = {"sensitive": 0.80, "balanced": 0.90, "specific": 0.96}
-FALSE_COMPLEXITY_PER_HOUR = 0.9  # a little under the aim of one, to hold on new tests
-_FOLDS, _INNER_FOLDS = 5, 4
-_WARNING_S = (75, 5)  # the beats this long before a faint are the positive examples
-_NEGATIVE_STRIDE = 12  # neighbouring beats say nearly the same
-_BOOSTING = {"max_iter": 150, "max_depth": 3, "learning_rate": 0.05, "min_samples_leaf": 150, "max_features": 0.3}
+SPECIFICITY: dict[Preset, float] = {"sensitive": 0.80, "balanced": 0.90, "specific": 0.96}
+FEWEST_TESTS = 5  # of each outcome
+_EARLY_S = 45.0  # each faint counts twice: once if caught at all, once if caught this early
+_RIDGE, _PRIOR = 0.003, 0.3  # weights are drawn to a small common value, since each sign has its reason
+_UNLIKE = 1.0  # how much a test counts whose inputs are not the variant's own
+_STRIDE = 4  # neighbouring beats say much the same
+_HARDEST = 40  # beats of each test that a round of fitting looks at
+_ROUNDS = 3
+_FEWEST_ALIKE = 20
+_FALSE_PER_HOUR = 0.9  # leaves room under one an hour for new patients
 
 
-@dataclass(frozen=True)
-class Recipe:
-    entropy: bool = True
-
-    def fit(self, traces: Sequence[Trace]) -> Model:
-        """The thresholds come from risks that were predicted out of fold, as a new patient's will be."""
-        peaks: dict[Layout, list[float]] = {layout: [] for layout in get_args(Layout)}
-        for training, held_out in _folds(traces, _INNER_FOLDS):
-            forest = Forest(*self._trees(training))
-            for trace in held_out:
-                if not trace.entry.positive:
-                    peaks[trace.layout].append(_peak(forest.risks(trace.features), trace))
-        everyone = [peak for layout in peaks.values() for peak in layout]
-        thresholds = {
-            preset: {
-                layout: round(float(np.quantile(own if len(own) >= 20 else everyone, share, method="weibull")), 4)
-                for layout, own in peaks.items()
-            }
-            for preset, share in SPECIFICITIES.items()
-        }
-        return Model(1, _complexity_threshold(traces), thresholds, *self._trees(traces))
-
-    def _trees(self, traces: Sequence[Trace]) -> tuple[float, list[Split | float]]:
-        rows, labels = [], []
-        for trace in traces:
-            left_s = trace.end_s - trace.time_s
-            usable = ~np.isnan(trace.features[:, 0]) & (trace.time_s >= trace.entry.from_s)
-            warning = trace.entry.positive & (left_s <= _WARNING_S[0]) & (left_s >= _WARNING_S[1])
-            calm = (not trace.entry.positive) & (np.arange(len(left_s)) % _NEGATIVE_STRIDE == 0)
-            rows.append(trace.features[usable & (warning | calm)])
-            labels.append(warning[usable & (warning | calm)])
-        features = np.concatenate(rows)
-        if not self.entropy:
-            features[:, [name.startswith("entropy") for name in FEATURES]] = 0
-        booster = require("sklearn.ensemble", "fit").HistGradientBoostingClassifier(
-            monotonic_cst=list(FEATURES.values()),
-            l2_regularization=30,
-            early_stopping=False,
-            random_state=0,
-            **_BOOSTING,
+def fit_model(trials: Sequence[Trial], without: Collection[str] = ()) -> Model:
+    """One variant for each set of inputs, each fitted with the other inputs hidden."""
+    variants = {}
+    for inputs, name in VARIANTS.items():
+        able = [trial for trial in trials if _usual_inputs(trial) & inputs == inputs]
+        if min(sum(t.positive for t in able), sum(not t.positive for t in able)) < FEWEST_TESTS:
+            continue
+        used = np.array([needs & inputs == needs and sign not in without for sign, needs in SIGNS.items()])
+        # Tests that lack an input still have much to teach about the others.
+        weights = _fit_weights([t for t in trials if _usual_inputs(t) & inputs], inputs, used).round(3)
+        variants[name] = Variant(
+            {sign: float(weight) for sign, weight in zip(SIGNS, weights, strict=True) if weight},
+            _thresholds([trial for trial in able if not trial.positive], inputs, weights),
         )
-        booster.fit(features, np.concatenate(labels))
-        intercept = round(booster._baseline_prediction.item(), 4)
-        return intercept, [_tree(predictor.nodes, 0) for (predictor,) in booster._predictors]
+    if not variants:
+        raise InputError(f"fitting needs at least {FEWEST_TESTS} positive and {FEWEST_TESTS} negative tests")
+    return Model(f"{len(trials)} tests, {sum(trial.positive for trial in trials)} positive", variants)
 
 
-def check_cohort(traces: Sequence[Trace]) -> None:
-    if not _enough(traces):
-        raise InputError(f"fitting needs at least {2 * _FOLDS} positive and {2 * _FOLDS} negative tests")
+def judge_model(trial: Trial, model: Model, preset: Preset) -> Verdict:
+    """What the pipeline would do with this model, from the signs that it has already worked out."""
+    margin = np.full(len(trial.time_s), np.nan)
+    for inputs in VARIANTS:
+        if variant := model.variant_for(inputs):
+            rows = trial.inputs == inputs
+            weights = [variant.weights.get(sign, 0.0) for sign in SIGNS]
+            margin[rows] = trial.signs[rows] @ weights - variant.thresholds[preset]
+    return judge_series(trial, margin, 0.0, log(RISK_OFF / (1 - RISK_OFF)))
 
 
-def cross_validate(traces: Sequence[Trace]) -> Iterator[str]:
-    """Rows of Markdown, in which every figure is from tests that had no part in the model or its threshold."""
-    folds = [(Recipe().fit(training), held_out) for training, held_out in _folds(traces, _FOLDS)]
-    for preset in SPECIFICITIES:
-        yield from table_rows(f"presyncope, {preset}", [o for fold in folds for o in _outcomes(*fold, preset)])
-    complexity = [
-        outcome_at(trace, trace.complexity, model.complexity_threshold, complexity_gate)
-        for model, held_out in folds
-        for trace in held_out
+def fit_complexity(trials: Sequence[Trial], sustain_s: float) -> float:
+    """The smallest fall that keeps every set within its false alarms."""
+    negatives = [trial for trial in trials if not trial.positive]
+    groups = [[t for t in negatives if t.group == group] for group in {t.group for t in negatives}]
+    for percent in range(94, 9, -1):
+        for group in groups:
+            verdicts = [judge_complexity(trial, percent / 100, sustain_s) for trial in group]
+            if figures(verdicts).false_per_hour.value > _FALSE_PER_HOUR:
+                return (percent + 1) / 100
+    return 0.1
+
+
+def judge_complexity(trial: Trial, fall: float, sustain_s: float) -> Verdict:
+    return judge_series(trial, trial.complexity_fall, fall, RELEASE * fall, sustain_s)
+
+
+def _usual_inputs(trial: Trial) -> int:
+    return int(np.bincount(trial.inputs[trial.inputs > 0], minlength=1).argmax())
+
+
+def _thresholds(negatives: list[Trial], inputs: int, weights: Floats) -> dict[Preset, float]:
+    """Set on tests with just these inputs where there are enough, since they are the ones to use it."""
+    alike = [trial for trial in negatives if _usual_inputs(trial) == inputs]
+    peaks = [
+        (t.signs[(t.time_s >= t.start_s) & (t.inputs & inputs == inputs)] @ weights).max(initial=0.0)
+        for t in (alike if len(alike) >= _FEWEST_ALIKE else negatives)
     ]
-    yield from table_rows("falling_complexity", complexity)
-    plain = [(Recipe(entropy=False).fit(training), held_out) for training, held_out in _folds(traces, _FOLDS)]
-    yield from table_rows("presyncope without entropy", [o for fold in plain for o in _outcomes(*fold, "balanced")])
-    for group in sorted({trace.entry.group for trace in traces}):
-        own = [trace for trace in traces if trace.entry.group == group]
-        others = [trace for trace in traces if trace.entry.group != group]
-        if others and _enough(own):
-            yield from table_rows(f"presyncope fitted on {group}", _outcomes(Recipe().fit(own), others, "balanced"))
+    # Weibull's positions make the share an unbiased forecast for new tests.
+    return {
+        preset: round(float(np.quantile(peaks, share, method="weibull")), 3) for preset, share in SPECIFICITY.items()
+    }
 
 
-def _enough(traces: Sequence[Trace]) -> bool:
-    positives = sum(trace.entry.positive for trace in traces)
-    return min(positives, len(traces) - positives) >= 2 * _FOLDS
+def _bags(trials: Sequence[Trial]) -> tuple[list[Floats], list[Trial]]:
+    """The stretches whose highest score matters, and the test of each."""
+    bags, owners = [], []
+    for trial in trials:
+        scored = (trial.time_s >= trial.start_s) & (trial.inputs > 0)
+        before_s = trial.end_s - trial.time_s
+        stretches = [scored]
+        if trial.positive:
+            stretches = [scored & (before_s <= EARLIEST_S) & (before_s >= s) for s in (LATEST_S, _EARLY_S)]
+        for stretch in stretches:
+            if stretch.any():
+                bags.append(trial.signs[np.flatnonzero(stretch)[::-_STRIDE]])
+                owners.append(trial)
+    return bags, owners
 
 
-def _outcomes(model: Model, traces: Sequence[Trace], preset: str) -> list[Outcome]:
-    forest = Forest(model.intercept, model.trees)
-    return [outcome_at(t, forest.risks(t.features), model.thresholds[preset][t.layout], risk_gate) for t in traces]
+def _fit_weights(trials: Sequence[Trial], inputs: int, used: Floats) -> Floats:
+    """Logistic regression on each bag's soft maximum. No weight is negative, so no sign can reassure."""
+    bags, owners = _bags(trials)
+    labels = np.array([trial.positive for trial in owners], dtype=float)
+    groups = np.unique([trial.group for trial in owners], return_inverse=True)[1]
+    cells = (2 * groups + labels).astype(int)
+    shares = 1 / np.bincount(cells)[cells]  # each set and outcome counts alike
+    shares *= [1.0 if _usual_inputs(trial) == inputs else _UNLIKE for trial in owners]
+    shares /= shares.sum()
+    scale = np.sqrt(shares @ np.array([bag.max(axis=0) for bag in bags]) ** 2) + 1e-9
+    count = len(scale)
 
+    def loss(parameters: Floats, hardest: Floats) -> tuple[float, Floats]:
+        weights, offsets = parameters[:count], parameters[count:]
+        excess = weights - _PRIOR
+        scores = hardest @ weights
+        peaks = scores.max(axis=1)
+        pull = np.exp(4 * (scores - peaks[:, None]))
+        logits = peaks + np.log(pull.mean(axis=1)) / 4 + offsets[groups]
+        errors = shares * (expit(logits) - labels)
+        pull *= (errors / pull.sum(axis=1))[:, None]
+        value = shares @ (np.logaddexp(0, logits) - labels * logits) + _RIDGE * excess @ excess
+        slope = pull.ravel() @ hardest.reshape(-1, count) + 2 * _RIDGE * excess
+        return float(value), np.concatenate([slope, np.bincount(groups, errors)])
 
-def _folds(traces: Sequence[Trace], count: int) -> Iterator[tuple[list[Trace], list[Trace]]]:
-    """Whole tests, dealt out evenly by set and outcome."""
-    shuffled = [traces[index] for index in np.random.default_rng(0).permutation(len(traces))]
-    dealt = sorted(shuffled, key=lambda trace: (trace.entry.group, trace.entry.positive))
-    for fold in range(count):
-        yield [trace for index, trace in enumerate(dealt) if index % count != fold], dealt[fold::count]
-
-
-def _peak(risks: Floats, trace: Trace) -> float:
-    """The highest threshold at which the test would alarm."""
-    scored = np.nan_to_num(risks[trace.time_s >= trace.entry.from_s])
-    beats = risk_gate().beats
-    return float(sliding_window_view(scored, beats).min(axis=1).max()) if len(scored) >= beats else 0.0
-
-
-def _complexity_threshold(traces: Sequence[Trace]) -> float:
-    """The lowest, in steps of 0.01, that keeps the false alarms within their budget in every set."""
-
-    def too_many(threshold: float) -> bool:
-        for group in {trace.entry.group for trace in traces}:
-            negatives = [trace for trace in traces if trace.entry.group == group and not trace.entry.positive]
-            alarms = sum(outcome_at(t, t.complexity, threshold, complexity_gate).false_alarms for t in negatives)
-            if alarms > FALSE_COMPLEXITY_PER_HOUR * sum(t.end_s - t.entry.from_s for t in negatives) / 3600:
-                return True
-        return False
-
-    return next((percent + 1 for percent in range(80, 10, -1) if too_many(percent / 100)), 10) / 100
-
-
-def _tree(nodes: Any, index: int) -> Split | float:
-    node = nodes[index]
-    if node["is_leaf"]:
-        return round(float(node["value"]), 4)
-    name, limit = list(FEATURES)[node["feature_idx"]], round(float(node["num_threshold"]), 5)
-    return Split(name, limit, _tree(nodes, node["left"]), _tree(nodes, node["right"]))
+    parameters = np.concatenate([0.5 * used, np.zeros(groups.max() + 1)])
+    bounds = [(0, None if use else 0) for use in used] + [(None, None)] * (groups.max() + 1)
+    for _ in range(_ROUNDS):
+        weights = parameters[:count] / scale
+        hardest = np.array([bag[np.resize(np.argsort(-bag @ weights), _HARDEST)] for bag in bags]) / scale
+        parameters = minimize(loss, parameters, (hardest,), "L-BFGS-B", jac=True, bounds=bounds).x
+    return np.asarray(parameters[:count] / scale)

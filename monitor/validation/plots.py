@@ -1,37 +1,52 @@
-"""The trade-off and the leads, as a picture."""
+"""The trade-off between hits and false alarms, and the spread of the leads."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from scipy.special import expit
 
 from drivers.errors import require
-from monitor.alarms.complexity import complexity_gate
-from monitor.alarms.model import risk_gate
-from monitor.validation.cohort import Trace
-from monitor.validation.scoring import outcome, outcome_at
+from monitor.alarms.presyncope import RISK_OFF, RISK_ON
+from monitor.validation.fitting import judge_complexity
+from monitor.validation.scoring import EARLIEST_S, Verdict, figures, judge, judge_series
+from monitor.validation.trials import Trial
+
+_RELEASE_ODDS = np.log(RISK_OFF / (1 - RISK_OFF) * (1 - RISK_ON) / RISK_ON)
 
 
-def plot_validation(traces: Sequence[Trace], path: Path) -> None:
-    figure = require("matplotlib.figure", "plots").Figure(figsize=(11, 4.5), layout="constrained")
-    trade_off, leads = figure.subplots(1, 2)
-    positives = sum(trace.entry.positive for trace in traces)
-    for name, score, gate, thresholds in (
-        ("presyncope", "risk", risk_gate, np.linspace(0.2, 0.95, 12)),
-        ("falling_complexity", "complexity", complexity_gate, np.linspace(0.3, 0.7, 9)),
-    ):
-        actual = [outcome(trace, trace.spans[name]) for trace in traces]
-        swept = [[outcome_at(t, getattr(t, score), threshold, gate) for t in traces] for threshold in thresholds]
-        runs = [actual, *swept]
-        false = [100 * sum(o.false_alarms > 0 for o in run) / max(len(traces) - positives, 1) for run in runs]
-        hits = [100 * sum(o.lead_s is not None for o in run) / max(positives, 1) for run in runs]
-        (line,) = trade_off.plot(false[1:], hits[1:], ".-", label=name)
-        trade_off.plot(false[0], hits[0], "o", markersize=10, color=line.get_color())
-        warned = [min(o.lead_s, 300) for o in actual if o.lead_s is not None]
-        leads.hist(warned, bins=range(0, 315, 15), histtype="step", linewidth=2, label=name)
-    trade_off.set(xlabel="Negative tests with an alarm, %", ylabel="Faints warned of, %", ylim=(0, 100), xlim=(0, None))
-    trade_off.set_title("By threshold; the large dot is the one in use")
-    leads.set(xlabel="Lead, s (the last bar holds all longer ones)", ylabel="Faints", title="Warning time")
-    trade_off.legend()
-    leads.legend()
-    figure.savefig(path, dpi=120)
+def draw(trials: Sequence[Trial], sustain_s: float, path: Path) -> None:
+    figure = require("matplotlib.figure", "plots").Figure(figsize=(11, 8), layout="constrained")
+    groups = sorted({trial.group for trial in trials})
+    for alarm, (trade_off, leads) in zip(("presyncope", "falling_complexity"), figure.subplots(2, 2), strict=True):
+        for number, group in enumerate(groups):
+            own = [trial for trial in trials if trial.group == group]
+            style = {"color": f"C{number % 10}"}
+            label = group.replace("$", r"\$")  # not a formula
+            trade_off.plot(*zip(*map(_point, _sweep(alarm, own, sustain_s)), strict=True), label=label, **style)
+            verdicts = [judge(trial, trial.spans.get(alarm, ())) for trial in own]
+            trade_off.plot(*_point(verdicts), "o", **style)
+            faints = np.array([verdict.lead_s for verdict in verdicts if verdict.trial.positive])
+            if len(faints):
+                grid_s = np.arange(EARLIEST_S + 1)
+                leads.plot(grid_s, 100 * (faints >= grid_s[:, None]).mean(axis=1), **style)
+        trade_off.set(title=f"{alarm}: trade-off (dot: as set)", xlim=(0, 100), ylim=(0, 101))
+        trade_off.set(xlabel="Negative tests with an alarm (%)", ylabel="Sensitivity (%)")
+        trade_off.legend(loc="lower right")
+        leads.set(title=f"{alarm}: leads", xlim=(0, EARLIEST_S), ylim=(0, 101))
+        leads.set(xlabel="Lead (s)", ylabel="Faints with at least this lead (%)")
+    figure.savefig(path, dpi=110)
+
+
+def _sweep(alarm: str, trials: Sequence[Trial], sustain_s: float) -> list[list[Verdict]]:
+    if alarm == "falling_complexity":
+        return [[judge_complexity(t, fall, sustain_s) for t in trials] for fall in np.linspace(0.05, 0.95, 37)]
+    return [
+        [judge_series(t, t.risk, expit(odds), expit(odds + _RELEASE_ODDS)) for t in trials]
+        for odds in np.linspace(-4, 4, 41)
+    ]
+
+
+def _point(verdicts: Sequence[Verdict]) -> tuple[float, float]:
+    found = figures(verdicts)
+    return 100 * (1 - found.specificity.value), 100 * found.sensitivity.value

@@ -1,91 +1,124 @@
-"""Hits, false alarms and leads, with their 95% intervals."""
+"""Hits, leads and false alarms, test by test, and their confidence intervals."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from math import nan, sqrt
+from math import isnan, nan
 
 import numpy as np
+from scipy.special import bdtr, betaincinv, gammaincinv
 
+from drivers.compiled import compiled
 from drivers.events import Floats
-from monitor.alarms.sustained import ScoreGate
-from monitor.validation.cohort import Spans, Trace
+from monitor.validation.trials import Span, Trial
 
-EARLIEST_S, LATEST_S = 300, 10  # an alarm warns of a faint if it holds at some moment between these, before it
-Figure = tuple[float, float, float]  # a value and its interval
+EARLIEST_S, LATEST_S = 300.0, 10.0  # a warning must hold at some moment this long before the faint
+COLUMNS = ("Sensitivity", "Specificity", "Median lead (s)", "False alarms/h")
 
 
 @dataclass(frozen=True)
-class Outcome:
-    trace: Trace
-    lead_s: float | None
-    false_alarms: int
+class Verdict:
+    trial: Trial
+    lead_s: float = nan  # of a hit
+    false_alarms: int = 0
+
+    @property
+    def result(self) -> str:
+        if self.trial.positive:
+            return "miss" if isnan(self.lead_s) else "hit"
+        return "false alarm" if self.false_alarms else "quiet"
 
 
-def outcome(trace: Trace, spans: Spans) -> Outcome:
-    start_s, end_s = trace.entry.from_s, trace.end_s
-    if not trace.entry.positive:
-        return Outcome(trace, None, sum(off >= start_s for _, off in spans))
-    onsets = [on for on, off in spans if on <= end_s - LATEST_S and off >= max(start_s, end_s - EARLIEST_S)]
-    return Outcome(trace, end_s - min(onsets) if onsets else None, 0)
+@dataclass(frozen=True)
+class Estimate:
+    """With its 95% confidence interval."""
+
+    value: float = nan
+    low: float = nan
+    high: float = nan
+
+    def __format__(self, form: str) -> str:
+        if isnan(self.low):
+            return "n/a" if isnan(self.value) else format(self.value, form)
+        return f"{self.value:{form}} ({self.low:{form}} to {self.high:{form}})"
 
 
-def outcome_at(trace: Trace, scores: Floats, threshold: float, new_gate: Callable[[], ScoreGate]) -> Outcome:
-    """What the alarm would have done with these scores and this threshold."""
-    spans: Spans = []
-    if len(over := np.flatnonzero(scores >= threshold)):
-        gate = new_gate()
-        for index in range(over[0], len(scores)):
-            was_active = gate.active
-            if gate.judge(scores[index], threshold) != was_active:
-                time_s = float(trace.time_s[index])
-                spans.append((spans.pop()[0], time_s) if was_active else (time_s, trace.end_s))
-            if index > over[-1] and not gate.active:
-                break
-    return outcome(trace, spans)
+@dataclass(frozen=True)
+class Figures:
+    sensitivity: Estimate
+    specificity: Estimate
+    lead_s: Estimate
+    false_per_hour: Estimate
+
+    def cells(self, intervals: bool) -> list[str]:
+        parts = (self.sensitivity, ".0%"), (self.specificity, ".0%"), (self.lead_s, ".0f"), (self.false_per_hour, ".2f")
+        return [format(estimate if intervals else Estimate(estimate.value), form) for estimate, form in parts]
 
 
-def summarise(outcomes: Sequence[Outcome]) -> dict[str, Figure]:
-    from scipy.special import gammaincinv
-
-    leads = [o.lead_s for o in outcomes if o.lead_s is not None]
-    negatives = [o for o in outcomes if not o.trace.entry.positive]
-    alarms = sum(o.false_alarms for o in negatives)
-    hours = sum(o.trace.end_s - o.trace.entry.from_s for o in negatives) / 3600 or nan
-    medians = np.median(np.random.default_rng(0).choice(leads or [nan], (2000, len(leads) or 1)), axis=1)
-    low, high = np.percentile(medians, [2.5, 97.5]).tolist()
-    return {
-        "sensitivity": _wilson(len(leads), len(outcomes) - len(negatives)),
-        "specificity": _wilson(sum(not o.false_alarms for o in negatives), len(negatives)),
-        "lead_s": (float(np.median(leads or [nan])), low, high),
-        "false_per_hour": (
-            alarms / hours,
-            gammaincinv(alarms, 0.025) / hours if alarms else 0.0,
-            gammaincinv(alarms + 1, 0.975) / hours,
-        ),
-    }
+def judge(trial: Trial, spans: Iterable[Span]) -> Verdict:
+    if not trial.positive:
+        return Verdict(trial, false_alarms=sum(off >= trial.start_s for _, off in spans))
+    first_s, last_s = max(trial.start_s, trial.end_s - EARLIEST_S), trial.end_s - LATEST_S
+    onsets = [on for on, off in spans if on <= last_s and off >= first_s]
+    return Verdict(trial, trial.end_s - min(onsets, default=nan))
 
 
-HEADING = "| | Set | Sensitivity | Specificity | Median lead, s | False alarms an hour |\n|---|---|---|---|---|---|"
+def judge_series(trial: Trial, series: Floats, on: float, off: float, sustain_s: float = 0.0) -> Verdict:
+    """The verdict that an alarm with these thresholds would have earned."""
+    edges = _edges(np.ascontiguousarray(trial.time_s), np.ascontiguousarray(series), on, off, sustain_s)
+    return judge(trial, zip(edges[::2], [*edges[1::2], trial.end_s], strict=False))
 
 
-def table_rows(label: str, outcomes: Sequence[Outcome]) -> list[str]:
-    """A row of Markdown for each set, and one for all of them."""
-    groups = sorted({o.trace.entry.group for o in outcomes})
-    rows = []
-    for group in [*groups, None] if len(groups) > 1 else groups:
-        figures = summarise([o for o in outcomes if group in (None, o.trace.entry.group)]).values()
-        cells = [
-            "none" if np.isnan(value) else f"{value:{style}} ({low:{style}}–{high:{style}})"
-            for (value, low, high), style in zip(figures, (".0%", ".0%", ".0f", ".2f"), strict=True)
-        ]
-        rows.append(f"| {' | '.join([label, group or 'all', *cells])} |")
-    return rows
+@compiled
+def _edges(time_s: Floats, series: Floats, on: float, off: float, sustain_s: float) -> list[float]:
+    edges = []
+    holds, since_s = False, np.inf
+    for i in range(len(series)):
+        since_s = min(since_s, time_s[i]) if series[i] >= (off if holds else on) else np.inf
+        if holds != (time_s[i] - since_s >= sustain_s):
+            holds = not holds
+            edges.append(time_s[i])
+    return edges
 
 
-def _wilson(successes: int, total: int) -> Figure:
+def by_group(verdicts: Sequence[Verdict]) -> dict[str, Figures]:
+    """The figures of each set, and of all together."""
+    groups = sorted({verdict.trial.group for verdict in verdicts})
+    parts = {group: figures([v for v in verdicts if v.trial.group == group]) for group in groups}
+    return parts | {"all": figures(verdicts)} if len(groups) > 1 else parts
+
+
+def figures(verdicts: Sequence[Verdict]) -> Figures:
+    leads = sorted(verdict.lead_s for verdict in verdicts if verdict.result == "hit")
+    negatives = [verdict for verdict in verdicts if not verdict.trial.positive]
+    hours = sum(verdict.trial.end_s - verdict.trial.start_s for verdict in negatives) / 3600
+    return Figures(
+        _proportion(len(leads), len(verdicts) - len(negatives)),
+        _proportion(sum(not verdict.false_alarms for verdict in negatives), len(negatives)),
+        _median(leads),
+        _rate(sum(verdict.false_alarms for verdict in negatives), hours),
+    )
+
+
+def _proportion(count: int, total: int) -> Estimate:
+    """Clopper and Pearson's exact interval."""
     if not total:
-        return nan, nan, nan
-    z = 1.96
-    centre = (successes + z * z / 2) / (total + z * z)
-    half = z * sqrt(successes * (total - successes) / total + z * z / 4) / (total + z * z)
-    return successes / total, max(0.0, centre - half), centre + half
+        return Estimate()
+    low = betaincinv(count, total - count + 1, 0.025) if count else 0.0
+    high = betaincinv(count + 1, total - count, 0.975) if count < total else 1.0
+    return Estimate(count / total, float(low), float(high))
+
+
+def _median(ordered: list[float]) -> Estimate:
+    """The interval between order statistics, which needs six values."""
+    if not ordered:
+        return Estimate()
+    rank = int(np.sum(bdtr(np.arange(len(ordered)), len(ordered), 0.5) <= 0.025))
+    return Estimate(float(np.median(ordered)), *((ordered[rank - 1], ordered[-rank]) if rank else ()))
+
+
+def _rate(count: int, hours: float) -> Estimate:
+    """The exact Poisson interval. It is too narrow where false alarms cluster in a few patients."""
+    if hours <= 0:
+        return Estimate()
+    low = gammaincinv(count, 0.025) if count else 0.0
+    return Estimate(count / hours, float(low / hours), float(gammaincinv(count + 1, 0.975) / hours))

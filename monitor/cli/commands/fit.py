@@ -3,9 +3,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from drivers.errors import require
+from drivers.errors import InputError
 from drivers.options import ReadOptions
 from monitor.cli.commands import RESEARCH
+from monitor.cli.output import printable, progress
 
 if TYPE_CHECKING:
     from monitor.settings import Settings
@@ -16,23 +17,40 @@ PANEL = RESEARCH
 def command(
     reading: ReadOptions,
     settings: "Settings",
-    index: Annotated[Path, typer.Argument(help="A cohort index, as for validate.")],
+    index: Annotated[Path, typer.Argument(help="A table of tests, as for validate.")],
     out: Annotated[Path, typer.Option(help="The model file to write.")] = Path("model.json"),
+    repeats: Annotated[int, typer.Option(min=0, max=100, help="Rounds of five-fold cross-validation.")] = 1,
 ) -> None:
-    """Fit the risk model and the thresholds to a cohort, and cross-validate them."""
-    import msgspec
+    """Fit the risk model to a cohort, and cross-validate it."""
+    from monitor.validation.crossval import across_sets, cross_validate
+    from monitor.validation.fitting import fit_complexity, fit_model
+    from monitor.validation.scoring import Verdict
+    from monitor.validation.summary import table
+    from monitor.validation.trials import read_cohort, run_trials
 
-    from monitor.cli.cohort import run_cohort
-    from monitor.validation.fitting import Recipe, check_cohort, cross_validate
-    from monitor.validation.scoring import HEADING
+    entries = read_cohort(index)
+    if out.suffix.lower() != ".json":
+        raise InputError(f"--out must name a .json file, not {out}")
+    out.parent.mkdir(parents=True, exist_ok=True)
+    trials = list(progress(run_trials(entries, reading, settings), len(entries), "Running tests"))
+    sustain_s = settings.complexity.sustain_s
+    fit_model(trials).save(out)
+    print(f"Wrote {out}. To use it, put this in your settings:\n")
+    print(f'[presyncope]\nmodel = "{out.resolve().as_posix()}"')
+    print(f"[complexity]\nfall = {fit_complexity(trials, sustain_s)}")
+    if not repeats:
+        return
 
-    require("sklearn", "fit")
-    traces, complete = run_cohort(index, reading, settings, features=True)
-    check_cohort(traces)
-    head, _, trees = msgspec.json.encode(Recipe().fit(traces)).partition(b'"trees":')
-    out.write_bytes(head + b'\n"trees":' + trees.replace(b"]],[", b"]],\n[") + b"\n")
-    print(f"Wrote {out}. On tests left out of the fit, with 95% intervals:\n\n{HEADING}", flush=True)
-    for row in cross_validate(traces):
-        print(row, flush=True)
-    if not complete:
-        raise typer.Exit(2)
+    verdicts: dict[str, list[Verdict]] = {}
+    try:
+        for seed in progress(range(repeats), repeats, "Cross-validating"):
+            for name, found in cross_validate(trials, seed, sustain_s).items():
+                verdicts.setdefault(name, []).extend(found)
+    except InputError as error:
+        print(f"\nToo few tests to cross-validate: in each fold, {error}.")
+        return
+    if found := across_sets(trials):
+        verdicts["balanced, fitted on other sets"] = found
+    print("\nOn tests left out of the fit:\n")
+    # Repeats use the same patients again, so intervals from their pooled counts would be too narrow.
+    print(*map(printable, table(verdicts, intervals=repeats == 1)), sep="\n")

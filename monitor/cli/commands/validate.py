@@ -6,7 +6,7 @@ import typer
 from drivers.errors import InputError
 from drivers.options import ReadOptions
 from monitor.cli.commands import RESEARCH
-from monitor.cli.output import complain
+from monitor.cli.output import complain, printable, progress
 
 if TYPE_CHECKING:
     from monitor.settings import Settings
@@ -17,32 +17,30 @@ PANEL = RESEARCH
 def command(
     reading: ReadOptions,
     settings: "Settings",
-    index: Annotated[Path, typer.Argument(help="A table of file, outcome and to_s; optionally set and from_s.")],
-    out: Annotated[Path, typer.Option(help="Folder for the tables and the plot.")] = Path("validation"),
+    index: Annotated[Path, typer.Argument(help="A table of tests: file, outcome, to_s; optionally set and from_s.")],
+    out: Annotated[Path, typer.Option(help="Folder for summary.csv, tests.csv and plots.png.")] = Path("validation"),
 ) -> None:
-    """Measure the alarms on a cohort of tilt tests."""
-    from monitor.cli.cohort import run_cohort
-    from monitor.tables import write_csv
-    from monitor.validation.cohort import SCORED_ALARMS
-    from monitor.validation.plots import plot_validation
-    from monitor.validation.scoring import HEADING, outcome, table_rows
+    """Measure the alarms on a cohort: sensitivity, specificity, lead and false alarms an hour."""
+    from monitor.validation.plots import draw
+    from monitor.validation.scoring import judge
+    from monitor.validation.summary import table, write_summary, write_tests
+    from monitor.validation.trials import read_cohort, run_trials
 
-    traces, complete = run_cohort(index, reading, settings, features=False)
-    outcomes = {name: [outcome(trace, trace.spans[name]) for trace in traces] for name in SCORED_ALARMS}
-    summary = "\n".join([HEADING, *(row for name in outcomes for row in table_rows(name, outcomes[name]))])
-    print(f"{summary}\n\n95% intervals in brackets. A row for each test, and the plots, go to {out}.")
+    entries = read_cohort(index)
+    if index.resolve() in ((out / "summary.csv").resolve(), (out / "tests.csv").resolve()):
+        raise InputError(f"the results would overwrite {index}; choose another --out")
     out.mkdir(parents=True, exist_ok=True)
-    (out / "summary.md").write_text(summary + "\n", "utf-8")
-    columns = ["file", "set", "outcome", *(f"{n}_{what}" for n in outcomes for what in ("lead_s", "false_alarms"))]
-    rows = (
-        [trace.entry.path.name, trace.entry.group, "positive" if trace.entry.positive else "negative"]
-        + [value for each in scored for value in (each.lead_s, each.false_alarms)]
-        for trace, *scored in zip(traces, *outcomes.values(), strict=True)
-    )
-    write_csv(out / "tests.csv", columns, rows)
+    trials = list(progress(run_trials(entries, reading, settings), len(entries), "Running tests"))
+    verdicts = {
+        alarm: [judge(trial, trial.spans.get(alarm, ())) for trial in trials]
+        for alarm in ("presyncope", "falling_complexity")
+    }
+    print(f"Tests: {len(trials)}, of which positive: {sum(t.positive for t in trials)}. In brackets, 95% intervals.\n")
+    print(*map(printable, table(verdicts)), sep="\n")
+    write_summary(verdicts, out / "summary.csv")
+    write_tests(verdicts, out / "tests.csv")
     try:
-        plot_validation(traces, out / "alarms.png")
+        draw(trials, settings.complexity.sustain_s, out / "plots.png")
     except InputError as error:
-        complain(f"no plot: {error}")
-    if not complete:
-        raise typer.Exit(2)
+        complain(f"no plots: {error}")
+    print(f"\nResults are in {out}. On tests that the model was fitted on, they flatter it.")

@@ -1,0 +1,47 @@
+"""Figures as a Markdown table, and a row for each test."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+from monitor.tables import write_csv
+from monitor.validation.scoring import COLUMNS, Verdict, by_group
+
+Verdicts = Mapping[str, Sequence[Verdict]]  # by alarm
+
+
+def table(verdicts: Verdicts, *, intervals: bool = True) -> list[str]:
+    rows = [["Alarm", "Set", *COLUMNS]]
+    for alarm, found in verdicts.items():
+        rows += [[alarm, group, *figures.cells(intervals)] for group, figures in by_group(found).items()]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    rows.insert(1, ["-" * width for width in widths])
+    return [f"| {' | '.join(map(str.ljust, row, widths))} |" for row in rows]
+
+
+def write_summary(verdicts: Verdicts, path: Path) -> None:
+    rows = [
+        {"alarm": alarm, "set": group}
+        | {
+            name if part == "value" else f"{name}_{part}": number
+            for name, estimate in asdict(figures).items()
+            for part, number in estimate.items()
+        }
+        for alarm, found in verdicts.items()
+        for group, figures in by_group(found).items()
+    ]
+    write_csv(path, list(rows[0]), rows)
+
+
+def write_tests(verdicts: Verdicts, path: Path) -> None:
+    rows = []
+    for found in zip(*verdicts.values(), strict=True):
+        trial = found[0].trial
+        row: dict[str, object] = {"file": trial.file, "set": trial.group}
+        row |= {"outcome": "positive" if trial.positive else "negative", "from_s": trial.start_s, "to_s": trial.end_s}
+        for alarm, verdict in zip(verdicts, found, strict=True):
+            row[alarm] = verdict.result
+            row[f"{alarm}_lead_s"] = round(verdict.lead_s, 3)
+            row[f"{alarm}_false_alarms"] = None if trial.positive else verdict.false_alarms
+        rows.append(row)
+    write_csv(path, list(rows[0]), rows)
