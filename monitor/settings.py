@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 import msgspec
 
 from drivers.errors import InputError, file_error
 
+Preset = Literal["sensitive", "balanced", "specific"]
 Seconds = Annotated[float, msgspec.Meta(gt=0, le=600)]
 Level = Annotated[float, msgspec.Meta(ge=0, le=300)]
 
@@ -35,12 +36,12 @@ class QualitySettings(Section, frozen=True):
 
 class ComplexitySettings(Section, frozen=True):
     enabled: bool = True
-    fall: Annotated[float, msgspec.Meta(gt=0, lt=1)] = 0.5  # `presyncope fit` tunes it to one false alarm an hour
+    fall: Annotated[float, msgspec.Meta(gt=0, lt=1)] = 0.53  # `presyncope fit` tunes it to one false alarm an hour
     sustain_s: Seconds = 5.0
 
 
 class PresyncopeSettings(Section, frozen=True):
-    preset: Literal["sensitive", "balanced", "specific"] = "balanced"
+    preset: Preset = "balanced"
     model: str | None = None  # a file from `presyncope fit`, in place of the shipped one
 
 
@@ -77,6 +78,8 @@ def load_settings(path: Path | None, overrides: Mapping[str, Mapping[str, Any]] 
             tree.setdefault(section, {}).update({k: v for k, v in values.items() if v is not None})
         if path and isinstance(model := tree.get("presyncope", {}).get("model"), str):
             tree["presyncope"]["model"] = str((path.parent / model).resolve())
+        if tree.get("presyncope", {}).get("preset", "balanced") not in get_args(Preset):
+            raise ValueError(f"unknown preset; choose from {', '.join(get_args(Preset))}")
         return msgspec.convert(tree, Settings)
     except (msgspec.MsgspecError, ValueError) as error:
         cause = str(error).replace("`$.", "`")

@@ -1,14 +1,14 @@
 """The fitted risk model: a weight for each sign and a threshold for each preset, as plain JSON."""
 
 from pathlib import Path
-from typing import Literal, get_args
+from typing import get_args
 
 import msgspec
 
 from drivers.errors import file_error
 from monitor.alarms.trends import PRESSURE, PULSE, RATE, SIGNS
+from monitor.settings import Preset
 
-Preset = Literal["sensitive", "balanced", "specific"]
 SHIPPED = Path(__file__).with_name("model.json")
 VARIANTS = {
     PRESSURE | PULSE | RATE: "pressure, pulse pressure and rate",

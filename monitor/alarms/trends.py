@@ -28,6 +28,7 @@ SIGNS = {  # and the inputs that each needs
     "rate_new_lows": RATE,
     "rr_entropy_fall": RATE,
     "pressure_and_rate_fall": PRESSURE | RATE,
+    "pressure_and_rate_drop": PRESSURE | RATE,
 }
 
 # A trend is one row of numbers: the averages, the weight of each so far, and then the named slots.
@@ -47,12 +48,12 @@ class Trends:
     def __init__(self) -> None:
         self.signs = np.zeros(len(SIGNS))
         self.inputs = 0
-        self._state = np.empty((3, _SLOTS))
-        self.reset()
+        self._state = np.full((3, _SLOTS), nan)
         self.push(0.0, nan, nan, nan, nan, nan)  # compile before the first beat
 
     def reset(self) -> None:
-        self._state[:] = nan
+        """Start every baseline anew, except the resting level, which no posture changes."""
+        self._state[:, _TIME] = nan
 
     def rescale_pressure(self, ratio: float) -> None:
         """Move the pressure's past by a step of the cuff, so that the step is not a fall."""
@@ -95,7 +96,9 @@ def _follow(trend: Floats, time_s: float, value: float) -> bool:
         return bool(time_s - trend[_TIME] < _STALE_S)
     x = log(value)
     if not abs(time_s - trend[_TIME]) < _RESTART_S:
+        rest = trend[_REST]
         trend[:] = x
+        trend[_REST] = rest if rest == rest else x
         trend[_WEIGHTS:_LAST] = 0.0
         trend[_TIME] = time_s - 1
     elapsed_s = min(max(time_s - trend[_TIME], 0.01), 2.0)
@@ -136,7 +139,7 @@ def _push(
     if _follow(pressure, time_s, mean_mmhg):
         inputs |= PRESSURE
         now = pressure[_NOW]
-        signs[0] = _above(pressure[_MINUTE] - now, 0.4)
+        signs[0] = _above(pressure[_MINUTE] - now, 0.6)
         signs[1] = _above(pressure[_LONG] - pressure[_MINUTE], 0.3)
         signs[2] = _above(pressure[_SLIDE], 0.2)
         # A low pressure counts only as far as it has fallen: some people live at 60 mmHg.
@@ -157,4 +160,6 @@ def _push(
         signs[13] = _above(rr_fall, 1.0)
         # The baroreflex answers a falling pressure with a rising rate. In a faint both fall.
         signs[14] = sqrt(signs[0] * _above(rate[_MINUTE] - rate[_NOW], 0.4))
+        if inputs & PRESSURE:
+            signs[15] = sqrt(_above(pressure[_RECENT] - pressure[_NOW], 0.4) * _above(rate[_RECENT] - rate[_NOW], 0.4))
     return inputs

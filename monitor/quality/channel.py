@@ -100,7 +100,7 @@ class Channel:
         self.filled += 1
         if self._unsettled:
             self._unsettled -= 1
-        if value >= PAUSE_MS:  # it stays in the entropy, but has an alarm of its own
+        if value >= PAUSE_MS or self._filter.shifted:  # either lowers SampEn, and is no loss of complexity
             self._unsettled, self.fall = entropy.window + 1, nan
         if self.filled % 20 == 0:
             self._coarse = len(set(window)) < _FEWEST_LEVELS

@@ -15,7 +15,7 @@ _IRREGULAR_FROM, _REGULAR_FROM = 24, 12  # swings among those beats
 
 
 class IntervalFilter:
-    step = 0.0  # intervals have no calibration to shift
+    step, shifted = 0.0, False  # intervals have no calibration to shift
 
     def __init__(self) -> None:
         self._reference_ms = nan

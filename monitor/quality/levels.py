@@ -1,10 +1,12 @@
 """Spikes, steps and held values in pressure and stroke volume."""
 
+from collections import deque
 from math import nan
 
 _JITTERS = 5
 _MOST_REJECTED = 2  # in a row; what lasts longer is a step or a collapse
 _LARGEST_STEP = 0.35  # of the level; more is never put down to the cuff
+_SHIFT_BEATS, _SHIFT_JITTERS = 4, 2.5  # on each side of a step too small to reject
 _HELD_REPEATS, _HELD_WHOLE_REPEATS = 3, 7  # whole numbers often repeat by chance
 
 
@@ -12,7 +14,9 @@ class LevelFilter:
     def __init__(self, least_jump: float) -> None:
         """A change under `least_jump`, a share of the level, is always believed."""
         self.step = 0.0  # the shift in calibration that the latest value confirmed
+        self.shifted = False  # the level has just moved at one stroke, and `step` does not account for it
         self._least_jump = least_jump
+        self._recent: deque[float] = deque([nan] * 2 * _SHIFT_BEATS, 2 * _SHIFT_BEATS)
         self._accepted = self._previous = self._jitter = nan
         self._repeats = 0
         self._suspects: list[float] = []
@@ -40,4 +44,16 @@ class LevelFilter:
             self._jitter += (size - self._jitter) / 20
         self._suspects.clear()
         self._accepted = value
+        self._recent.append(value)
+        if self.step:
+            self._recent.extend([value] * 2 * _SHIFT_BEATS)
+        self.shifted = self._has_shifted()
         return None
+
+    def _has_shifted(self) -> bool:
+        size = abs(self._recent[_SHIFT_BEATS] - self._recent[_SHIFT_BEATS - 1])
+        if not (size > _SHIFT_JITTERS * self._jitter and size > self._least_jump / 2 * self._accepted):
+            return False
+        values = list(self._recent)
+        before, after = values[:_SHIFT_BEATS], values[_SHIFT_BEATS:]
+        return max(min(after) - max(before), min(before) - max(after)) > size / 2

@@ -1,17 +1,24 @@
 """Out-of-sample figures: weights and thresholds never see the test that they are scored on."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from drivers.errors import InputError
-from monitor.alarms.trends import SIGNS
-from monitor.validation.fitting import SPECIFICITY, fit_complexity, fit_model, judge_complexity, judge_model
+from monitor.alarms.trends import PRESSURE, PULSE, RATE
+from monitor.validation.fitting import (
+    ENTROPY_SIGNS,
+    SPECIFICITY,
+    fit_complexity,
+    fit_model,
+    judge_complexity,
+    judge_model,
+)
 from monitor.validation.scoring import Verdict
 from monitor.validation.trials import Trial
 
 _FOLDS = 5
-_ENTROPY_SIGNS = [sign for sign in SIGNS if "entropy" in sign]
 
 
 def folds(trials: Sequence[Trial], seed: int) -> Iterator[tuple[list[Trial], list[Trial]]]:
@@ -26,11 +33,15 @@ def cross_validate(trials: Sequence[Trial], seed: int, sustain_s: float) -> dict
     """A verdict on every test, for each way of alarming."""
     verdicts: dict[str, list[Verdict]] = {}
     for known, unseen in folds(trials, seed):
-        model, plain = fit_model(known), fit_model(known, without=_ENTROPY_SIGNS)
+        model, plain = fit_model(known), fit_model(known, without=ENTROPY_SIGNS)
         fall = fit_complexity(known, sustain_s)
         for trial in unseen:
             found = {f"presyncope, {preset}": judge_model(trial, model, preset) for preset in SPECIFICITY}
             found["balanced, without entropy"] = judge_model(trial, plain, "balanced")
+            for name, kept in (("pressure", PRESSURE | PULSE), ("RR", RATE)):
+                found[f"balanced, {name} alone"] = judge_model(
+                    replace(trial, inputs=trial.inputs & kept), model, "balanced"
+                )
             found["falling_complexity"] = judge_complexity(trial, fall, sustain_s)
             for name, verdict in found.items():
                 verdicts.setdefault(name, []).append(verdict)

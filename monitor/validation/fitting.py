@@ -1,29 +1,35 @@
 """Fitting the risk model as it is scored: a test counts by its highest score, not by its beats."""
 
 from collections.abc import Collection, Sequence
-from math import log
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import minimize
-from scipy.special import expit
+from scipy.special import expit, logit
 
 from drivers.errors import InputError
 from drivers.events import Floats
 from monitor.alarms.complexity import RELEASE
-from monitor.alarms.model import VARIANTS, Model, Preset, Variant
+from monitor.alarms.model import VARIANTS, Model, Variant
 from monitor.alarms.presyncope import RISK_OFF
 from monitor.alarms.trends import SIGNS
+from monitor.settings import Preset
 from monitor.validation.scoring import EARLIEST_S, LATEST_S, Verdict, figures, judge_series
 from monitor.validation.trials import Trial
 
 SPECIFICITY: dict[Preset, float] = {"sensitive": 0.80, "balanced": 0.90, "specific": 0.96}
-FEWEST_TESTS = 5  # of each outcome
+ENTROPY_SIGNS = [sign for sign in SIGNS if "entropy" in sign]
+RELEASE_LOG_ODDS = float(logit(RISK_OFF))
+_FEWEST_TESTS = 5  # of each outcome
 _EARLY_S = 45.0  # each faint counts twice: once if caught at all, once if caught this early
 _RIDGE, _PRIOR = 0.003, 0.3  # weights are drawn to a small common value, since each sign has its reason
-_UNLIKE = 1.0  # how much a test counts whose inputs are not the variant's own
+_UNLIKE = 0.25  # how much a test counts whose inputs are not the variant's own
 _STRIDE = 4  # neighbouring beats say much the same
 _HARDEST = 40  # beats of each test that a round of fitting looks at
+_LEAST_ENTROPY = 0.1  # left free, entropy gets no weight on the public cohort; it keeps a small voice
 _ROUNDS = 3
+_SHARPNESS = 4.0  # of the soft maximum
+_NEVER_SEEN = 0.01  # a sign this small in every test would get a huge weight from noise
 _FEWEST_ALIKE = 20
 _FALSE_PER_HOUR = 0.9  # leaves room under one an hour for new patients
 
@@ -33,7 +39,7 @@ def fit_model(trials: Sequence[Trial], without: Collection[str] = ()) -> Model:
     variants = {}
     for inputs, name in VARIANTS.items():
         able = [trial for trial in trials if _usual_inputs(trial) & inputs == inputs]
-        if min(sum(t.positive for t in able), sum(not t.positive for t in able)) < FEWEST_TESTS:
+        if min(sum(t.positive for t in able), sum(not t.positive for t in able)) < _FEWEST_TESTS:
             continue
         used = np.array([needs & inputs == needs and sign not in without for sign, needs in SIGNS.items()])
         # Tests that lack an input still have much to teach about the others.
@@ -43,7 +49,7 @@ def fit_model(trials: Sequence[Trial], without: Collection[str] = ()) -> Model:
             _thresholds([trial for trial in able if not trial.positive], inputs, weights),
         )
     if not variants:
-        raise InputError(f"fitting needs at least {FEWEST_TESTS} positive and {FEWEST_TESTS} negative tests")
+        raise InputError(f"fitting needs at least {_FEWEST_TESTS} positive and {_FEWEST_TESTS} negative tests")
     return Model(f"{len(trials)} tests, {sum(trial.positive for trial in trials)} positive", variants)
 
 
@@ -55,7 +61,7 @@ def judge_model(trial: Trial, model: Model, preset: Preset) -> Verdict:
             rows = trial.inputs == inputs
             weights = [variant.weights.get(sign, 0.0) for sign in SIGNS]
             margin[rows] = trial.signs[rows] @ weights - variant.thresholds[preset]
-    return judge_series(trial, margin, 0.0, log(RISK_OFF / (1 - RISK_OFF)))
+    return judge_series(trial, margin, 0.0, RELEASE_LOG_ODDS)
 
 
 def fit_complexity(trials: Sequence[Trial], sustain_s: float) -> float:
@@ -107,7 +113,7 @@ def _bags(trials: Sequence[Trial]) -> tuple[list[Floats], list[Trial]]:
     return bags, owners
 
 
-def _fit_weights(trials: Sequence[Trial], inputs: int, used: Floats) -> Floats:
+def _fit_weights(trials: Sequence[Trial], inputs: int, used: NDArray[np.bool_]) -> Floats:
     """Logistic regression on each bag's soft maximum. No weight is negative, so no sign can reassure."""
     bags, owners = _bags(trials)
     labels = np.array([trial.positive for trial in owners], dtype=float)
@@ -116,7 +122,9 @@ def _fit_weights(trials: Sequence[Trial], inputs: int, used: Floats) -> Floats:
     shares = 1 / np.bincount(cells)[cells]  # each set and outcome counts alike
     shares *= [1.0 if _usual_inputs(trial) == inputs else _UNLIKE for trial in owners]
     shares /= shares.sum()
-    scale = np.sqrt(shares @ np.array([bag.max(axis=0) for bag in bags]) ** 2) + 1e-9
+    scale = np.sqrt(shares @ np.array([bag.max(axis=0) for bag in bags]) ** 2)
+    used = used & (scale > _NEVER_SEEN)
+    scale = np.maximum(scale, _NEVER_SEEN)
     count = len(scale)
 
     def loss(parameters: Floats, hardest: Floats) -> tuple[float, Floats]:
@@ -124,8 +132,8 @@ def _fit_weights(trials: Sequence[Trial], inputs: int, used: Floats) -> Floats:
         excess = weights - _PRIOR
         scores = hardest @ weights
         peaks = scores.max(axis=1)
-        pull = np.exp(4 * (scores - peaks[:, None]))
-        logits = peaks + np.log(pull.mean(axis=1)) / 4 + offsets[groups]
+        pull = np.exp(_SHARPNESS * (scores - peaks[:, None]))
+        logits = peaks + np.log(pull.mean(axis=1)) / _SHARPNESS + offsets[groups]
         errors = shares * (expit(logits) - labels)
         pull *= (errors / pull.sum(axis=1))[:, None]
         value = shares @ (np.logaddexp(0, logits) - labels * logits) + _RIDGE * excess @ excess
@@ -133,7 +141,9 @@ def _fit_weights(trials: Sequence[Trial], inputs: int, used: Floats) -> Floats:
         return float(value), np.concatenate([slope, np.bincount(groups, errors)])
 
     parameters = np.concatenate([0.5 * used, np.zeros(groups.max() + 1)])
-    bounds = [(0, None if use else 0) for use in used] + [(None, None)] * (groups.max() + 1)
+    least = [_LEAST_ENTROPY if sign in ENTROPY_SIGNS else 0.0 for sign in SIGNS]
+    bounds = [(low, None) if use else (0.0, 0.0) for low, use in zip(least, used, strict=True)]
+    bounds += [(-np.inf, None)] * (groups.max() + 1)
     for _ in range(_ROUNDS):
         weights = parameters[:count] / scale
         hardest = np.array([bag[np.resize(np.argsort(-bag @ weights), _HARDEST)] for bag in bags]) / scale

@@ -7,12 +7,9 @@ import numpy as np
 from scipy.special import expit
 
 from drivers.errors import require
-from monitor.alarms.presyncope import RISK_OFF, RISK_ON
-from monitor.validation.fitting import judge_complexity
+from monitor.validation.fitting import RELEASE_LOG_ODDS, judge_complexity
 from monitor.validation.scoring import EARLIEST_S, Verdict, figures, judge, judge_series
 from monitor.validation.trials import Trial
-
-_RELEASE_ODDS = np.log(RISK_OFF / (1 - RISK_OFF) * (1 - RISK_ON) / RISK_ON)
 
 
 def draw(trials: Sequence[Trial], sustain_s: float, path: Path) -> None:
@@ -42,7 +39,7 @@ def _sweep(alarm: str, trials: Sequence[Trial], sustain_s: float) -> list[list[V
     if alarm == "falling_complexity":
         return [[judge_complexity(t, fall, sustain_s) for t in trials] for fall in np.linspace(0.05, 0.95, 37)]
     return [
-        [judge_series(t, t.risk, expit(odds), expit(odds + _RELEASE_ODDS)) for t in trials]
+        [judge_series(t, t.risk, expit(odds), expit(odds + RELEASE_LOG_ODDS)) for t in trials]
         for odds in np.linspace(-4, 4, 41)
     ]
 

@@ -1,0 +1,105 @@
+import csv
+import runpy
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from drivers.errors import InputError
+from drivers.options import ReadOptions
+from monitor.alarms.model import SHIPPED, load_model
+from monitor.cohort import read_index
+from monitor.settings import Settings
+from monitor.validation.crossval import folds
+from monitor.validation.fitting import judge_complexity, judge_model
+from monitor.validation.scoring import Verdict, figures, judge
+from monitor.validation.trials import Trial, read_cohort, run_trials
+
+NONE = np.empty(0)
+FAINT = Trial("a", "all", True, 100, 1000, NONE, NONE, NONE, NONE, NONE, {})
+
+
+@pytest.fixture
+def index(tmp_path):
+    """Sixteen simulated tests, of which the odd ones end in a fall of pressure."""
+    rng = np.random.default_rng(0)
+    lines = ["file,outcome,to_s"]
+    for number in range(16):
+        fall = number % 2 * np.clip((np.arange(400) - 280) / 120, 0, 1)
+        rri, mean = rng.normal(800, 20, 400) + 200 * fall, rng.normal(90, 2, 400) - 40 * fall
+        table = np.column_stack([np.cumsum(rri) / 1000, rri, mean])
+        np.savetxt(tmp_path / f"{number}.csv", table, "%.3f", ",", header="time_s,rri_ms,map_mmhg", comments="")
+        lines.append(f"{number}.csv,{'positive' if number % 2 else 'negative'},{table[-1, 0]:.3f}")
+    (tmp_path / "index.csv").write_text("\n".join(lines))
+    return tmp_path / "index.csv"
+
+
+@pytest.mark.parametrize(
+    ("span", "lead_s"), [((990, 1000), 10), ((991, 1000), np.nan), ((600, 699), np.nan), ((600, 700), 400)]
+)
+def test_a_hit_holds_between_300_and_10_s_before_the_faint(span, lead_s):
+    np.testing.assert_equal(judge(FAINT, [span]).lead_s, lead_s)
+
+
+def test_intervals_are_the_exact_ones():
+    quiet = replace(FAINT, positive=False, end_s=3700)
+    found = figures([*(Verdict(FAINT, lead) for lead in [*range(1, 9), np.nan, np.nan]), Verdict(quiet, false_alarms=3)])
+    assert found.cells(True) == ["80% (44% to 97%)", "0% (0% to 98%)", "4 (1 to 8)", "3.00 (0.62 to 8.77)"]
+
+
+def test_each_test_is_left_out_exactly_once():
+    trials = [replace(FAINT, positive=number % 3 == 0) for number in range(23)]
+    splits = list(folds(trials, 0))
+    assert sorted(id(trial) for _, unseen in splits for trial in unseen) == sorted(map(id, trials))
+    assert all(set(known) == set(trials) - set(unseen) for known, unseen in splits)
+
+
+def test_an_index_reads_as_a_spreadsheet_saves_it(tmp_path):
+    (tmp_path / "i.csv").write_bytes("File;to_s;Note\r\nä.csv;12,5;x\r\n;;\r\n".encode("cp1252"))
+    (entry,) = read_index(tmp_path / "i.csv")
+    assert (entry.path, entry.to_s, entry.columns["note"]) == (tmp_path / "ä.csv", 12.5, "x")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("name\na", "column named file"),
+        ("file,outcome\na,maybe", "line 2: outcome must be"),
+        ("file,outcome\na,positive", "needs to_s"),
+        ("file,outcome,to_s\na,positive,soon", "must be a number"),
+    ],
+)
+def test_a_bad_index_is_refused_with_its_cause(tmp_path, text, message):
+    (tmp_path / "i.csv").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_cohort(tmp_path / "i.csv")
+
+
+def test_a_refitted_model_can_be_named_in_the_settings_and_validated(presyncope, index, tmp_path):
+    fitted = presyncope("fit", index, "--out", tmp_path / "own.json")
+    assert "without entropy" in fitted.stdout, fitted.stderr
+    (tmp_path / "lab.toml").write_text("[presyncope]\nmodel = 'own.json'")
+    validated = presyncope("validate", index, "--config", tmp_path / "lab.toml", "--out", tmp_path / "out")
+    assert validated.returncode == 0, validated.stderr
+    rows = list(csv.DictReader((tmp_path / "out" / "tests.csv").read_text().splitlines()))
+    assert [row["presyncope"] for row in rows[1::2]] == ["hit"] * 8
+    assert (tmp_path / "out" / "plots.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_figures_agree_with_the_independent_scorer_and_with_the_fit(shared):
+    entries = read_cohort(shared / "recordings" / "tilt" / "index.csv")[::20]
+    trials = list(run_trials(entries, ReadOptions(), Settings()))
+    score = runpy.run_path(str(shared / "score_alarm.py"))["score"]
+    model, complexity = load_model(SHIPPED), Settings().complexity
+    for alarm, rejudge in {
+        "presyncope": lambda trial: judge_model(trial, model, "balanced"),
+        "falling_complexity": lambda trial: judge_complexity(trial, complexity.fall, complexity.sustain_s),
+    }.items():
+        tests = [
+            entry.columns | {"alarms": [{"alarm": alarm, "start_s": a, "end_s": b} for a, b in t.spans.get(alarm, ())]}
+            for entry, t in zip(entries, trials, strict=True)
+        ]
+        found = figures([judge(trial, trial.spans.get(alarm, ())) for trial in trials])
+        for name, value in score(tests, alarm).items():
+            assert np.nan_to_num(getattr(found, name).value) == pytest.approx(value)
+        assert figures([rejudge(trial) for trial in trials]).cells(False) == found.cells(False)
