@@ -7,4 +7,4 @@ def figure(value: float | None, decimals: int = 0) -> str:
 
 def clock(time_s: float) -> str:
     minutes, seconds = divmod(abs(int(time_s)), 60)
-    return f"{'-' * (time_s <= -1)}{minutes}:{seconds:02}"
+    return f"{'-' if time_s <= -1 else ''}{minutes}:{seconds:02}"

@@ -68,7 +68,7 @@ def find_columns(header: Sequence[str], options: ReadOptions) -> dict[str, Colum
                 if len(found) > 1 and key != "tpr":  # devices give resistance twice, in two units
                     rivals[key] = found
                 break
-    if not columns.keys() & {*SIGNAL_KEYS} or not any(_NAMES_A_COLUMN.search(c.name) for c in columns.values()):
+    if not columns.keys() & {*SIGNAL_KEYS}:
         return {}
     for key, (first, second, *_) in rivals.items():
         raise InputError(f"columns {first + 1} and {second + 1} could both be {key}; use --column {key}={first + 1}")
@@ -76,9 +76,6 @@ def find_columns(header: Sequence[str], options: ReadOptions) -> dict[str, Colum
         if chosen[key] is None and wanted != "none":
             raise InputError(f"--column {key}={wanted} is not among the columns: {', '.join(names)}")
     return columns
-
-
-_NAMES_A_COLUMN = re.compile(r"[^\W\d]")
 
 
 def settle_units(columns: dict[str, Column], options: ReadOptions) -> None:

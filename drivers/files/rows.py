@@ -68,8 +68,8 @@ def events_of(values: Values, markers: Sequence[str] = ()) -> list[Event]:
     if len(values) > 1 or not markers:
         get = values.get
         doubtful = ("rri", *PRESSURES, "sv") if get("no_beat") else (*PRESSURES, "sv") if get("calibrating") else ()
-        measured = [get(key, nan) for key in ("rri", "sbp", "dbp", "map", "sv", "co", "tpr")]
-        events.append(Beat(values["time"], *measured, doubtful=doubtful))  # type: ignore[misc]
+        rri, sbp, dbp, mean, sv, co, tpr = [get(key, nan) for key in ("rri", "sbp", "dbp", "map", "sv", "co", "tpr")]
+        events.append(Beat(values["time"], rri, sbp, dbp, mean, sv, co, tpr, doubtful))
     return events
 
 

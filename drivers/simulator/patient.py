@@ -13,11 +13,11 @@ SCENARIOS = {"mixed": 1000.0, "cardioinhibitory": 1500.0, "vasodepressor": 650.0
 
 # Columns: RR, systolic, diastolic, stroke volume.
 _SUPINE = np.array([860.0, 119.0, 70.0, 88.0])
-_UPRIGHT = np.array([700.0, 122.0, 83.0, 67.0])
-_BREATHING = np.array([[16.0, 1.6, 0.8, 2.6], [7.0, 1.8, 0.9, 2.0]])  # supine, upright
-_MAYER_WAVES = np.array([[14.0, 2.2, 1.6, 1.0], [17.0, 3.0, 2.2, 1.2]])
-_DRIFT = np.array([[28.0, 4.0, 2.8, 4.0], [18.0, 3.0, 2.2, 2.4]])
-_JITTER = np.array([[6.0, 0.6, 0.45, 1.2], [4.5, 0.75, 0.55, 1.1]])
+_UPRIGHT = np.array([690.0, 123.0, 84.0, 65.0])
+_BREATHING = np.array([[7.21, 0.7, 0.44, 1.02], [3.02, 0.75, 0.43, 1.1]])  # supine, upright
+_MAYER_WAVES = np.array([[18.93, 1.12, 1.28, 0.63], [12.77, 1.86, 1.54, 0.88]])
+_DRIFT = np.array([[15.36, 4.0, 2.8, 3.0], [31.79, 7.8, 2.54, 2.07]])
+_JITTER = np.array([[4.41, 0.24, 0.16, 0.36], [1.15, 0.26, 0.22, 0.22]])
 _ECTOPIC_SHARE = 0.003
 _RECALIBRATION_BEATS = 70
 _ASYSTOLE_MS = 7000.0
@@ -34,15 +34,15 @@ def simulate(scenario: str = "mixed", seed: int = 1, supine_s: float = 300, upri
     faint_rri = SCENARIOS[scenario]
     rng = np.random.default_rng(seed)
     down_s = supine_s + upright_s
-    course = [(supine_s, _SUPINE), (supine_s + 20, _UPRIGHT)]
+    course = [(supine_s, _SUPINE), (supine_s + 15, np.array([740.0, 116.0, 76.0, 74.0])), (supine_s + 90, _UPRIGHT)]
     markers = [Marker(0.0, "Supine"), Marker(supine_s, "Tilt up"), Marker(down_s + 2, "Tilt down")]
     if faint_rri:
         markers.insert(2, Marker(down_s, "Syncope"))
         course += [
-            (down_s - 130, np.array([650.0, 119.0, 82.0, 64.0])),
-            (down_s - 70, np.array([590.0, 106.0, 73.0, 60.0])),
-            (down_s - 30, np.array([610.0, 88.0, 58.0, 56.0])),
-            (down_s, np.array([faint_rri, 62.0, 37.0, 52.0])),
+            (down_s - 110, np.array([660.0, 119.0, 82.0, 64.0])),
+            (down_s - 65, np.array([570.0, 104.0, 70.0, 60.0])),
+            (down_s - 30, np.array([640.0, 86.0, 54.0, 55.0])),
+            (down_s, np.array([faint_rri, 62.0, 36.0, 48.0])),
         ]
     else:
         course.append((down_s, _UPRIGHT))
@@ -74,8 +74,8 @@ def simulate(scenario: str = "mixed", seed: int = 1, supine_s: float = 300, upri
         breath += 2 * pi * rng.normal(0.25, 0.02) * rri / 1000
         mayer += 2 * pi * rng.normal(0.1, 0.015) * rri / 1000
         mean, output = dbp + (sbp - dbp) / 3, sv * 60 / rri
-        measured = [round(value, 1) for value in (sbp, dbp, mean, sv, output, 80 * mean / output)]
+        sbp, dbp, mean, sv, output, tpr = (round(v, 1) for v in (sbp, dbp, mean, sv, output, 80 * mean / output))
         while markers and markers[0].time_s <= time_s:
             events.append(markers.pop(0))
-        events.append(Beat(time_s, float(round(rri)), *measured))  # type: ignore[arg-type]
+        events.append(Beat(time_s, float(round(rri)), sbp, dbp, mean, sv, output, tpr))
     return BeatRecording(f"simulated {scenario} test", events, "simulated")

@@ -99,7 +99,7 @@ def _settings(
 ) -> "Settings":
     from monitor.settings import load_settings
 
-    overrides = {
+    overrides: dict[str, dict[str, Any]] = {
         "entropy": {"window": window, "step": step, "m": m, "r": r},
         "presyncope": {"preset": preset},
         "quality": {"filter": False if no_filter else None},

@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass
+from math import inf
 
 import numpy as np
 
@@ -50,7 +51,7 @@ class BedState:
         self.episodes: dict[tuple[str, float], AlarmMessage] = {}
         self._table = np.empty((len(_COLUMNS), 16_384))
         self._lingering: dict[str, tuple[AlarmInfo | AlarmMessage, float]] = {}
-        self._outline_due: float | None = 0.0
+        self._outline_due = 0.0
 
     @property
     def status(self) -> StatusMessage | None:
@@ -97,10 +98,9 @@ class BedState:
     def poll(self) -> None:
         for news in self.client.poll():
             self._take(news)
-        if self.status and self.status.replay and self._outline_due is not None:
-            if self._outline_due <= time.monotonic():
-                self._outline_due = None
-                self.client.send(GetOutline())
+        if self.status and self.status.replay and self._outline_due <= time.monotonic():
+            self._outline_due = inf
+            self.client.send(GetOutline())
 
     def alarms(self) -> list[Shown]:
         """The most urgent first."""

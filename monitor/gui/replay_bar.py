@@ -14,14 +14,13 @@ class ReplayBar(QtWidgets.QWidget):
         super().__init__()
         self._bed = bed
         self._outline: list[Landmark] = []
-        send = bed.client.send
         self.slider = QtWidgets.QSlider(Qt.Horizontal)
         self.slider.setTracking(False)
         self.slider.setPageStep(60)
-        self.slider.valueChanged.connect(lambda time_s: send(Seek(time_s)))
+        self.slider.valueChanged.connect(self._seek)
         self.speed, self.jump = QtWidgets.QComboBox(), QtWidgets.QComboBox()
         self.speed.addItems([f"{speed:g}×" for speed in _SPEEDS])
-        self.speed.activated.connect(lambda index: send(Play(speed=_SPEEDS[index])))
+        self.speed.activated.connect(self._set_speed)
         self.jump.setFixedWidth(230)
         self.jump.addItem("Jump to…")
         self.jump.activated.connect(self._jump)
@@ -42,8 +41,7 @@ class ReplayBar(QtWidgets.QWidget):
             self.slider.setRange(int(replay.start_s), int(replay.end_s) + 1)
             self.slider.setValue(int(self._bed.now_s))
             self.slider.blockSignals(False)
-        if replay.speed in _SPEEDS:
-            self.speed.setCurrentIndex(_SPEEDS.index(replay.speed))
+        self.speed.setCurrentIndex(_SPEEDS.index(replay.speed) if replay.speed in _SPEEDS else -1)
         pace = "seeking" if replay.seeking else f"{replay.speed:g}×" if replay.playing else "PAUSED"
         self._position.put(f"{clock(self.slider.sliderPosition())} / {clock(replay.end_s)}  {pace}")
         if self._outline != self._bed.outline:
@@ -51,11 +49,17 @@ class ReplayBar(QtWidgets.QWidget):
             self.jump.clear()
             self.jump.addItems(["Jump to…", *(f"{clock(p.time_s)} {p.kind}: {p.text}" for p in self._outline)])
 
+    def _seek(self, time_s: float) -> None:
+        self._bed.client.send(Seek(time_s))
+
+    def _set_speed(self, index: int) -> None:
+        self._bed.client.send(Play(speed=_SPEEDS[index]))
+
     def _toggle(self) -> None:
         if self._bed.status and (replay := self._bed.status.replay):
             self._bed.client.send(Play(playing=not replay.playing))
 
     def _jump(self, index: int) -> None:
         if index:
-            self._bed.client.send(Seek(self._outline[index - 1].time_s + 0.001))
+            self._seek(self._outline[index - 1].time_s + 0.001)
         self.jump.setCurrentIndex(0)

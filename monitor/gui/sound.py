@@ -59,7 +59,7 @@ class Speaker:
             self._output.stop()
             self._buffer.close()
             self._buffer.setData(burst(priority))
-            self._buffer.open(QtCore.QIODevice.ReadOnly)
+            self._buffer.open(QtCore.QIODevice.OpenModeFlag.ReadOnly)
             self._output.start(self._buffer)
 
 

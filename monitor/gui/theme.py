@@ -39,7 +39,11 @@ def button(text: str, key: str | None, act: Callable[[], object]) -> QtWidgets.Q
     made.setFocusPolicy(Qt.NoFocus)
     if key:
         made.setShortcut(key)
-    made.clicked.connect(lambda: act())
+
+    def clicked() -> None:
+        act()
+
+    made.clicked.connect(clicked)
     return made
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from monitor import DISCLAIMER
 from monitor.alarms.table import RANK
 from monitor.gui import theme
-from monitor.gui.bed import BedState
+from monitor.gui.bed import BedState, Shown
 from monitor.gui.bed_view import BedView, Tile
 from monitor.gui.qt import QtCore, QtWidgets
 from monitor.gui.sound import Speaker
@@ -69,7 +69,7 @@ class Window(QtWidgets.QWidget):
         self._timer.start(_FRAME_MS)
 
     def _frame(self) -> None:
-        audible = {}
+        audible: dict[str, Shown] = {}
         for index, bed in enumerate(self.beds):
             self._guard(bed.poll)
             paused = bed.linked and bed.status is not None and bed.status.audio_paused_s > 0

@@ -49,7 +49,7 @@ class Recorder:
 
     def write(self, events: Sequence[Event], alarms: Sequence[Alarm], origin: Origin) -> None:
         """Committed on return, unless `problem` says otherwise."""
-        self._backlog.extend(map(to_row, [*events, *alarms]))  # type: ignore[list-item]
+        self._backlog.extend(map(to_row, [*events, *alarms]))
         self._changed["origin"] = origin
         if time.monotonic() >= self._retry_at:
             self._flush()

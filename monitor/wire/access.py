@@ -99,7 +99,7 @@ class KeyFolder:
                 allowed = _read(entry, _Allowed)
             except (InputError, OSError):
                 continue  # one damaged entry must not lock the others out
-            if allowed.public.encode() == z85.encode(public_key):  # type: ignore[no-untyped-call]
+            if allowed.public.encode() == z85.encode(public_key):
                 return allowed.right
         return None
 

@@ -128,7 +128,7 @@ class Client:
             socket.connect(str(endpoint))
         except zmq.ZMQError as error:
             socket.close()
-            raise InputError(f"cannot connect to {endpoint}: {zmq.strerror(error.errno)}") from error
+            raise InputError(f"cannot connect to {endpoint}: {zmq.strerror(error.errno or 0)}") from error
         return socket
 
     def _hang_up(self) -> None:

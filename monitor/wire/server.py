@@ -91,7 +91,7 @@ class Server:
             bound.bind(str(endpoint))
         except zmq.ZMQError as error:
             bound.close(linger=0)
-            cause = "another program is using it" if error.errno == zmq.EADDRINUSE else zmq.strerror(error.errno)
+            cause = "another program is using it" if error.errno == zmq.EADDRINUSE else zmq.strerror(error.errno or 0)
             raise InputError(f"cannot listen on {endpoint}: {cause}; choose another with --publish") from error
         return bound, Endpoint.parse(cast(bytes, bound.last_endpoint).decode())
 
@@ -116,5 +116,5 @@ class Server:
 
     def _may_control(self, request: zmq.Frame) -> bool:
         # With no keys nobody is known, so control stays with this machine even under --insecure.
-        origin = str(request.get("User-Id" if self._keys else "Peer-Address"))  # type: ignore[arg-type]
+        origin = str(request.get("User-Id" if self._keys else "Peer-Address"))
         return origin == "control" if self._keys else is_loopback(origin)

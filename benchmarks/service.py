@@ -1,0 +1,175 @@
+"""The service under load, all on loopback: latency, many beds, a long day, kills, reconnections, start-up."""
+
+import argparse
+import os
+import random
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+import tty
+from contextlib import ExitStack, contextmanager
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+import psutil
+import zmq
+
+from drivers.events import Beat
+from drivers.simulator import simulate
+from monitor.inputs import load
+from monitor.wire.client import Client
+from monitor.wire.commands import AcknowledgeAlarm
+from monitor.wire.messages import AlarmMessage, BeatMessage
+
+PRESYNCOPE = [sys.executable, "-m", "monitor"]
+BEATS = [event for event in simulate("negative").events() if isinstance(event, Beat)]
+
+
+def free_endpoint():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+
+
+def wait_for(client, condition):
+    heard, deadline = [], time.monotonic() + 60
+    while not condition(heard):
+        assert time.monotonic() < deadline, "the service did not answer"
+        heard += client.poll(0.01)
+    return heard
+
+
+@contextmanager
+def live_bed(*flags):
+    """A recording service on a pseudo-terminal: its process, its endpoint, and a function that sends beat n."""
+    master, slave = os.openpty()
+    tty.setraw(slave)
+    endpoint = free_endpoint()
+    command = [*PRESYNCOPE, "serve", "--port", os.ttyname(slave), "--protocol=table", "--publish", endpoint, *flags]
+
+    def send(n, rri_ms=None):
+        beat = BEATS[n % len(BEATS)]
+        os.write(master, f"{rri_ms or beat.rri_ms},{beat.sbp_mmhg},{beat.dbp_mmhg},{beat.sv_ml}\n".encode())
+
+    with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
+        try:
+            process.stderr.readline()  # the first line of the log comes once the port is open
+            threading.Thread(target=process.stderr.read, daemon=True).start()
+            time.sleep(0.05)
+            os.write(master, b"rri_ms,sbp_mmhg,dbp_mmhg,sv_ml\n")
+            yield process, endpoint, send
+        finally:
+            process.terminate()
+            process.wait()
+            os.close(master)
+            os.close(slave)
+
+
+def delays(beds, beats, period_s):
+    with ExitStack() as stack:
+        links = []
+        for _ in range(beds):
+            _, endpoint, send = stack.enter_context(live_bed())
+            subscriber = stack.enter_context(zmq.Context.instance().socket(zmq.SUB))
+            subscriber.rcvtimeo = 10_000
+            subscriber.connect(endpoint)
+            subscriber.subscribe("bed1.beat")
+            links.append((send, subscriber))
+        time.sleep(1)
+        for send, subscriber in links:  # fill the entropy windows first
+            for n in range(120):
+                send(n)
+                subscriber.recv_multipart()
+        delays_ms, start = [], time.perf_counter()
+        for n in range(beds * beats):
+            send, subscriber = links[n % beds]
+            time.sleep(max(0, start + n * period_s / beds - time.perf_counter()))
+            sent = time.perf_counter()
+            send(120 + n // beds)
+            subscriber.recv_multipart()
+            delays_ms.append(1000 * (time.perf_counter() - sent))
+    return "median {:.1f} ms, 99th percentile {:.1f} ms".format(*np.percentile(delays_ms, [50, 99]))
+
+
+def latency():
+    return delays(1, 1000, 0.01)
+
+
+def beds():
+    return delays(32, 30, 0.8)
+
+
+def day():
+    with live_bed() as (process, endpoint, send), Client(endpoint, kinds=()) as client:
+        stuck = zmq.Context.instance().socket(zmq.SUB)
+        stuck.connect(endpoint)
+        stuck.subscribe("")
+        memory_mb = []
+        for hour in range(1, 25):
+            for n in range(4800):
+                send(n)
+            wait_for(client, lambda _, beats=hour * 4800: client.status and client.status.beats >= beats)
+            memory_mb.append(psutil.Process(process.pid).memory_info().rss / 2**20)
+        stuck.close(linger=0)
+    return ", ".join(f"{memory_mb[hour - 1]:.0f} MB after hour {hour}" for hour in (1, 4, 12, 24))
+
+
+def kills(times=100):
+    published = lost = 0
+    for number in range(times):
+        path = Path(os.environ["PRESYNCOPE_HOME"], f"{number}.sqlite")
+        with live_bed("--record", path) as (process, endpoint, send), Client(endpoint) as client:
+            wait_for(client, lambda _: client.status)
+            threading.Timer(random.uniform(0.02, 0.2), process.send_signal, [signal.SIGKILL]).start()
+            heard = []
+            for n in count():
+                if process.poll() is not None:
+                    break
+                send(n)
+                heard += client.poll(0.001)
+            times_s = {news.time_s for news in heard + client.poll(0.05) if isinstance(news, BeatMessage)}
+        published += len(times_s)
+        lost += len(times_s - {event.time_s for event in load(path).events() if isinstance(event, Beat)})
+    return f"{lost} of {published} published beats lost in {times} kills"
+
+
+def reconnects(times=100):
+    with live_bed() as (_, endpoint, send), Client(endpoint, kinds=["alarm"]) as client:
+        send(0)
+        heard = wait_for(client, lambda _: client.status)
+        for number in range(1, times + 1):
+            client._subscriber.disconnect(endpoint)  # as a network would
+            send(number, rri_ms=4000)
+            time.sleep(0.02)
+            client._subscriber.connect(endpoint)
+            client.request(AcknowledgeAlarm())
+            heard += client.poll(0.15)
+        until = time.monotonic() + 2
+        heard += wait_for(client, lambda _: time.monotonic() > until)
+    pauses = {m.start_s for m in heard if isinstance(m, AlarmMessage) and (m.alarm, m.state) == ("pause", "active")}
+    return f"{times - len(pauses)} of {times} alarms missed, each raised while disconnected"
+
+
+def start():
+    began = time.perf_counter()
+    subprocess.run([*PRESYNCOPE, "--help"], capture_output=True, check=True)
+    help_s, began, endpoint = time.perf_counter() - began, time.perf_counter(), free_endpoint()
+    command = [*PRESYNCOPE, "serve", "--demo=mixed", "--publish", endpoint]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process, Client(endpoint) as client:
+        wait_for(client, lambda heard: any(isinstance(news, BeatMessage) for news in heard))
+        first_s = time.perf_counter() - began
+        process.terminate()
+    return f"--help {help_s:.2f} s, first beat at a subscriber {first_s:.1f} s"
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (start, latency, beds, day, kills, reconnects)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="+", choices=parts)
+    with tempfile.TemporaryDirectory() as os.environ["PRESYNCOPE_HOME"]:
+        for name in parser.parse_args().parts:
+            print(f"| {name} | {parts[name]()} |", flush=True)

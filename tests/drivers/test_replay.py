@@ -1,0 +1,27 @@
+from drivers.events import Beat, Marker, Tick
+from drivers.files import BeatRecording
+from drivers.replay import Replay
+from drivers.ring import RingBuffer
+
+
+def test_late_wake_ups_do_not_add_up():
+    now = [0.0]
+    replay = Replay(BeatRecording("", [Beat(t) for t in range(2000)]), 10, lambda: now[0])
+    beats = 0
+    for step in range(1, 801):
+        now[0] = step * 0.125
+        beats += sum(isinstance(event, Beat) for event in replay.due())
+    assert beats == 1001
+
+
+def test_a_silence_ticks_even_with_a_marker_in_it():
+    now = [0.0]
+    replay = Replay(BeatRecording("", [Beat(0), Marker(5, "Syncope"), Beat(9)]), 1, lambda: now[0])
+    now[0] = 3.5
+    assert replay.due()[-1] == Tick(3.5)
+
+
+def test_a_full_ring_keeps_the_newest_and_counts_the_rest():
+    ring = RingBuffer(3)
+    ring.put(range(5))
+    assert (ring.take(10), ring.overruns, len(ring)) == ([2, 3, 4], 2, 0)

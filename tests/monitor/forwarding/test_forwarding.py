@@ -1,0 +1,79 @@
+import asyncio
+import json
+import socket
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+from hl7.mllp import start_hl7_server
+
+from monitor.forwarding import Forwarder
+from monitor.wire.messages import AlarmMessage
+
+TEXT = "a|b^c&d~e\\f\rg"
+
+
+def alarm(state):
+    envelope = {"v": 1, "bed": "a", "session": "s", "seq": 1, "prev": 0, "time_s": 3.0, "origin": "simulated"}
+    fields = {"alarm": "pause", "priority": "high", "category": "physiological", "title": "No heartbeat"}
+    return AlarmMessage(**envelope, **fields, state=state, text=TEXT, start_s=3.0, end_s=None, acknowledged=False)
+
+
+def wait(condition):
+    deadline = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def test_hl7_alerts_outlast_a_dead_receiver_a_restart_and_a_refusal():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    forwarder = Forwarder("a", hl7=[f"127.0.0.1:{port}"])
+    for state in ("active", "latched"):
+        forwarder.send(alarm(state), None)
+    wait(lambda: forwarder.problem)
+    forwarder.close()
+    received = []
+
+    async def answer(reader, writer):
+        received.append(await reader.readmessage())
+        writer.writemessage(received[-1].create_ack("AE" if len(received) == 1 else "AA"))
+        await writer.drain()
+        writer.close()
+
+    async def receive():
+        async with await start_hl7_server(answer, "127.0.0.1", port, encoding="utf-8"):
+            restarted = Forwarder("a", hl7=[f"127.0.0.1:{port}"])
+            await asyncio.to_thread(wait, lambda: len(received) == 3 and not restarted.problem)
+            restarted.close()
+
+    asyncio.run(receive())
+    refused, start, end = received
+    assert refused["MSH.F10"] == start["MSH.F10"] == end["OBR.F29.R1.C2"] != end["MSH.F10"]
+    assert (start["MSH.F9.R1.C2"], start["MSH.F11"]) == ("R40", "D")
+    assert start["OBX2.F5"] == f"SIMULATED No heartbeat: {TEXT}"
+    assert (start["OBX4.F5"], end["OBX4.F5"], end["OBX5.F5"]) == ("start", "end", "latched")
+
+
+def test_a_slow_and_failing_webhook_gets_each_alert_in_order():
+    received = []
+
+    class Receiver(BaseHTTPRequestHandler):
+        def do_POST(self):
+            received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            time.sleep(0.2)
+            self.send_response(503 if len(received) == 1 else 204)
+            self.end_headers()
+
+    with HTTPServer(("127.0.0.1", 0), Receiver) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        forwarder = Forwarder("a", webhooks=[f"http://127.0.0.1:{server.server_port}/alerts"])
+        for state in ("active", "cleared"):
+            forwarder.send(alarm(state), None)
+        wait(lambda: len(received) == 3)
+        forwarder.close()
+        server.shutdown()
+    assert [alert["state"] for alert in received] == ["active", "active", "cleared"]
+    assert received[0]["id"] == received[1]["id"] != received[2]["id"]
+    assert (received[0]["text"], received[0]["origin"]) == (TEXT, "simulated")
