@@ -22,7 +22,8 @@ ROWS = [["Tilt lab"], [], ["Time", "RR", "SBP"], [0, 800, 120.5], [1.05, 1050, 1
 NOVA = "NOVAScope : 1\nPatient;Age\nSECRET;40\n\nTime(sec);{}\n"
 SAMPLES = {
     "table": CLEAN,
-    "tfm": "Patient: SECRET\nZeit Beat RRI sBP\n[s][1][ms][mmHg]\n 0,8; 1; 800; NAN;\n 1,0  UM:TiltUp\n 1,6; 2; 800; 99;\n",
+    "tfm": "Patient: SECRET\nZeit Beat RRI sBP\n[s][1][ms][mmHg]\n"
+    " 0,8; 1; 800; NAN;\n 1,0  UM:TiltUp\n 1,6; 2; 800; 99;\n",
     "nova": NOVA.format("reSYS(mmHg);IBI(ms);Marker;\n1.0;120;;;\n1.01;;800;;\n1.8;121;800;Tilt;"),
     "beatscope": "BeatScope Easy - v2\nSECRET\nTime (s);Systolic Pressure (mmHg);Pulse Interval (ms);\n"
     "23:59:59,500;0;900;\n00:00:00,400;120;800;\n",
