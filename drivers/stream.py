@@ -10,7 +10,7 @@ from drivers.files.text import LineSplitter
 from drivers.source import Origin
 
 _NOISE_BYTES = 400  # more than a device's preamble; a wrong baud rate gives this within seconds
-_LEAP_S = 60.0  # a device clock that gains this much on the wall clock in one beat has been set
+_LEAP_S = 900.0  # a device clock that gains this much on the wall clock in one beat has been set
 _ANNOUNCED: dict[str, Origin] = {"# simulated": "simulated", "SIMULATED": "simulated", "# replayed": "replayed"}
 
 

@@ -7,7 +7,8 @@ _AGREEMENT = 0.15
 
 
 def is_cnap(text: str) -> bool:
-    return "Beat Sys [" in text[:2000] and "Beat HR [" in text[:2000]
+    head = text[:2000].lower()
+    return "beat sys [" in head and "beat hr [" in head
 
 
 def read_cnap(file: OpenFile, text: str) -> BeatRecording:

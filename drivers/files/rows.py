@@ -58,6 +58,8 @@ class RowReader:
             return round(time_s - self._clock_start_s, 6)
         if column and not isnan(time_s := self._number(cell)):
             return time_s if column.factor("time") == 1 else round(time_s * column.factor("time"), 6)
+        if column and self._last_s == -inf:
+            raise InputError("has no time, and there is no earlier row to count from")
         if values and "rri" not in values:
             raise InputError("has neither a time nor an interval; name the time with --column time=NAME")
         return round((0.0 if self._last_s == -inf else self._last_s) + max(values.get("rri", 0), 0) / 1000, 6)

@@ -117,7 +117,7 @@ def _interpret(header: Sequence[str], columns: dict[str, Column], rows: Rows, op
     skipped = {
         line
         for line, cells in rows
-        if (cells[0].startswith("#") and not cells[0].startswith("#N"))
+        if cells[0].startswith("# ")
         or (not any(map(_has_value, cells)) and (cells == header or not "".join(cells[marker : marker + 1]).strip()))
     }
     rows = [row for row in rows if row[0] not in skipped]

@@ -37,21 +37,19 @@ def encoding_of(data: bytes) -> str:
     for zeros, encoding in ((data[1:200:2], "utf-16-le"), (data[:200:2], "utf-16-be")):
         if zeros.count(0) > 0.8 * len(zeros) > 0:
             return encoding
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8-sig"
+    # Text in cp1252 all but never holds a valid UTF-8 sequence, so one is enough, even beside a stray byte.
+    return "utf-8-sig" if data.isascii() or not data.decode(errors="ignore").isascii() else "cp1252"
 
 
 def decode(data: bytes, encoding: str | None) -> str:
     try:
-        text = data.decode(encoding or encoding_of(data))
+        encoding = encoding or encoding_of(data)
+        text = data.decode(encoding, "replace" if encoding == "utf-8-sig" else "strict")
     except (LookupError, UnicodeError) as error:
         raise InputError("is not text in a known encoding; if it is text, name one with --encoding") from error
     text = text.rstrip("\0\x1a").lstrip("\ufeff")
     if "\0" in text:
-        raise InputError("is in no known format")
+        raise InputError("holds NUL bytes: it is damaged, or in no known format")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

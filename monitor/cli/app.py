@@ -1,6 +1,7 @@
 """Gathers the commands, and turns a user's error into one message and exit status 2."""
 
 import importlib
+import io
 import pkgutil
 import sys
 from typing import Annotated
@@ -43,6 +44,8 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a marker must not crash a terminal that cannot show it
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         build_app()(prog_name="presyncope")
     except (InputError, OSError) as error:

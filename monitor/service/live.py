@@ -54,7 +54,8 @@ class LiveInput:
         if self.ring.overruns > self._overruns:
             self._overruns = self.ring.overruns
             self._bed.report("overrun", f"the monitor fell behind its input and lost {self._overruns} events")
-        self._bed.publisher.origin = self.feed.origin
+        if self.feed.origin != "live":  # a resumed simulation stays one until its sender says so again
+            self._bed.publisher.origin = self.feed.origin
         self._bed.process(events)
 
     def resume(self, path: Path) -> None:

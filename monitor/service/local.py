@@ -5,6 +5,7 @@ line of JSON when it is ready or starts a new recording, and stops when it reads
 """
 
 import os
+import socket
 import subprocess
 import sys
 import tempfile
@@ -31,6 +32,16 @@ class _Notice(msgspec.Struct):
     file: str | None
 
 
+def _endpoint_for_replay() -> str:
+    """The usual endpoint if it is free; otherwise any, so that a replay can run beside a live bed."""
+    usual = Endpoint.parse(DEFAULT_ENDPOINT)
+    try:
+        socket.create_server((usual.host, usual.port)).close()
+    except OSError:
+        return str(Endpoint(usual.host, 0))
+    return DEFAULT_ENDPOINT
+
+
 class LocalService:
     """Runs `presyncope serve ARGUMENTS FLAGS`, where `flags` are those that `analyze` shares."""
 
@@ -42,9 +53,8 @@ class LocalService:
         command = [sys.executable, "-P", "-m", "monitor", "serve", "--managed", *flags]
         if for_display:
             command.append("--hold")
-            # A replay must not take the endpoint that a live bed's subscribers are waiting on.
             if not {"--publish", "--port", "--follow"} & set(arguments):
-                command += ["--publish", str(Endpoint(Endpoint.parse(DEFAULT_ENDPOINT).host, 0))]
+                command += ["--publish", _endpoint_for_replay()]
         self._log = tempfile.TemporaryFile() if for_display else None  # noqa: SIM115
         self._process = subprocess.Popen(
             [*command, *arguments],

@@ -123,6 +123,8 @@ def test_nova_takes_stroke_volume_and_markers_from_its_siblings(tmp_path):
         (CLEAN + "2.7,8x0,120,\n", "line 5: '8x0' is not a number"),
         (CLEAN + "2.7,80", "line 5: .*cut short"),
         (CLEAN + "1.0,800,120,\n", "line 5: its time is earlier"),
+        (CLEAN + "#DIV/0!,800,120,\n", "line 5: .* is not a number"),
+        ("time_s,rri_ms\n,800\n500,800\n", "line 2: has no time"),
         ("RR,SBP,Sys\n800,1,2\n", "--column sbp=2"),
         ("RR;SBP\n800;120\n1,050;120\n", "--decimal"),
         ("RR,SBP (psi)\n800,2\n", "--unit sbp="),
