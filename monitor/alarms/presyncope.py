@@ -97,7 +97,7 @@ class PresyncopeRule:
             (RATE, "heart rate", "bpm"),
         )
         reasons = [
-            f"{name} down {before - now:.0f} to {now:.0f} {unit}"
+            f"{name} down {before - now:.0f} {unit}, now {now:.0f}"
             for (needs, name, unit), (before, now) in zip(trends, self.trends.changes(), strict=True)
             if self.inputs & needs and before - now >= 3
         ]

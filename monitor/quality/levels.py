@@ -55,5 +55,7 @@ class LevelFilter:
         if not (size > _SHIFT_JITTERS * self._jitter and size > self._least_jump / 2 * self._accepted):
             return False
         values = list(self._recent)
+        if max(values) - min(values) > 2 * size:  # part of a slope
+            return False
         before, after = values[:_SHIFT_BEATS], values[_SHIFT_BEATS:]
         return max(min(after) - max(before), min(before) - max(after)) > size / 2

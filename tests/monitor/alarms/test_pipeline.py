@@ -151,7 +151,7 @@ def test_a_slowing_heart_alarms_on_rr_alone():
 def test_falling_complexity_names_the_signals_that_fell():
     slow = ramp(500, 30) * np.sin(np.arange(COUNT) / 12)
     rri, sbp, dbp = steady()
-    events = beats(rri + 150 * slow, sbp + 22 * slow, dbp)
+    events = beats(rri + 220 * slow, sbp + 33 * slow, dbp)
     changes = [output for push in [Pipeline().push] for beat in events for output in push(beat)]
     alarm = next(a for a in changes if isinstance(a, Alarm) and a.name == "falling_complexity")
     assert alarm.start_s > events[500].time_s
@@ -162,7 +162,7 @@ def test_falling_complexity_names_the_signals_that_fell():
 def test_a_fall_in_one_signal_of_several_is_not_falling_complexity():
     rri, sbp, dbp = steady()
     slow = ramp(500, 30) * np.sin(np.arange(COUNT) / 12)
-    assert "falling_complexity" not in Run(beats(rri + 150 * slow, sbp, dbp)).names
+    assert "falling_complexity" not in Run(beats(rri + 220 * slow, sbp, dbp)).names
 
 
 def test_sudden_bradycardia_and_a_pause_are_not_filtered_away():
