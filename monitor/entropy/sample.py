@@ -22,18 +22,25 @@ def sample_entropy(x: ArrayLike, m: int = 2, r: float = 0.2) -> float:
     """
     check_parameters(m, r)
     series = as_series(x)
-    if len(series) < m + 2 or not np.isfinite(series).all() or series.min() == series.max():
+    if not varies(series, m + 2):
         return math.nan
-    short, long = _count_matches(series, int(m), float(r))
+    short, long = count_matches(series, int(m), _tolerance(series, float(r)))
     return math.log(short / long) if long else math.nan
 
 
 def as_series(x: ArrayLike) -> Floats:
     # Always a fresh writable array, so that one compiled signature serves every kind of input.
-    series = np.array(np.ma.filled(np.ma.asarray(x, dtype=np.float64), np.nan), order="C")
+    series = np.array(x, dtype=np.float64, order="C")
+    if (mask := getattr(x, "mask", None)) is not None and isinstance(x, np.ndarray):
+        series[mask] = math.nan
     if series.ndim != 1:
         raise ValueError(f"the series must have one dimension, not shape {series.shape}")
     return series
+
+
+def varies(series: Floats, least: int) -> bool:
+    """Whether the series is long enough, finite and not flat."""
+    return len(series) >= least and bool(-math.inf < series.min() < series.max() < math.inf)
 
 
 def check_parameters(m: int, r: float) -> None:
@@ -44,11 +51,14 @@ def check_parameters(m: int, r: float) -> None:
 
 
 @compiled
-def _count_matches(series: Floats, m: int, r: float) -> tuple[int, int]:
-    """Go lag by lag: a pair of templates matches where m neighbouring values at that lag all do."""
+def _tolerance(series: Floats, r: float) -> float:
     tolerance = r * standard_deviation(series, np.empty_like(series))
-    if not tolerance < math.inf:  # the squares overflowed
-        return 0, 0
+    return tolerance if tolerance < math.inf else 0.0  # the squares overflowed: nothing matches
+
+
+@compiled
+def count_matches(series: Floats, m: int, tolerance: float) -> tuple[int, int]:
+    """Go lag by lag: a pair of templates matches where m neighbouring values at that lag all do."""
     templates = len(series) - m
     close = np.empty(len(series), np.uint8)
     matched = np.empty(len(series), np.uint8)

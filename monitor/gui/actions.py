@@ -42,18 +42,19 @@ class Actions:
         if name := QtWidgets.QFileDialog.getSaveFileName(self._parent, "Save a picture", "tilt.png", "*.png")[0]:
             self._bed.tell(f"Saved {name}" if picture.save(name, "PNG") else f"Could not write {name}")
 
-    def export(self) -> None:
+    def export(self, command: str) -> None:
+        """Run `analyze` or `report` on the file, in a process of its own."""
         if not (arguments := self._service.file_arguments() if self._service else []):
-            self._bed.tell("There is no file here to export: run `presyncope analyze` on the service's recording.")
-        elif folder := QtWidgets.QFileDialog.getExistingDirectory(self._parent, "Export the tables to"):
+            self._bed.tell(f"There is no file here: run `presyncope {command}` on a recording.")
+        elif folder := QtWidgets.QFileDialog.getExistingDirectory(self._parent, "Write to"):
             process = QtCore.QProcess(self._parent)
 
             def finished(status: int) -> None:
                 error = process.readAllStandardError().data().decode(errors="replace").strip()
-                self._bed.tell(error if status else f"Exported the tables to {Path(folder)}")
+                self._bed.tell(error if status else f"Written to {Path(folder)}")
 
             process.finished.connect(finished)
-            process.start(sys.executable, ["-P", "-m", "monitor", "analyze", "--out", folder, *arguments])
+            process.start(sys.executable, ["-P", "-m", "monitor", command, "--out", folder, *arguments])
 
     def edit_beat(self, near_s: float, at: QtCore.QPoint) -> None:
         bed = self._bed

@@ -115,7 +115,8 @@ class BedView(QtWidgets.QWidget):
             ("Breathing pacer", "B", lambda: self.pacer.setVisible(not self.pacer.isVisible())),
             *((f"Mark: {text}", "", partial(send, Mark(text))) for text in _OTHER_MARKERS),
             ("Save a picture…", "Ctrl+S", actions.save_picture),
-            ("Export the tables…", "Ctrl+E", actions.export),
+            ("Export the tables…", "Ctrl+E", partial(actions.export, "analyze")),
+            ("Write the report…", "Ctrl+R", partial(actions.export, "report")),
             ("New patient…", "Ctrl+N", actions.new_patient),
         ]
         for text, key, act in entries:

@@ -43,7 +43,7 @@ def _endpoint_for_replay() -> str:
 
 
 class LocalService:
-    """Runs `presyncope serve ARGUMENTS FLAGS`, where `flags` are those that `analyze` shares."""
+    """Runs `presyncope serve ARGUMENTS FLAGS`, where `flags` are those that `analyze` and `report` share."""
 
     def __init__(self, arguments: Sequence[str], flags: Sequence[str] = (), *, for_display: bool = True) -> None:
         self.endpoint: str | None = None

@@ -1,0 +1,1 @@
+"""A test's report, and a cohort's figures."""
