@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import msgspec
 import pytest
 
@@ -38,3 +40,9 @@ def test_a_model_is_found_beside_the_settings_and_checked(tmp_path):
     (tmp_path / "own.json").write_text(SHIPPED.read_text().replace("pressure_low", "age"))
     with pytest.raises(InputError, match="unknown name 'age'"):
         Pipeline(load_settings(tmp_path / "lab.toml"))
+
+
+def test_the_documented_defaults_are_the_defaults(tmp_path):
+    page = (Path(__file__).parents[3] / "docs" / "alarms.md").read_text("utf-8")
+    (tmp_path / "lab.toml").write_text(page.split("```toml")[1].split("```")[0])
+    assert load_settings(tmp_path / "lab.toml") == Settings()

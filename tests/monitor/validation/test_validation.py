@@ -43,7 +43,9 @@ def test_a_hit_holds_between_300_and_10_s_before_the_faint(span, lead_s):
 
 def test_intervals_are_the_exact_ones():
     quiet = replace(FAINT, positive=False, end_s=3700)
-    found = figures([*(Verdict(FAINT, lead) for lead in [*range(1, 9), np.nan, np.nan]), Verdict(quiet, false_alarms=3)])
+    found = figures(
+        [*(Verdict(FAINT, lead) for lead in [*range(1, 9), np.nan, np.nan]), Verdict(quiet, false_alarms=3)]
+    )
     assert found.cells(True) == ["80% (44% to 97%)", "0% (0% to 98%)", "4 (1 to 8)", "3.00 (0.62 to 8.77)"]
 
 
