@@ -4,7 +4,7 @@ import time
 
 from monitor.gui import theme
 from monitor.gui.bed import BedState
-from monitor.gui.qt import QtWidgets
+from monitor.gui.qt import Qt, QtWidgets
 from monitor.gui.theme import Label
 from monitor.wording import clock
 
@@ -31,7 +31,8 @@ class Banner(QtWidgets.QWidget):
             notes = " · ended" * first.ended + " · acknowledged" * first.acknowledged
             headline = f"{_MARKS[first.priority]}  {first.title} · {clock(first.age_s)} ago{notes}"
             others = ", ".join(alarm.title for alarm in alarms[1:])
-            reason = first.text + (f"   |   also: {others}" if others else "")
+            headline += f"   + {others}" * bool(others)
+            reason = self.reason.fontMetrics().elidedText(first.text, Qt.ElideRight, self.width() - 50)
             background, colour = theme.PRIORITY[first.priority], "white" if first.priority == "high" else "black"
             if first.acknowledged or time.monotonic() * _FLASH_HZ[first.priority] % 1 > 0.6:
                 background, colour = theme.PANEL, "#ff6b6b" if first.priority == "high" else background
@@ -42,5 +43,5 @@ class Banner(QtWidgets.QWidget):
         else:
             headline, reason = _QUIET.get(bed.status.state, "The service has stopped"), ""
         style = f"background: {background}; color: {colour}; padding: 0 14px;"
-        self.headline.put(headline, style + "font-size: 32px; font-weight: bold;")
+        self.headline.put(headline, style + "font-size: 28px; font-weight: bold;")
         self.reason.put(reason, style + "font-size: 17px;")

@@ -102,7 +102,7 @@ class Trends(QtWidgets.QWidget):
             trusted = np.where(rejected, nan, values)
             area, limits = self._area(row, 0), _limits(trusted, 100 if key == "rri" else 20)
             absent = bed.status is not None and bed.status.channels[key] == "absent"
-            self._frame(painter, area, None if absent else limits, f"{signal.label}: not measured" * absent)
+            self._frame(painter, area, None if absent else limits, signal.label + ": not measured" * absent)
             self._curve(painter, area, limits, time_s, trusted, signal.colour)
             self._crosses(painter, area, limits, time_s[rejected], values[rejected])
             sampen, area = bed.column(f"sampen_{key}")[shown], self._area(row, 1)
