@@ -18,15 +18,17 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(TOO_LARGE)
     with path.open("rb") as file:
         packed = file.peek(2)[:2] == b"\x1f\x8b"
+        stream, data = gzip.GzipFile(fileobj=file) if packed else file, bytearray()
         try:
-            data = (gzip.GzipFile(fileobj=file) if packed else file).read(MAX_BYTES + 1)
+            while len(data) <= MAX_BYTES and (block := stream.read(2**20)):
+                data += block
         except (EOFError, zlib.error, gzip.BadGzipFile) as error:
             raise InputError(f"the compressed data are truncated or damaged ({error})") from error
     if len(data) > MAX_BYTES:
         raise InputError(TOO_LARGE)
     if not data.strip():
         raise InputError("is empty")
-    return data
+    return bytes(data)
 
 
 def encoding_of(data: bytes) -> str:
