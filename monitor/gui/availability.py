@@ -13,7 +13,7 @@ _INSTALL = f"On Debian or Ubuntu a window needs: sudo apt install {_LIBRARIES}."
 _WINDOW = "from PyQt5.QtWidgets import QApplication; application = QApplication([])"
 _SOUND = (
     "from PyQt5 import QtCore, QtMultimedia as m; application = QtCore.QCoreApplication([]);"
-    "assert m.QAudioDeviceInfo.availableDevices(m.QAudio.AudioOutput)"
+    "assert not m.QAudioDeviceInfo.defaultOutputDevice().isNull()"
 )
 
 

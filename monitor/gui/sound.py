@@ -68,7 +68,7 @@ def _open_output() -> Any:
         audio = multimedia()
     except ImportError:
         return None
-    if not audio.QAudioDeviceInfo.availableDevices(audio.QAudio.AudioOutput):
+    if audio.QAudioDeviceInfo.defaultOutputDevice().isNull():
         return None
     layout = audio.QAudioFormat()
     layout.setSampleRate(RATE_HZ)

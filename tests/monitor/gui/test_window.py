@@ -1,3 +1,4 @@
+import shutil
 import sys
 
 import numpy as np
@@ -6,11 +7,12 @@ import pytest
 pytest.importorskip("PyQt5.QtWidgets", exc_type=ImportError)
 
 from drivers.markers import Phase
-from monitor.gui.qt import Qt
+from monitor.gui.qt import Qt, QtCore, QtWidgets
 from monitor.gui.start import StartDialog
 from monitor.gui.trends import thin
 from monitor.gui.window import Window
 from monitor.protocols import find_protocol
+from monitor.service.local import LocalService
 
 
 @pytest.fixture
@@ -78,8 +80,6 @@ def test_an_exception_in_a_slot_shows_as_a_fault(until, serve, window_on):
 
 
 def test_closing_a_live_test_asks_first(until, device, window_on, monkeypatch):
-    from monitor.service.local import LocalService
-
     service = LocalService(["--port", device.port, "--protocol", "tfm", "--publish", "tcp://127.0.0.1:0"])
     window = window_on(service.wait_ready(), service=service)
     monkeypatch.setattr("monitor.gui.theme.message", lambda *_: None)
@@ -87,6 +87,28 @@ def test_closing_a_live_test_asks_first(until, device, window_on, monkeypatch):
     monkeypatch.setattr("monitor.gui.theme.message", lambda *_: "Stop the test")
     assert window.close()
     assert service.exit_status == 0
+
+
+def test_a_replay_can_be_read_edited_annotated_and_exported(qtbot, until, window_on, simulated, tmp_path, monkeypatch):
+    service = LocalService([shutil.copy(simulated, tmp_path), "--speed=1e6", "--publish=tcp://127.0.0.1:0"])
+    window = window_on(service.wait_ready(), service=service)
+    view = window.views[0]
+    until(lambda: view.bed.status.state == "ended" and view.bed.count == view.bed.status.beats)
+    monkeypatch.setattr(QtWidgets.QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path))
+    monkeypatch.setattr(QtWidgets.QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "a.png"), ""))
+    monkeypatch.setattr(QtWidgets.QInputDialog, "getText", lambda *_: ("<b>pale", True))
+    qtbot.keyClick(window, Qt.Key_N)
+    until(lambda: view.bed.markers[-1].text == "Note: <b>pale")
+    for key in (Qt.Key_S, Qt.Key_E):
+        qtbot.keyClick(window, key, Qt.ControlModifier)
+    until(lambda: "Written" in window.notice.text())
+    assert {"a.png", "simulated_cardioinhibitory.beats.csv"} <= {path.name for path in tmp_path.iterdir()}
+    qtbot.mouseMove(view.trends, QtCore.QPoint(200, 50))
+    until(lambda: "SampEn" in window.notice.text())
+    view.trends.customContextMenuRequested.emit(QtCore.QPoint(200, 50))
+    QtWidgets.QApplication.activePopupWidget().actions()[0].trigger()
+    QtWidgets.QApplication.activePopupWidget().close()
+    until(lambda: "edit" in [place.kind for place in view.bed.outline])
 
 
 def test_the_start_dialog_explains_a_failure_and_remembers_the_choice(qtbot, until):
