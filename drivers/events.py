@@ -8,9 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+WaveChannel = Literal["ecg_mv", "bp_mmhg", "dzdt_ohm_s", "z0_ohm"]
 FaultName = Literal[
     "port_lost",
     "line_noise",
+    "lead_off",
+    "pressure_lost",
     "overrun",
     "recording_failed",
     "delivery_failed",
@@ -31,6 +34,9 @@ class Beat:
     sv_ml: float = nan
     co_l_min: float = nan
     tpr_dyn_s_cm5: float = nan
+    rb_ms: float = nan
+    lvet_ms: float = nan
+    sv_relative: bool = False  # `sv_ml` is on an arbitrary scale, not in millilitres
     doubtful: tuple[str, ...] = ()  # keys of the signals that the device or detector itself distrusts
 
 
@@ -47,6 +53,7 @@ class Tick:
     """Time has reached `time_s` with no further beat."""
 
     time_s: float
+    signal_seen: bool = False  # a sound waveform is arriving, so no beat means asystole and not a lost feed
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,4 +74,24 @@ class Acknowledge:
     alarm: str | None = None
 
 
-Event = Beat | Marker | Tick | Fault | Acknowledge
+@dataclass(frozen=True, slots=True)
+class Point:
+    """A landmark in a waveform: "R", "systole", "diastole", "B", "C" or "X"."""
+
+    name: str
+    time_s: float
+    value: float
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Wave:
+    """Evenly spaced samples of one channel, from `time_s` on. Its points may lie in earlier chunks."""
+
+    time_s: float
+    channel: WaveChannel
+    rate_hz: float
+    samples: Floats
+    points: tuple[Point, ...] = ()
+
+
+Event = Beat | Marker | Tick | Fault | Acknowledge | Wave

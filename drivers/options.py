@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    # Keys: time, rri, hr, sbp, dbp, map, sv, co, tpr, marker.
+    # Keys: time, rri, hr, sbp, dbp, map, sv, co, tpr, marker; and for waveforms ecg, bp, dzdt, z0.
     columns: Mapping[str, str] = field(default_factory=dict)  # a name or a 1-based number
     units: Mapping[str, str] = field(default_factory=dict)
     sheet: str | None = None
@@ -14,3 +15,9 @@ class ReadOptions:
     decimal: str | None = None
     tilt_s: float | None = None
     syncope_s: float | None = None
+    rate_hz: float | None = None  # of a waveform table with no time column
+    sv_formula: Literal["kubicek", "sramek-bernstein"] | None = None
+    z0_ohm: float | None = None
+    electrode_distance_cm: float | None = None
+    height_cm: float | None = None
+    weight_kg: float | None = None

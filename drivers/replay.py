@@ -44,8 +44,8 @@ class Replay:
         if self._ahead:
             self.position_s = max(self.position_s, target_s)
             # Only a tick that the coming event implies anyway, so that the pace cannot change a result.
-            if isinstance(self._ahead[-1], Beat | Tick):
-                events.append(Tick(target_s))
+            if isinstance(coming := self._ahead[-1], Beat | Tick):
+                events.append(Tick(target_s, isinstance(coming, Tick) and coming.signal_seen))
         return events
 
     def wait_s(self) -> float:

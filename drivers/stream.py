@@ -42,8 +42,6 @@ class LineStream:
             text, self._drop_line = text[min(ends) :], False
         for line in [] if self._drop_line else self._splitter.push(text):
             events += self._parse(line)
-        if events:
-            self._unread_bytes = 0
         if self._noisy != (noisy := self._unread_bytes > _NOISE_BYTES):
             self._noisy = noisy
             events.append(Fault(0.0, "line_noise", noisy, f"data arrive but hold no beats; {self._noise_hint}"))
@@ -55,7 +53,9 @@ class LineStream:
                 self.origin = origin
                 return []
         try:
-            return [self._place(event) for event in self.parser.parse(line)]
+            events = self.parser.parse(line)
+            self._unread_bytes = 0  # a row of samples is sound, though it gives no event of its own
+            return [self._place(event) for event in events]
         except InputError:
             self.skipped += 1
             return []

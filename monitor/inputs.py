@@ -10,6 +10,7 @@ from drivers.events import Beat, Event, Marker, Tick
 from drivers.files import read_beats
 from drivers.options import ReadOptions
 from drivers.source import Origin, Recording
+from drivers.wavefiles import read_waves
 from monitor.edits import Edit, read_edits
 from monitor.recording import SavedTest, is_recording
 from monitor.settings import Settings
@@ -24,7 +25,9 @@ def load(path: Path | str, options: ReadOptions = _NO_OPTIONS) -> Recording:
         raise file_error(path, "is a folder, not a file")
     if not path.exists():
         raise file_error(path, "no such file")
-    recording: Recording = SavedTest(path) if is_recording(path) else read_beats(path, options)
+    recording: Recording = (
+        SavedTest(path) if is_recording(path) else read_waves(path, options) or read_beats(path, options)
+    )
     markers = []
     start_s, end_s = recording.span_s
     for flag, time_s, text in (

@@ -2,7 +2,7 @@
 
 from math import nan
 
-from drivers.events import Acknowledge, Beat, Event, Fault, Marker, Tick
+from drivers.events import Acknowledge, Beat, Event, Fault, Marker, Tick, Wave
 from drivers.markers import marker_kind
 from drivers.signals import SIGNALS
 from monitor.alarms.complexity import ComplexityRule
@@ -51,7 +51,10 @@ class Pipeline:
         match event:
             case Beat():
                 return [*self._overdue(event.time_s), *self._beat(event)]
+            case Wave():
+                return []
             case Tick():
+                self._silence.signal_seen = event.signal_seen
                 return [*self._overdue(event.time_s, tick=True)]
             case Marker():
                 self._mark(event)

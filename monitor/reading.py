@@ -37,4 +37,7 @@ class Reading:
             **{f"baseline_{key}": self.baseline[key] for key in SIGNALS},
             "co_l_min": beat.co_l_min,
             "tpr_dyn_s_cm5": beat.tpr_dyn_s_cm5,
+            "rb_ms": beat.rb_ms,
+            "lvet_ms": beat.lvet_ms,
+            "sv_relative": beat.sv_relative,
         }

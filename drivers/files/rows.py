@@ -71,7 +71,7 @@ def events_of(values: Values, markers: Sequence[str] = ()) -> list[Event]:
         get = values.get
         doubtful = ("rri", *PRESSURES, "sv") if get("no_beat") else (*PRESSURES, "sv") if get("calibrating") else ()
         rri, sbp, dbp, mean, sv, co, tpr = [get(key, nan) for key in ("rri", "sbp", "dbp", "map", "sv", "co", "tpr")]
-        events.append(Beat(values["time"], rri, sbp, dbp, mean, sv, co, tpr, doubtful))
+        events.append(Beat(values["time"], rri, sbp, dbp, mean, sv, co, tpr, doubtful=doubtful))
     return events
 
 

@@ -11,6 +11,7 @@ import serial
 from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
+from drivers.detection import warm_up
 from drivers.errors import InputError
 from drivers.events import Event, Fault
 from drivers.options import ReadOptions
@@ -43,6 +44,8 @@ def open_port(name: str, baud: int) -> Any:
 class SerialFeed:
     def __init__(self, port: str, protocol: str, baud: int | None = None, options: ReadOptions | None = None) -> None:
         spoken = protocol_named(protocol)
+        if protocol == "table":
+            warm_up()
         self._name = port
         self._baud = baud or spoken.baud
         hint = f"check the protocol ({protocol}) and the baud rate ({self._baud})"

@@ -11,8 +11,8 @@ from math import isnan, nan
 from drivers.errors import InputError
 from drivers.events import Beat, Event, Marker
 from drivers.files import tfm
-from drivers.files.rows import TableLines
 from drivers.options import ReadOptions
+from drivers.serial.table import BeatOrWaveLines
 from drivers.signals import PRESSURES, SIGNALS
 from drivers.stream import LineParser
 
@@ -77,7 +77,7 @@ _TABLE_HEADER = ",".join(["time_s", *(signal.column for signal in SIGNALS.values
 PROTOCOLS = {
     "tfm": SerialProtocol(115_200, tfm.TfmLines, tfm.HEADER + "\r\n", _tfm_line),
     "finometer": SerialProtocol(9600, FinometerLines, "", _finometer_line),
-    "table": SerialProtocol(115_200, TableLines, _TABLE_HEADER + "\r\n", _table_line),
+    "table": SerialProtocol(115_200, BeatOrWaveLines, _TABLE_HEADER + "\r\n", _table_line),
 }
 
 

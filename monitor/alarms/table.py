@@ -37,6 +37,8 @@ ALARMS = {
         AlarmType("no_data", "technical", "medium", "No data"),
         AlarmType("port_lost", "technical", "high", "Input disconnected"),
         AlarmType("line_noise", "technical", "medium", "Unreadable input"),
+        AlarmType("lead_off", "technical", "medium", "ECG lead off"),
+        AlarmType("pressure_lost", "technical", "medium", "Pressure wave lost"),
         AlarmType("overrun", "technical", "medium", "Beats lost"),
         AlarmType("recording_failed", "technical", "medium", "Not recording"),
         AlarmType("delivery_failed", "technical", "medium", "Alerts not delivered"),

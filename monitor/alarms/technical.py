@@ -33,6 +33,7 @@ class Silence:
         self._limits = limits
         self._since_s = 0.0
         self._beating = False
+        self.signal_seen = False
         self._faults: set[str] = set()
 
     def beat(self, time_s: float) -> None:
@@ -52,7 +53,8 @@ class Silence:
         pause_s, no_data_s = self._limits.pause_s, self._limits.no_data_s
         due = []
         if self._beating and silent_s >= pause_s:
-            due.append(("pause", f"no beat for {pause_s:g} s: asystole or a lost signal", self._since_s + pause_s))
-        if silent_s >= no_data_s:
+            cause = "asystole" if self.signal_seen else "asystole or a lost signal"
+            due.append(("pause", f"no beat for {pause_s:g} s: {cause}", self._since_s + pause_s))
+        if silent_s >= no_data_s and not self.signal_seen:
             due.append(("no_data", f"no beat has arrived for {no_data_s:g} s", self._since_s + no_data_s))
         return due

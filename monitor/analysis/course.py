@@ -32,6 +32,7 @@ class Course:
     alarms: list[Alarm]
     phases: list[Phase]
     faint_s: float | None
+    sv_relative: bool
 
     @classmethod
     def of(cls, recording: Recording, settings: Settings | None = None, faint_s: float | None = None) -> "Course":
@@ -54,7 +55,17 @@ class Course:
         if faint_s is None:
             faint_s = next((marker.time_s for marker in markers if marker_kind(marker.text) == "syncope"), None)
         found = phases(markers, *recording.span_s)
-        return cls(time_s, measured, accepted, risk, markers, episodes(changes), found, faint_s)
+        return cls(
+            time_s,
+            measured,
+            accepted,
+            risk,
+            markers,
+            episodes(changes),
+            found,
+            faint_s,
+            bool(column("sv_relative").any()),
+        )
 
     @property
     def upright(self) -> Span | None:

@@ -8,7 +8,7 @@ import functools
 import inspect
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -29,6 +29,7 @@ Protocol = Annotated[str | None, typer.Option(help="What the port speaks: tfm, f
 Baud = Annotated[int | None, typer.Option(help="Baud rate, if not the protocol's own.")]
 Follow = Annotated[bool, typer.Option("--follow", help="Keep reading FILE as another program writes it.")]
 Speed = Annotated[float | None, typer.Option(help="Pace of a replay; 1 is real time.")]
+Waveforms = Annotated[bool, typer.Option("--waveforms", help="Simulate ECG, pressure and dZ/dt waves.")]
 Steps = Annotated[str | None, typer.Option("--tilt-protocol", help="A tilt protocol's name, or a TOML file.")]
 Endpoints = Annotated[list[str] | None, typer.Argument(help="Services to show (default tcp://127.0.0.1:5556).")]
 BedName = Annotated[str | None, _service("Name of the bed, and so of its topics (bed1).", "--bed")]
@@ -65,8 +66,9 @@ def _reading(
     column: Annotated[
         list[str] | None,
         _input(
-            "Which column holds a signal: sbp=Sys, rri=2.",
+            "Which column holds a signal: sbp=Sys, ecg=2.",
             "--column",
+            "--channel",
             metavar="S=NAME",
         ),
     ] = None,
@@ -76,7 +78,15 @@ def _reading(
     decimal: Annotated[str | None, _input("Decimal mark: . or ,")] = None,
     tilt: Annotated[float | None, _input("Time of tilt-up in seconds, if unmarked.")] = None,
     syncope: Annotated[float | None, _input("Time of syncope in seconds, if unmarked.")] = None,
+    rate: Annotated[float | None, _input("Sampling rate in Hz of a waveform table with no times.")] = None,
+    sv_formula: Annotated[Literal["kubicek", "sramek-bernstein"] | None, _input("Stroke volume formula.")] = None,
+    z0: Annotated[float | None, _input("Base impedance in ohms, if it is not a channel.")] = None,
+    electrode_distance: Annotated[float | None, _input("In cm, for kubicek.")] = None,
+    height: Annotated[float | None, _input("In cm, for sramek-bernstein.")] = None,
+    weight: Annotated[float | None, _input("In kg, for sramek-bernstein.")] = None,
 ) -> ReadOptions:
+    if not all(value is None or value > 0 for value in (rate, z0, electrode_distance, height, weight)):
+        raise InputError("--rate, --z0, --electrode-distance, --height and --weight must be above 0")
     return ReadOptions(
         columns=_pairs("--column", column),
         units=_pairs("--unit", unit),
@@ -85,6 +95,12 @@ def _reading(
         decimal=decimal,
         tilt_s=tilt,
         syncope_s=syncope,
+        rate_hz=rate,
+        sv_formula=sv_formula,
+        z0_ohm=z0,
+        electrode_distance_cm=electrode_distance,
+        height_cm=height,
+        weight_kg=weight,
     )
 
 

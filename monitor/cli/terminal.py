@@ -121,9 +121,10 @@ def _bed(view: _View) -> RenderableType:
     table = Table("Signal", "Value", "SampEn", "Baseline", "State")
     for key, signal in SIGNALS.items():
         if status.channels[key] != "absent":
+            unit = "(relative)" if key == "sv" and beat and beat.sv_relative else signal.unit
             table.add_row(
                 Text(signal.label, signal.colour),
-                f"{figure(getattr(beat, signal.column, None), 0):>4} {signal.unit}",
+                f"{figure(getattr(beat, signal.column, None), 0):>4} {unit}",
                 figure(getattr(beat, f"sampen_{key}", None), 2),
                 figure(getattr(beat, f"baseline_{key}", None), 2),
                 status.channels[key].replace("_", " "),

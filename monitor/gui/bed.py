@@ -1,6 +1,7 @@
 """What a display knows of one bed. No Qt here."""
 
 import time
+from collections import deque
 from dataclasses import dataclass
 from math import inf
 
@@ -12,7 +13,16 @@ from drivers.signals import SIGNALS
 from monitor.alarms.table import ALARMS, RANK, Priority
 from monitor.wire.client import Answer, Client, News
 from monitor.wire.commands import GetOutline, Landmark
-from monitor.wire.messages import AlarmInfo, AlarmMessage, BeatMessage, Link, MarkerMessage, Reset, StatusMessage
+from monitor.wire.messages import (
+    AlarmInfo,
+    AlarmMessage,
+    BeatMessage,
+    Link,
+    MarkerMessage,
+    Reset,
+    StatusMessage,
+    WaveMessage,
+)
 
 _FIELDS = ["time_s", "risk", *(signal.column for signal in SIGNALS.values())]
 _FIELDS += [f"{kind}_{key}" for kind in ("sampen", "baseline") for key in SIGNALS]
@@ -48,6 +58,7 @@ class BedState:
         self.count = 0
         self.latest: BeatMessage | None = None
         self.markers: list[Marker] = []
+        self.waves: dict[str, deque[WaveMessage]] = {}
         self.episodes: dict[tuple[str, float], AlarmMessage] = {}
         self._table = np.empty((len(_COLUMNS), 16_384))
         self._lingering: dict[str, tuple[AlarmInfo | AlarmMessage, float]] = {}
@@ -129,6 +140,8 @@ class BedState:
         match news:
             case BeatMessage():
                 self._add(news)
+            case WaveMessage():
+                self.waves.setdefault(news.channel, deque(maxlen=100)).append(news)
             case Reset():
                 self._clear()
             case MarkerMessage():

@@ -14,6 +14,7 @@ from monitor.gui.conduct import Pacer, Timers
 from monitor.gui.qt import Qt, QtCore, QtWidgets
 from monitor.gui.readout import Readout
 from monitor.gui.replay_bar import ReplayBar
+from monitor.gui.strips import Strips
 from monitor.gui.theme import Label, button, row
 from monitor.gui.trends import Trends
 from monitor.protocols import TiltProtocol
@@ -59,6 +60,7 @@ class BedView(QtWidgets.QWidget):
         self.heading, self.banner, self.pacer = _Heading(), Banner(), Pacer()
         self.timers, self.replay_bar = Timers(bed, protocol), ReplayBar(bed)
         self.trends = Trends(bed, self._read_pointer)
+        self.strips = Strips(bed)
         self.readouts = [Readout(key) for key in (*shown_signals(bed), "risk")]
         self.audio = Label(style="font-size: 16px; font-weight: bold;")
         self._actions = Actions(self, bed, service)
@@ -78,6 +80,7 @@ class BedView(QtWidgets.QWidget):
         layout.addWidget(row(self.heading, self.audio, self.timers, stretch=self.heading))
         layout.addWidget(self.banner)
         layout.addWidget(self.pacer)
+        layout.addWidget(self.strips)
         layout.addLayout(middle, 1)
         layout.addWidget(self.replay_bar)
         layout.addWidget(row(*self._buttons()))
@@ -107,6 +110,8 @@ class BedView(QtWidgets.QWidget):
         self.timers.refresh()
         self.replay_bar.refresh()
         self.trends.update()
+        self.strips.setVisible(bool(bed.waves))
+        self.strips.update()
 
     def _buttons(self) -> list[QtWidgets.QPushButton]:
         send, actions = self.bed.client.send, self._actions

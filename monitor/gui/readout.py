@@ -18,7 +18,7 @@ class Readout(QtWidgets.QWidget):
         self.key = key
         self.texts = ("", "", "", "")
         self._colour = theme.DIM
-        self.setMinimumSize(150, 70)
+        self.setMinimumSize(150, 64)
 
     def refresh(self, bed: BedState) -> None:
         beat, status = bed.current, bed.status
@@ -33,8 +33,9 @@ class Readout(QtWidgets.QWidget):
             detail = f"SampEn {figure(sampen, 2)} · base {figure(baseline, 2)}"
             detail = _STATES.get(status.channels[self.key] if status else "", detail)
             rejected = beat is not None and f"{self.key}:" in (beat.rejected or "")
+            unit = "relative" if self.key == "sv" and beat and beat.sv_relative else signal.unit
             side = f"HR {60_000 / value:.0f}" if self.key == "rri" and value and not rejected else ""
-            texts = (f"{signal.label}  {signal.unit}", figure(value) + "?" * rejected, side, detail)
+            texts = (f"{signal.label}  {unit}", figure(value) + "?" * rejected, side, detail)
             colour = theme.DIM if rejected else signal.colour
         colour = theme.DIM if value is None else colour
         if (texts, colour) != (self.texts, self._colour):
@@ -45,7 +46,7 @@ class Readout(QtWidgets.QWidget):
         painter = QtGui.QPainter(self)
         painter.fillRect(self.rect().adjusted(0, 1, 0, -2), QtGui.QColor(theme.PANEL))
         area = self.rect().adjusted(10, 4, -10, -6)
-        small, large = max(13, self.height() // 9), min(self.height() // 2, self.width() // 4)
+        small, large = max(13, min(self.height() // 9, self.width() // 16)), min(self.height() // 2, self.width() // 4)
         places = (Qt.AlignTop, Qt.AlignVCenter, Qt.AlignTop | Qt.AlignRight, Qt.AlignBottom)
         sizes, colours = (small, large, 2 * small, small), (self._colour,) * 3 + (theme.DIM,)
         for text, place, size, colour in zip(self.texts, places, sizes, colours, strict=True):

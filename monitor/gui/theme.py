@@ -13,6 +13,8 @@ STYLE = f"""
 QPushButton, QComboBox, QLineEdit, QDoubleSpinBox {{
     background: {PANEL}; border: 1px solid {LINE}; border-radius: 5px; padding: 6px 8px; }}
 QPushButton:hover, QPushButton:checked, QMenu::item:selected {{ background: {LINE}; }}
+QRadioButton::indicator {{ width: 12px; height: 12px; border: 2px solid {DIM}; border-radius: 8px; }}
+QRadioButton::indicator:checked {{ background: {TEXT}; }}
 QSlider::groove:horizontal {{ height: 6px; background: {LINE}; border-radius: 3px; }}
 QSlider::handle:horizontal {{ width: 16px; margin: -6px 0; background: {TEXT}; border-radius: 8px; }}
 """

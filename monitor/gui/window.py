@@ -23,6 +23,7 @@ from monitor.wire.client import Client
 log = logging.getLogger(__name__)
 
 _FRAME_MS = 50
+_KINDS = ("beat", "alarm", "marker", "wave")
 
 
 class Window(QtWidgets.QWidget):
@@ -37,7 +38,7 @@ class Window(QtWidgets.QWidget):
         self.setWindowTitle("Presyncope monitor")
         self.setStyleSheet(theme.STYLE)
         self._service = service
-        self.beds = [BedState(Client(endpoint, credentials=credentials)) for endpoint in endpoints]
+        self.beds = [BedState(Client(endpoint, kinds=_KINDS, credentials=credentials)) for endpoint in endpoints]
         self.views = [BedView(bed, service, protocol) for bed in self.beds]
         self.pages = QtWidgets.QStackedWidget()
         self.tiles = [Tile(view.bed, partial(self.pages.setCurrentWidget, view)) for view in self.views]
@@ -90,7 +91,10 @@ class Window(QtWidgets.QWidget):
         alarms.sort(key=lambda pair: -RANK[pair[1].priority])
         text = "   ".join(f"{bed.status.bed if bed.status else bed.client.endpoint}: {a.title}" for bed, a in alarms)
         colour = theme.PRIORITY[alarms[0][1].priority] if alarms else theme.BACKGROUND
-        self.elsewhere.put(text, f"background: {colour}; color: black; font-size: 20px; font-weight: bold;")
+        ink = "white" if colour == theme.PRIORITY["high"] else "black"
+        self.elsewhere.put(
+            text, f"background: {colour}; color: {ink}; padding-left: 8px; font-size: 20px; font-weight: bold;"
+        )
 
     def _guard(self, act: Any) -> None:
         try:

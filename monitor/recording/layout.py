@@ -4,8 +4,9 @@ from math import nan
 from pathlib import Path
 
 import msgspec
+import numpy as np
 
-from drivers.events import Acknowledge, Beat, Event, Fault, Marker, Tick
+from drivers.events import Acknowledge, Beat, Event, Fault, Marker, Tick, Wave
 from monitor.alarms.manager import Alarm
 from monitor.folders import data_folder
 
@@ -19,7 +20,7 @@ CREATE TABLE IF NOT EXISTS info (key TEXT PRIMARY KEY, value NOT NULL);
 CREATE TABLE IF NOT EXISTS log (id INTEGER PRIMARY KEY, time_s REAL NOT NULL, kind TEXT NOT NULL, body TEXT NOT NULL);
 COMMIT;
 """
-_KINDS = {kind.__name__.lower(): kind for kind in (Beat, Marker, Tick, Fault, Acknowledge, Alarm)}
+_KINDS = {kind.__name__.lower(): kind for kind in (Beat, Marker, Tick, Fault, Acknowledge, Wave, Alarm)}
 Row = tuple[float, str, str]
 
 
@@ -28,12 +29,16 @@ def recordings_folder() -> Path:
 
 
 def to_row(entry: Event | Alarm) -> Row:
-    return entry.time_s, type(entry).__name__.lower(), msgspec.json.encode(entry).decode()
+    return (
+        entry.time_s,
+        type(entry).__name__.lower(),
+        msgspec.json.encode(entry, enc_hook=lambda array: array.round(5).tolist()).decode(),
+    )
 
 
 def from_row(kind: str, body: str) -> Event | Alarm:
     fields = msgspec.json.decode(body, type=dict[str, object])
     if kind == "beat":
         fields = {name: nan if value is None else value for name, value in fields.items()}
-    entry: Event | Alarm = msgspec.convert(fields, _KINDS[kind])  # type: ignore[assignment]
+    entry: Event | Alarm = msgspec.convert(fields, _KINDS[kind], dec_hook=lambda _, samples: np.array(samples, float))  # type: ignore[assignment]
     return entry

@@ -19,7 +19,7 @@ from monitor.alarms.manager import Alarm
 from monitor.recording.layout import SCHEMA, Row, recordings_folder, to_row
 from monitor.settings import Settings
 
-_BACKLOG_ROWS = 50_000  # held while the disk fails: about ten hours
+_BACKLOG_ROWS = 50_000  # held while the disk fails: ten hours of beats, or one of waveforms
 _RETRY_S = 2.0
 
 

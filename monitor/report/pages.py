@@ -84,7 +84,7 @@ def _overview(paper: Paper, summary: Summary, course: Course) -> None:
     for plot, (name, keys) in zip(axes, panels.items(), strict=False):
         for key, colour in zip(keys, ("#1f3b73", "#999999", "#4f8fc0"), strict=False):
             plot.plot(minutes, course.accepted[key], linewidth=0.5, color=colour)
-        plot.set_ylabel(name)
+        plot.set_ylabel(name.replace("ml", "relative") if course.sv_relative else name)
     axes[-1].plot(minutes, course.risk, linewidth=0.7, color="black")
     axes[-1].set(ylabel="Risk, alarms", ylim=(0, 1), xlabel="Minutes (upright phases shaded)")
     for alarm in summary.alarms[-300:]:

@@ -39,6 +39,7 @@ class Summary:
     origin: str
     software: str
     beats: int
+    sv_relative: bool
     syncope_s: float | None
     phases: list[Phase]
     markers: list[Marker]
@@ -75,6 +76,7 @@ def summarise(course: Course, file: str, origin: str, settings: Settings, edits:
         origin=origin,
         software=monitor.version(),
         beats=len(course.time_s),
+        sv_relative=course.sv_relative,
         syncope_s=faint_s,
         phases=course.phases,
         markers=course.markers,

@@ -35,6 +35,7 @@ class Plan:
     protocol: str | None = None
     baud: int | None = None
     demo: str | None = None
+    waveforms: bool = False
     speed: float | None = None
     hold: bool = False
     bed: str = DEFAULT_BED
@@ -136,6 +137,10 @@ def _loader(plan: Plan) -> Callable[[], Recording]:
         return partial(load, plan.file, plan.reading)
     from drivers.simulator import demo
 
+    if plan.waveforms:
+        from drivers.simulator.waves import as_waves
+
+        return lambda: as_waves(demo(str(plan.demo)))
     return partial(demo, str(plan.demo))
 
 

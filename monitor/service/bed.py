@@ -9,7 +9,7 @@ from pathlib import Path
 
 from msgspec.structs import asdict
 
-from drivers.events import Beat, Event, Fault, FaultName, Marker, Tick
+from drivers.events import Beat, Event, Fault, FaultName, Marker, Tick, Wave
 from drivers.markers import marker_kind
 from drivers.signals import SIGNALS
 from monitor.alarms.manager import Alarm, AudioPause
@@ -18,7 +18,7 @@ from monitor.pipeline import Output, Pipeline
 from monitor.reading import Reading
 from monitor.recording import Recorder
 from monitor.settings import Settings
-from monitor.wire.messages import AlarmInfo, AlarmMessage, BeatMessage, MarkerMessage
+from monitor.wire.messages import AlarmInfo, AlarmMessage, BeatMessage, MarkerMessage, WaveMessage
 from monitor.wire.publisher import Publisher
 
 log = logging.getLogger(__name__)
@@ -59,12 +59,12 @@ class Bed:
     def process(self, events: Sequence[Event], *, news: bool = True) -> None:
         """Events that are not `news`, as in a seek, only rebuild the state and the history."""
         kept: list[Event] = []
-        outputs: list[Output] = []
+        outputs: list[Output | Wave] = []
         for event in events:
             results = self._judge(event)
             if results or not isinstance(event, Tick):
                 kept.append(event)
-            outputs += results
+            outputs += [event] if isinstance(event, Wave) and news else results
         # The file comes first, so that whatever was published survives a crash.
         if news and kept and self.recorder:
             alarms = [output for output in outputs if isinstance(output, Alarm)]
@@ -102,7 +102,7 @@ class Bed:
             unknown = dict.fromkeys(SIGNALS, nan)
             return [Reading(event, (), {}, unknown, unknown, nan)] if isinstance(event, Beat) else []
 
-    def _publish(self, output: Output, news: bool) -> None:
+    def _publish(self, output: Output | Wave, news: bool) -> None:
         publish = self.publisher.publish
         match output:
             case Reading():
@@ -110,6 +110,10 @@ class Bed:
                 self._latest = publish(BeatMessage, send=news, **output.row())
             case Marker(time_s, text):
                 publish(MarkerMessage, send=news, time_s=time_s, text=text, meaning=marker_kind(text))
+            case Wave(time_s, channel, rate_hz, samples, points):
+                marks = [(point.name, point.time_s, point.value) for point in points]
+                rounded = samples.round(4).tolist()
+                publish(WaveMessage, time_s=time_s, channel=channel, rate_hz=rate_hz, samples=rounded, points=marks)
             case Alarm():
                 message = publish(AlarmMessage, send=news, time_s=output.time_s, **asdict(AlarmInfo.of(output)))
                 if news:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import get_args
 
 from drivers.errors import InputError
-from drivers.events import Beat, Event, Fault, FaultName, Tick
+from drivers.events import Beat, Event, Fault, FaultName, Tick, Wave
 from drivers.ring import RingBuffer
 from drivers.source import Feed
 from monitor.recording import SavedTest
@@ -95,6 +95,9 @@ class LiveInput:
                 self._shift_s = self.now_s - event.time_s
             if shift_s := self._shift_s:
                 event = replace(event, time_s=event.time_s + shift_s)
+                if isinstance(event, Wave):
+                    points = tuple(replace(point, time_s=point.time_s + shift_s) for point in event.points)
+                    event = replace(event, points=points)
         if isinstance(event, Beat | Tick):
             self._anchor = (time.monotonic(), event.time_s)
         elif isinstance(event, Fault):

@@ -14,7 +14,7 @@ import zmq
 from drivers.errors import InputError
 from monitor.wire.access import Credentials, Endpoint, Socket
 from monitor.wire.commands import Command, Fetch, Reply
-from monitor.wire.messages import DEFAULT_ENDPOINT, Link, Message, Reset, StatusMessage
+from monitor.wire.messages import DEFAULT_ENDPOINT, Link, Message, Reset, StatusMessage, WaveMessage
 
 SILENCE_S = 2.0  # four statuses in a row
 _ANSWER_S = 3.0
@@ -44,7 +44,7 @@ class _Asked:
 class Client:
     """Delivers a bed's beats, alarms and markers once each and in order, from the start of its session.
 
-    It has no thread: everything happens inside `poll`. Statuses come whatever the `kinds`.
+    It has no thread: everything happens inside `poll`. Statuses always come; "wave" may be added to `kinds`.
     """
 
     def __init__(
@@ -184,6 +184,9 @@ class Client:
             self._news.append(Reset(message.bed, message.session))
         if isinstance(message, StatusMessage):
             self._hear_status(message)
+        elif isinstance(message, WaveMessage):
+            if "wave" in self._kinds:
+                self._news.append(message)
         elif _kind(message) in self._last:
             self._hear_kept(message)
 

@@ -50,6 +50,9 @@ class BeatMessage(Envelope, frozen=True, kw_only=True, tag="beat"):
     baseline_sv: float | None
     co_l_min: float | None
     tpr_dyn_s_cm5: float | None
+    rb_ms: float | None
+    lvet_ms: float | None
+    sv_relative: bool
 
 
 class AlarmInfo(msgspec.Struct, frozen=True, kw_only=True):
@@ -102,6 +105,15 @@ class MarkerMessage(Envelope, frozen=True, kw_only=True, tag="marker"):
     meaning: MarkerKind
 
 
+class WaveMessage(Envelope, frozen=True, kw_only=True, tag="wave"):
+    """Samples from `time_s` on, with landmarks as (name, time_s, value). Not kept for fetching."""
+
+    channel: str
+    rate_hz: float
+    samples: list[float | None]
+    points: list[tuple[str, float, float | None]]
+
+
 class ReplayState(msgspec.Struct, frozen=True, kw_only=True):
     """Where a replay stands."""
 
@@ -145,4 +157,4 @@ class Link(msgspec.Struct, frozen=True, tag_field="kind", tag="link"):
     up: bool
 
 
-Message = BeatMessage | AlarmMessage | MarkerMessage | StatusMessage
+Message = BeatMessage | AlarmMessage | MarkerMessage | WaveMessage | StatusMessage

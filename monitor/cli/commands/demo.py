@@ -15,6 +15,7 @@ def command(
     settings: "Settings",
     flags: list[str],
     scenario: Annotated[str, typer.Argument(help="mixed, cardioinhibitory, vasodepressor or negative.")] = "mixed",
+    waveforms: options.Waveforms = False,
     speed: options.Speed = None,
     bed: options.BedName = None,
     publish: options.Publish = None,
@@ -22,4 +23,4 @@ def command(
     """Play a simulated tilt test at ten times its speed."""
     from monitor.cli.display import serve_and_show
 
-    serve_and_show(None, flags, None, demo=scenario, speed=speed, bed=bed, publish=publish)
+    serve_and_show(None, flags, None, demo=scenario, waveforms=waveforms, speed=speed, bed=bed, publish=publish)

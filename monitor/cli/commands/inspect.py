@@ -22,14 +22,16 @@ def command(reading: ReadOptions, file: Annotated[Path, typer.Argument(help="A r
     from monitor.inputs import load
 
     recording = load(file, reading)
-    beats = [event for event in recording.events() if isinstance(event, Beat)]
-    markers = [event for event in recording.events() if isinstance(event, Marker)]
+    events = [event for event in recording.events() if isinstance(event, Beat | Marker)]
+    beats = [event for event in events if isinstance(event, Beat)]
+    markers = [event for event in events if isinstance(event, Marker)]
     start_s, end_s = recording.span_s
     rows = [*recording.describe(), ("origin", recording.origin)]
     rows.append(("beats", f"{len(beats)}, from {start_s:.1f} to {end_s:.1f} s"))
     for signal in SIGNALS.values():
         values = [value for beat in beats if isfinite(value := getattr(beat, signal.column))]
-        spread = f"{min(values, default=0):g} to {max(values, default=0):g} {signal.unit}"
+        unit = "(relative)" if signal.key == "sv" and any(beat.sv_relative for beat in beats) else signal.unit
+        spread = f"{min(values, default=0):g} to {max(values, default=0):g} {unit}"
         rows.append((signal.label, f"{spread}, {len(beats) - len(values)} missing" if values else "absent"))
     gaps = [(a.time_s, b.time_s) for a, b in pairwise(beats) if b.time_s - a.time_s > _GAP_S]
     listed = "".join(f"; {start:.1f} to {end:.1f} s" for start, end in gaps[:10])

@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from drivers.errors import InputError
 from drivers.options import ReadOptions
 from monitor.cli import options
 from monitor.cli.commands import SETUP
@@ -19,6 +20,7 @@ def command(
     protocol: Annotated[str, typer.Option(help="tfm, finometer or table.")] = "tfm",
     baud: options.Baud = None,
     speed: Annotated[float, typer.Option(help="1 is real time.")] = 1.0,
+    waveforms: options.Waveforms = False,
     seed: Annotated[int, typer.Option(min=0, help="Which simulated patient.")] = 1,
     out: Annotated[Path | None, typer.Option(help="Write a Task Force Monitor export instead.")] = None,
 ) -> None:
@@ -26,11 +28,16 @@ def command(
     from drivers.serial.protocols import protocol_named
     from drivers.serial.sender import outlet, send
     from drivers.simulator import SCENARIOS, simulate
-    from drivers.simulator.export import write_export
+    from drivers.simulator.export import write_export, write_wave_table
     from monitor.inputs import load
 
     spoken = protocol_named(protocol)
     recording = simulate(source, seed) if source in SCENARIOS else load(source, reading)
+    if waveforms:
+        if not out:
+            raise InputError("--waveforms writes a waveform table, so it needs --out")
+        write_wave_table(recording, out)
+        return
     if out:
         write_export(recording, out)
         return

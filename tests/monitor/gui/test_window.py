@@ -73,6 +73,13 @@ def test_an_alarm_on_another_bed_is_seen_and_heard(qtbot, until, serve, window_o
     until(lambda: "other:" in window.elsewhere.text() and window.speaker.sounding == "high")
 
 
+def test_a_waveform_source_shows_strips_and_relative_stroke_volume(until, serve, window_on):
+    window = window_on(serve(demo="negative", waveforms=True).endpoint)
+    view = window.views[0]
+    until(lambda: view.strips.isVisible() and len(view.bed.waves) == 3 and "relative" in view.readouts[3].texts[0])
+    assert view.bed.alarms() == []
+
+
 def test_an_exception_in_a_slot_shows_as_a_fault(until, serve, window_on):
     window = window_on(serve(demo="negative", speed=1).endpoint)
     sys.excepthook(ValueError, ValueError(), None)

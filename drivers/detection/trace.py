@@ -1,0 +1,46 @@
+"""The recent samples of one channel."""
+
+from math import ceil
+
+import numpy as np
+
+from drivers.events import Floats
+
+_KEPT_S = 8.0
+
+
+class Trace:
+    def __init__(self, rate_hz: float, start_s: float) -> None:
+        self.rate_hz, self.start_s = rate_hz, start_s
+        self._samples: Floats = np.empty(0)
+        self._first = self._taken = 0
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + (self._first + len(self._samples)) / self.rate_hz
+
+    def append(self, time_s: float, samples: Floats) -> None:
+        """A gap before the samples is filled with NaN, and any that overlap earlier ones are left out."""
+        gap = round((time_s - self.end_s) * self.rate_hz)
+        spent = max(0, self._taken - self._first - int(_KEPT_S * self.rate_hz))
+        self._samples = np.concatenate([self._samples[spent:], np.full(max(gap, 0), np.nan), samples[max(-gap, 0) :]])
+        self._first += spent
+
+    def take(self, until_s: float) -> Floats:
+        """The samples before a time that have not been taken yet."""
+        first, self._taken = self._taken, max(self._taken, self._index(until_s))
+        return self._samples[first - self._first : self._taken - self._first]
+
+    def between(self, start_s: float, end_s: float) -> tuple[float, Floats]:
+        """The time of the first sample, and the samples; only taken ones, so that chunking changes nothing."""
+        first = max(self._index(start_s), self._first)
+        stop = max(first, min(self._index(end_s), self._taken))
+        return self.start_s + first / self.rate_hz, self._samples[first - self._first : stop - self._first]
+
+    def is_dead(self, now_s: float, duration_s: float, least_range: float) -> bool:
+        _, samples = self.between(now_s - duration_s, now_s)
+        long_enough = now_s - duration_s >= self.start_s and len(samples) > 0
+        return long_enough and not np.fmax.reduce(samples) - np.fmin.reduce(samples) > least_range
+
+    def _index(self, time_s: float) -> int:
+        return ceil((time_s - self.start_s) * self.rate_hz - 1e-6)

@@ -1,0 +1,58 @@
+"""Telling waveform files from all others by their first bytes."""
+
+import struct
+from pathlib import Path
+
+from drivers.errors import InputError, file_error
+from drivers.options import ReadOptions
+from drivers.wavefiles.biopac import read_biopac
+from drivers.wavefiles.edf import read_edf
+from drivers.wavefiles.physionet import read_wfdb
+from drivers.wavefiles.recording import WaveRecording
+from drivers.wavefiles.table import read_table
+from drivers.wavefiles.task_force import read_task_force
+
+MAX_BYTES = 1_000_000_000
+_NO_OPTIONS = ReadOptions()
+
+
+def read_waves(path: Path | str, options: ReadOptions = _NO_OPTIONS) -> WaveRecording | None:
+    """Open a waveform file, or return None for a file of any other kind."""
+    path = Path(path)
+    try:
+        if path.suffix in ("", ".hea", ".dat") and path.with_suffix(".hea").is_file():
+            path = path.with_suffix(".hea")
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"is larger than the limit of {MAX_BYTES / 1e9:g} GB; export a part of it")
+        with path.open("rb") as file:
+            head = file.read(256)
+        if path.suffix == ".hea":
+            return read_wfdb(path, options)
+        if head.startswith(b"MATLAB"):
+            return read_task_force(path, options)
+        if _is_edf(head) or path.suffix.lower() == ".edf":
+            return read_edf(path, options)
+        if _is_biopac(head) or path.suffix.lower() == ".acq":
+            return read_biopac(path, options)
+        return read_table(path, options)
+    except OSError as error:
+        raise file_error(path, f"cannot be read: {error.strerror or error}") from error
+    except InputError as error:
+        if str(error).startswith(str(path)):
+            raise
+        raise file_error(path, str(error)) from error
+
+
+def _is_edf(head: bytes) -> bool:
+    signals, header_bytes = head[252:256].strip(), head[184:192].strip()
+    if not (head.startswith(b"0       ") and signals.isdigit() and header_bytes.isdigit()):
+        return False
+    return int(header_bytes) == 256 * (int(signals) + 1)
+
+
+def _is_biopac(head: bytes) -> bool:
+    """There is no signature: only a small version number and a header length, in either byte order."""
+    if len(head) < 10:
+        return False
+    fields = (struct.unpack_from(order + "ii", head, 2) for order in "<>")
+    return any(30 <= version <= 200 and 100 < length < 100_000 for version, length in fields)

@@ -1,0 +1,149 @@
+"""Waveforms from any source, streamed through the beat detector."""
+
+import heapq
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from math import inf
+from typing import Self
+
+import numpy as np
+
+from drivers.detection import BeatDetector, warm_up
+from drivers.errors import InputError
+from drivers.events import Beat, Event, Floats, Marker, Tick, Wave, WaveChannel
+from drivers.options import ReadOptions
+from drivers.source import Origin
+from drivers.wavefiles.channels import Choice, Label, checked_rate
+
+CHUNK_S = 0.25  # short enough for a smooth strip and a timely pause alarm
+MAX_SPAN_S = 48 * 3600
+_BLOCK_SAMPLES = 250_000  # of one channel, in memory at a time
+_NO_OPTIONS = ReadOptions()
+
+
+@dataclass(frozen=True)
+class Track:
+    """An unbroken stretch of one channel. `read(first, stop)` gives samples in the file's own unit."""
+
+    choice: Choice
+    start_s: float
+    rate_hz: float
+    count: int
+    read: Callable[[int, int], Floats]
+
+    @classmethod
+    def of(cls, choice: Choice, start_s: float, rate_hz: float, samples: Floats) -> Self:
+        return cls(choice, start_s, rate_hz, len(samples), lambda first, stop: samples[first:stop])
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + self.count / self.rate_hz
+
+    def waves(self, chunk_s: float) -> Iterator[Wave]:
+        size = max(1, round(chunk_s * self.rate_hz))
+        block_size = size * max(1, _BLOCK_SAMPLES // size)
+        for first in range(0, self.count, block_size):
+            raw = self.read(first, min(first + block_size, self.count))
+            block = np.asarray(raw, dtype=np.float64) * self.choice.scale
+            block[np.isinf(block)] = np.nan
+            for at in range(0, len(block), size):
+                time_s = self.start_s + (first + at) / self.rate_hz
+                yield Wave(time_s, self.choice.channel, self.rate_hz, block[at : at + size])
+
+
+@dataclass(frozen=True)
+class WaveRecording:
+    """`waves(chunk_s)` gives every channel's chunks from the start, interleaved in time order.
+
+    The beats do not depend on `chunk_s`; batch work may raise it with `dataclasses.replace`.
+    """
+
+    format: str
+    rates_hz: Mapping[WaveChannel, float]
+    span_s: tuple[float, float]
+    waves: Callable[[float], Iterator[Wave]]
+    markers: Sequence[Marker] = ()
+    options: ReadOptions = _NO_OPTIONS
+    origin: Origin = "replayed"
+    choices: Sequence[Choice] = ()
+    chunk_s: float = CHUNK_S
+
+    @classmethod
+    def from_arrays(
+        cls,
+        format: str,
+        channels: Mapping[WaveChannel, tuple[float, Floats]],
+        markers: Iterable[Marker] = (),
+        options: ReadOptions = _NO_OPTIONS,
+        origin: Origin = "replayed",
+    ) -> Self:
+        """From each channel's rate in Hz and samples, which begin at time 0."""
+        tracks = [
+            Track.of(Choice(channel, index, Label(channel), 1.0), 0.0, rate_hz, samples)
+            for index, (channel, (rate_hz, samples)) in enumerate(channels.items())
+        ]
+        return cls.from_tracks(format, tracks, markers, options, origin)
+
+    @classmethod
+    def from_tracks(
+        cls,
+        format: str,
+        tracks: Iterable[Track],
+        markers: Iterable[Marker],
+        options: ReadOptions,
+        origin: Origin = "replayed",
+    ) -> Self:
+        tracks = [track for track in tracks if track.count]
+        choices = {track.choice.channel: track.choice for track in tracks}
+        if not {"ecg_mv", "bp_mmhg"} & choices.keys():
+            raise InputError("holds no ECG or pressure samples")
+        rates_hz = {t.choice.channel: checked_rate(t.choice.channel, t.rate_hz) for t in tracks}
+        markers = sorted((m for m in markers if m.text), key=lambda marker: marker.time_s)
+        times_s = [time_s for t in tracks for time_s in (t.start_s, t.end_s)] + [m.time_s for m in markers]
+        if not np.ptp(times_s) <= MAX_SPAN_S:
+            raise InputError(f"spans more than the limit of {MAX_SPAN_S // 3600} hours; check its times")
+        span_s = (min(times_s), max(times_s))
+        waves = partial(_interleave, tracks)
+        return cls(format, rates_hz, span_s, waves, markers, options, origin, list(choices.values()))
+
+    def describe(self) -> list[tuple[str, str]]:
+        return [
+            ("format", self.format),
+            ("duration", f"{self.span_s[1] - self.span_s[0]:.1f} s"),
+            *(
+                (
+                    choice.channel,
+                    f"channel {choice.index + 1} {choice.label}, {self.rates_hz[choice.channel]:g} Hz",
+                )
+                for choice in self.choices
+            ),
+        ]
+
+    def events(self) -> Iterator[Event]:
+        markers = deque(self.markers)
+        # A beat is reported after its time, so a marker waits for the first beat or tick that passes it.
+        for event in self._detected():
+            reached_s = event.time_s if isinstance(event, Beat | Tick) else -inf
+            while markers and markers[0].time_s <= reached_s:
+                yield markers.popleft()
+            yield event
+        yield from markers
+
+    def _detected(self) -> Iterator[Event]:
+        warm_up()
+        detector = BeatDetector(self.rates_hz, self.options)
+        for wave in self.waves(self.chunk_s):
+            yield from detector.push(wave)
+        yield from detector.finish()
+
+
+def _interleave(tracks: Sequence[Track], chunk_s: float) -> Iterator[Wave]:
+    def channel_waves(channel: WaveChannel) -> Iterator[Wave]:
+        for track in tracks:
+            if track.choice.channel == channel:
+                yield from track.waves(chunk_s)
+
+    channels = dict.fromkeys(track.choice.channel for track in tracks)
+    return heapq.merge(*map(channel_waves, channels), key=lambda w: w.time_s + len(w.samples) / w.rate_hz)
