@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -26,8 +27,11 @@ def outputs(recording: Recording, settings: Settings | None = None) -> Iterator[
 
 
 def episodes(changes: Iterable[Alarm]) -> list[Alarm]:
-    """Each alarm's last state, in the order of their starts."""
-    latest = {(alarm.name, alarm.start_s): alarm for alarm in changes}
+    """Each alarm's last state with the reason that raised it, in the order of their starts."""
+    latest: dict[tuple[str, float], Alarm] = {}
+    for alarm in changes:
+        key = alarm.name, alarm.start_s
+        latest[key] = replace(alarm, text=latest.get(key, alarm).text)
     return sorted(latest.values(), key=lambda alarm: alarm.start_s)
 
 
