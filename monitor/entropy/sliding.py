@@ -19,7 +19,7 @@ from drivers.events import Floats
 from monitor.entropy.sample import as_series, check_parameters, standard_deviation
 
 MAX_WINDOW = 5000  # the worst case keeps every pair, which here is 300 MB
-_BAND = 0.10  # half-width, as a share of the tolerance: wider keeps more pairs, narrower is redrawn more often
+_BAND = 0.20  # half-width, as a share of the tolerance: wider keeps more pairs, narrower is redrawn more often
 
 # The state is one array, because each further argument adds a tenth to the cost of a `push`.
 # These slots come first; then the values, twice over so that any window is contiguous; two rows of
