@@ -1,6 +1,8 @@
 """Errors that are the user's to fix. The command line shows them as one message, with exit status 2."""
 
 import importlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 
@@ -9,8 +11,34 @@ class InputError(ValueError):
     """Bad usage or input. The message names the cause and, where there is one, the remedy."""
 
 
-def file_error(path: Path, cause: str, line: int | None = None) -> InputError:
-    return InputError(f"{path}: {cause}" if line is None else f"{path}, line {line}: {cause}")
+class LineError(InputError):
+    """A fault in one line of a file whose name is not known here. `naming_file` adds it."""
+
+    def __init__(self, cause: object, line: int) -> None:
+        super().__init__(str(cause))
+        self.line = line
+
+
+class FileError(InputError):
+    """An error whose message already names its file."""
+
+
+def file_error(path: Path, cause: str, line: int | None = None) -> FileError:
+    return FileError(f"{path}: {cause}" if line is None else f"{path}, line {line}: {cause}")
+
+
+@contextmanager
+def naming_file(path: Path) -> Iterator[None]:
+    """Turn any `InputError` or `OSError` inside into a `FileError`, which names its file exactly once."""
+    try:
+        yield
+    except FileError:
+        raise
+    except InputError as error:
+        raise file_error(path, str(error), error.line if isinstance(error, LineError) else None) from error
+    except OSError as error:  # it may be about another file, such as the one being written
+        cause = "no such file" if isinstance(error, FileNotFoundError) else error.strerror or str(error)
+        raise file_error(Path(error.filename) if isinstance(error.filename, str | Path) else path, cause) from error
 
 
 def require(module: str, extra: str) -> ModuleType:

@@ -21,3 +21,6 @@ class ReadOptions:
     electrode_distance_cm: float | None = None
     height_cm: float | None = None
     weight_kg: float | None = None
+
+
+NO_OPTIONS = ReadOptions()

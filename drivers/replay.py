@@ -9,7 +9,7 @@ from drivers.errors import InputError
 from drivers.events import Beat, Event, Marker, Tick
 from drivers.source import Recording
 
-MAX_SPEED = 1e9
+MAX_SPEED = 1e6  # far beyond what the pipeline keeps up with, so any higher speed would play the same
 
 
 class Replay:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from math import inf, isfinite, nan
 from pathlib import Path
 
-from drivers.errors import file_error
+from drivers.errors import file_error, naming_file
+from drivers.files.text import decode, read_bytes
 
-_MAX_BYTES = 10_000_000
+_MAX_BYTES = 10 * 2**20
 
 
 @dataclass(frozen=True)
@@ -38,16 +39,8 @@ def read_index(path: Path) -> list[Entry]:
 
 
 def _text(path: Path) -> str:
-    if not path.is_file():
-        raise file_error(path, "no such file")
-    if path.stat().st_size > _MAX_BYTES:
-        raise file_error(path, "is over 10 MB, too large for an index")
-    data = path.read_bytes()
-    try:
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", "replace")  # as Excel saves it
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    with naming_file(path):
+        return decode(read_bytes(path, _MAX_BYTES), None)
 
 
 def _entry(index: Path, line: int, names: list[str], cells: list[str]) -> Entry:

@@ -8,17 +8,15 @@ from pathlib import Path
 from drivers.errors import InputError, file_error
 from drivers.events import Beat, Event, Marker, Tick
 from drivers.files import read_beats
-from drivers.options import ReadOptions
+from drivers.options import NO_OPTIONS, ReadOptions
 from drivers.source import Origin, Recording
 from drivers.wavefiles import read_waves
 from monitor.edits import Edit, read_edits
 from monitor.recording import SavedTest, is_recording
 from monitor.settings import Settings
 
-_NO_OPTIONS = ReadOptions()
 
-
-def load(path: Path | str, options: ReadOptions = _NO_OPTIONS) -> Recording:
+def load(path: Path | str, options: ReadOptions = NO_OPTIONS) -> Recording:
     """Read a file, recognised by its content, with its beat edits and the markers that the options give."""
     path = Path(path)
     if path.is_dir():

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from drivers.errors import InputError, file_error
+from drivers.errors import InputError, file_error, naming_file
 from drivers.events import Beat
 from drivers.files import cnap, finapres, intervals, table, tfm
 from drivers.files.recording import MAX_BEATS, BeatRecording, OpenFile
@@ -26,10 +26,8 @@ _TEXT_FORMATS = (
 
 
 def read_beats(path: Path, options: ReadOptions | None = None) -> BeatRecording:
-    try:
+    with naming_file(path):
         recording = _read(OpenFile(path, options or ReadOptions(), read_bytes(path)))
-    except InputError as error:
-        raise file_error(path, str(error), getattr(error, "line", None)) from error
     if not any(isinstance(event, Beat) for event in recording.content):
         raise file_error(path, "has no beats")
     return recording

@@ -2,8 +2,8 @@
 
 import re
 
-from drivers.errors import InputError
-from drivers.files.recording import BeatRecording, LineError, OpenFile
+from drivers.errors import InputError, LineError
+from drivers.files.recording import BeatRecording, OpenFile
 from drivers.files.table import parse_table
 
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from drivers.errors import InputError
 from drivers.events import Event
 from drivers.files.columns import Column
 from drivers.options import ReadOptions
@@ -20,12 +19,6 @@ class OpenFile:
     path: Path
     options: ReadOptions
     data: bytes
-
-
-class LineError(InputError):
-    def __init__(self, cause: object, line: int) -> None:
-        super().__init__(str(cause))
-        self.line = line
 
 
 @dataclass

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
 
-from drivers.errors import InputError, require
+from drivers.errors import InputError, LineError, require
 from drivers.files.columns import Column, find_columns, is_number, number, take_unit_row
-from drivers.files.recording import MAX_BEATS, BeatRecording, LineError, OpenFile, describe_columns
+from drivers.files.recording import MAX_BEATS, BeatRecording, OpenFile, describe_columns
 from drivers.files.rows import RowReader, Values, events_of, find_header, split_cells
-from drivers.files.text import MAX_BYTES, MAX_LINE, TOO_LARGE
+from drivers.files.text import MAX_BYTES, MAX_LINE, too_large
 from drivers.options import ReadOptions
 
 _TITLE_LINES = 100
@@ -84,7 +84,7 @@ def read_workbook(file: OpenFile) -> BeatRecording:
         if file.data.startswith(b"PK"):
             with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
                 if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
-                    raise InputError(TOO_LARGE)
+                    raise too_large()
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(file.data))
         names = [name for name in book.sheet_names if file.options.sheet in (None, name)]
         sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}

@@ -9,23 +9,26 @@ from pathlib import Path
 from drivers.errors import InputError
 
 MAX_BYTES = 256 * 2**20  # a week of Task Force Monitor text, the wordiest format, is about 130 MB
-TOO_LARGE = f"is larger than the limit of {MAX_BYTES // 2**20} MB, unpacked"
 MAX_LINE = 16_384
 
 
-def read_bytes(path: Path) -> bytes:
-    if path.stat().st_size > MAX_BYTES:
-        raise InputError(TOO_LARGE)
+def too_large(limit: int = MAX_BYTES) -> InputError:
+    return InputError(f"is larger than the limit of {limit / 2**20:g} MB, unpacked")
+
+
+def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
+    if path.stat().st_size > limit:
+        raise too_large(limit)
     with path.open("rb") as file:
         packed = file.peek(2)[:2] == b"\x1f\x8b"
         stream, data = gzip.GzipFile(fileobj=file) if packed else file, bytearray()
         try:
-            while len(data) <= MAX_BYTES and (block := stream.read(2**20)):
+            while len(data) <= limit and (block := stream.read(2**20)):
                 data += block
         except (EOFError, zlib.error, gzip.BadGzipFile) as error:
             raise InputError(f"the compressed data are truncated or damaged ({error})") from error
-    if len(data) > MAX_BYTES:
-        raise InputError(TOO_LARGE)
+    if len(data) > limit:
+        raise too_large(limit)
     if not data.strip():
         raise InputError("is empty")
     return bytes(data)

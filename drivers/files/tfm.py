@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from drivers.errors import InputError
+from drivers.errors import InputError, LineError
 from drivers.events import Event, Floats, Marker
 from drivers.files.columns import find_columns, number
-from drivers.files.recording import BeatRecording, LineError, OpenFile, describe_columns
+from drivers.files.recording import BeatRecording, OpenFile, describe_columns
 from drivers.files.rows import RowReader, events_of
-from drivers.files.text import MAX_BYTES, TOO_LARGE
+from drivers.files.text import MAX_BYTES, too_large
 from drivers.options import ReadOptions
 
 HEADER = "Time Beat RRI HR sBP dBP mBP SV SI CO CI TPR TPRI"
@@ -145,7 +145,7 @@ def _check_unpacked_size(data: bytes) -> None:
             total += 0 if b"RAW_SIGNALS" in head else struct.unpack_from(f"{order}II", head)[1]
         offset += 8 + size
     if total > MAX_BYTES:
-        raise InputError(TOO_LARGE)
+        raise too_large()
 
 
 def _in_order(events: list[Event]) -> list[Event]:

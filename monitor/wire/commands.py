@@ -4,9 +4,10 @@ from typing import Annotated, ClassVar, Literal
 
 import msgspec
 
+from drivers.replay import MAX_SPEED
+
 MAX_COMMAND_BYTES = 8192
 MAX_MARKER_CHARACTERS = 500
-MAX_SPEED = 1e6
 
 
 class _Command(msgspec.Struct, frozen=True, forbid_unknown_fields=True, tag_field="command"):

@@ -141,10 +141,10 @@ def test_a_flag_settles_an_ambiguous_column(read):
     assert values(read("RR,SBP,Sys\n800,110,120\n", columns={"sbp": "Sys"})) == [[0.8, 800, 120]]
 
 
-def test_the_size_limit_holds_for_compressed_files(read, monkeypatch):
-    monkeypatch.setattr(text, "MAX_BYTES", 10_000)
+def test_the_size_limit_holds_for_compressed_files(tmp_path):
+    (tmp_path / "rr.gz").write_bytes(gzip.compress(b"800\n" * 10_000))
     with pytest.raises(InputError, match="limit"):
-        read(gzip.compress(b"800\n" * 10_000))
+        text.read_bytes(tmp_path / "rr.gz", 10_000)
 
 
 @pytest.mark.parametrize("name", [*SAMPLES, "mat"])

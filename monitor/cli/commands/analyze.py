@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from drivers.errors import InputError
+from drivers.errors import InputError, naming_file
 from drivers.options import ReadOptions
 from monitor.cli.commands import RESEARCH
 from monitor.cli.output import complain, progress
@@ -66,7 +66,8 @@ def _analyze(job: "tuple[Path, Path, ReadOptions, Settings]") -> str | None:
 
     file, stem, reading, settings = job
     try:
-        write_tables(load(file, reading), settings, stem)
-    except (InputError, OSError) as error:
-        return str(error) if file.name in str(error) else f"{file}: {error}"
+        with naming_file(file):
+            write_tables(load(file, reading), settings, stem)
+    except InputError as error:
+        return str(error)
     return None
