@@ -75,12 +75,15 @@ class Server:
 
     def close(self) -> None:
         self._gate.close(linger=0)
-        self._context.destroy(linger=_LINGER_MS)
+        self._context.destroy()
         self._woken.close()
         self._waker.close()
 
     def _bind(self, kind: int, endpoint: Endpoint, queue: int) -> tuple[Socket, Endpoint]:
         bound: Socket = self._context.socket(kind)
+        # A connection keeps the linger that held at `bind`. With the default, which is endless, a subscriber
+        # that leaves at the moment of a shutdown would hold the shutdown up for ever.
+        bound.linger = _LINGER_MS
         bound.sndhwm = bound.rcvhwm = queue
         bound.maxmsgsize = 8 * MAX_COMMAND_BYTES  # beyond this ZeroMQ drops the connection unread
         bound.ipv6 = endpoint.is_ipv6
