@@ -14,6 +14,7 @@ FaultName = Literal[
     "line_noise",
     "lead_off",
     "pressure_lost",
+    "ventricular_flutter",
     "overrun",
     "recording_failed",
     "delivery_failed",
@@ -58,7 +59,7 @@ class Tick:
 
 @dataclass(frozen=True, slots=True)
 class Fault:
-    """A technical problem begins, or ends. Each name is a row in the table of alarms."""
+    """A technical problem, or a rhythm that has no beats, begins or ends. Each name is a row in the table of alarms."""
 
     time_s: float
     name: FaultName

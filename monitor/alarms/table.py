@@ -25,6 +25,7 @@ ALARMS = {
     alarm.name: alarm
     for alarm in (
         AlarmType("pause", "physiological", "high", "No heartbeat"),
+        AlarmType("ventricular_flutter", "physiological", "high", "Ventricular flutter"),
         AlarmType("presyncope", "physiological", "high", "Presyncope"),
         AlarmType("low_pressure", "physiological", "high", "Low pressure"),
         AlarmType("low_rate", "physiological", "high", "Low heart rate"),
