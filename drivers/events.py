@@ -14,6 +14,7 @@ FaultName = Literal[
     "line_noise",
     "lead_off",
     "pressure_lost",
+    "pressure_held",
     "ventricular_flutter",
     "overrun",
     "recording_failed",

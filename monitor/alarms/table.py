@@ -40,6 +40,7 @@ ALARMS = {
         AlarmType("line_noise", "technical", "medium", "Unreadable input"),
         AlarmType("lead_off", "technical", "medium", "ECG lead off"),
         AlarmType("pressure_lost", "technical", "medium", "Pressure wave lost"),
+        AlarmType("pressure_held", "technical", "low", "Cuff recalibrating"),
         AlarmType("overrun", "technical", "medium", "Beats lost"),
         AlarmType("recording_failed", "technical", "medium", "Not recording"),
         AlarmType("delivery_failed", "technical", "medium", "Alerts not delivered"),

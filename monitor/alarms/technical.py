@@ -7,7 +7,8 @@ from drivers.events import Fault
 from monitor.quality.channel import Channel
 from monitor.settings import LimitSettings
 
-_BLINDING_FAULTS = ("port_lost", "bed_failed", "ventricular_flutter")  # these explain a silence themselves
+# Each of these explains a silence itself.
+_BLINDING_FAULTS = ("port_lost", "bed_failed", "pressure_held", "ventricular_flutter")
 _STATE_ALARMS = {
     "lost": ("channel_lost", "no {}"),
     "poor": ("poor_signal", "many {} values rejected"),
