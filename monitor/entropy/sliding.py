@@ -1,11 +1,10 @@
-"""Exact sample entropy in a sliding window, at O(N) a step.
+"""Exact sample entropy in a sliding window, without comparing every pair at every step.
 
 The tolerance follows the window's SD, so match counts cannot simply be carried from step to step.
-But it moves only about 0.5% a beat. So the engine draws a band around it. A pair of templates closer
-than the band is a sure match, and is just counted as it enters and leaves the window; a pair beyond
-the band is forgotten; only the few pairs inside it are kept and compared with each new tolerance.
-When the tolerance leaves the band, the band is drawn again. All that is carried over is whole counts
-and the distances themselves, so nothing can drift.
+But it moves only about 0.5% a beat. So the engine keeps the distances of just those pairs of templates
+that lie within a reach a little beyond the tolerance. A step adds the new template's near pairs, and
+counts the kept ones against the new tolerance in one vectorised pass. When the tolerance outgrows the
+reach, the pairs are gathered again. Nothing is carried over but distances, so nothing can drift.
 """
 
 import math
@@ -19,12 +18,14 @@ from drivers.events import Floats
 from monitor.entropy.sample import as_series, check_parameters, standard_deviation
 
 MAX_WINDOW = 5000  # the worst case keeps every pair, which here is 300 MB
-_BAND = 0.20  # half-width, as a share of the tolerance: wider keeps more pairs, narrower is redrawn more often
+_MARGIN = 1.2  # reach over tolerance: more keeps more pairs, less has them gathered more often
+_LOOSEST = 1.7  # past this, gathering anew is cheaper than counting so many distant pairs
+_SWEEP_STEPS = 16  # between two clear-outs of the pairs that have left the window
 
 # The state is one array, because each further argument adds a tenth to the cost of a `push`.
-# These slots come first; then the values, twice over so that any window is contiguous; two rows of
-# distances to work in; and the pairs in the band, as (short distance, long distance, step of leaving).
-_WINDOW, _M, _R, _STEP, _SLOT, _EQUAL_RUN, _LOW, _HIGH, _SURE_SHORT, _SURE_LONG, _KEPT, _HEADER = range(12)
+# These slots come first; then the values, twice over so that any window is contiguous; two rows to
+# work in; and the kept pairs in three rows: distance over m values, over m + 1, and step of leaving.
+_WINDOW, _M, _R, _STEP, _SLOT, _EQUAL_RUN, _REACH, _KEPT, _HEADER = range(9)
 
 
 class SlidingSampEn:
@@ -48,7 +49,7 @@ class SlidingSampEn:
     def reset(self) -> None:
         """Empty the window."""
         _values(self._state)[:] = math.nan
-        self._state[_HIGH] = 0
+        self._state[_REACH] = 0
 
 
 def sliding_sample_entropy(x: ArrayLike, window: int = 100, m: int = 2, r: float = 0.2) -> Floats:
@@ -61,8 +62,8 @@ def _new_state(window: int, m: int, r: float) -> Floats:
     if not isinstance(window, Integral) or not m + 2 <= window <= MAX_WINDOW:
         raise ValueError(f"window must be a whole number from m + 2 to {MAX_WINDOW}, not {window!r}")
     window = int(window)
-    pairs = window * (window + 1) // 2
-    state = np.zeros(_HEADER + 4 * window + 3 * pairs)
+    most_pairs = window * (window // 2 + _SWEEP_STEPS)
+    state = np.zeros(_HEADER + 4 * window + 3 * most_pairs)
     state[_WINDOW], state[_M], state[_R] = window, m, r
     _values(state)[:] = math.nan
     return state
@@ -86,91 +87,67 @@ def _push(state: Floats, value: float) -> float:
     values = state[_HEADER : _HEADER + 2 * n]
     short_row = state[_HEADER + 2 * n : _HEADER + 3 * n]
     long_row = state[_HEADER + 3 * n : _HEADER + 4 * n]
-    band = state[_HEADER + 4 * n :]
-    others = n - m - 1
+    pairs = state[_HEADER + 4 * n :]
+    room = len(pairs) // 3
+    shorts, longs, leaves = pairs[:room], pairs[room : 2 * room], pairs[2 * room :]
 
-    # The oldest template leaves, and its sure matches with it.
-    before = values[slot:]
-    _distances(before, 0, 1, others, m, short_row, long_row)
-    state[_SURE_SHORT] -= _count_below(short_row, others, state[_LOW])
-    state[_SURE_LONG] -= _count_below(long_row, others, state[_LOW])
-
-    state[_EQUAL_RUN] = state[_EQUAL_RUN] + 1 if value == before[n - 1] else 1
+    state[_EQUAL_RUN] = state[_EQUAL_RUN] + 1 if value == values[slot + n - 1] else 1
     values[slot] = values[slot + n] = value
-    state[_SLOT] = (slot + 1) % n
-    state[_STEP] += 1
+    state[_SLOT] = slot + 1 if slot + 1 < n else 0
+    state[_STEP] = step = state[_STEP] + 1
     window = values[slot + 1 : slot + 1 + n]
 
     # Rounding can give a flat window a tiny SD, so flatness is judged on the values themselves.
     tolerance = state[_R] * standard_deviation(window, short_row)
     if not 0 < tolerance < math.inf or state[_EQUAL_RUN] >= n:
-        state[_HIGH] = 0
+        state[_REACH] = 0
         return math.nan
 
-    first_new = others
-    if not state[_LOW] <= tolerance <= state[_HIGH]:
-        state[_LOW], state[_HIGH] = tolerance * (1 - _BAND), tolerance * (1 + _BAND)
-        state[_SURE_SHORT] = state[_SURE_LONG] = state[_KEPT] = 0
-        first_new = 1
-    for template in range(first_new, others + 1):
-        _distances(window, template, 0, template, m, short_row, long_row)
-        _admit(state, band, short_row, long_row, template)
+    newest = n - m - 1
+    first_new, kept = newest, int(state[_KEPT])
+    if not tolerance <= state[_REACH] <= _LOOSEST * tolerance:
+        state[_REACH] = _MARGIN * tolerance
+        first_new, kept = 1, 0
+    elif int(step) % _SWEEP_STEPS == 0:
+        kept = _sweep(shorts, longs, leaves, kept, step)
+    reach = state[_REACH]
+    for template in range(first_new, newest + 1):
+        _distances(window, template, m, short_row, long_row)
+        for older in range(template):  # written always and kept if near, since a branch here is unpredictable
+            end = np.uint64(kept)  # unsigned indices spare the check for negative ones
+            shorts[end], longs[end], leaves[end] = short_row[older], long_row[older], step + older + 1
+            kept += short_row[older] < reach
+    state[_KEPT] = kept
 
-    short, long = _settle_band(state, band, tolerance)
+    short = long = 0
+    for pair in range(kept):
+        stays = leaves[pair] > step
+        short += stays & (shorts[pair] < tolerance)
+        long += stays & (longs[pair] < tolerance)
     return math.log(short / long) if long else math.nan
 
 
 @inlined
-def _distances(x: Floats, template: int, first: int, count: int, m: int, short: Floats, long: Floats) -> None:
-    """Chebyshev distances over m and m + 1 values, from one template to `count` others from `first` on."""
-    for i in range(count):
-        short[i] = abs(x[np.uint64(first + i)] - x[template])
+def _distances(window: Floats, template: int, m: int, short: Floats, long: Floats) -> None:
+    """Chebyshev distances over m and m + 1 values, from one template to each older one."""
+    own = window[template]
+    for i in range(template):
+        short[i] = abs(window[i] - own)
     for k in range(1, m):
-        for i in range(count):
-            short[i] = max(short[i], abs(x[np.uint64(first + k + i)] - x[template + k]))
-    for i in range(count):
-        long[i] = max(short[i], abs(x[np.uint64(first + m + i)] - x[template + m]))
+        own = window[template + k]
+        for i in range(template):
+            short[i] = max(short[i], abs(window[np.uint64(i + k)] - own))
+    own = window[template + m]
+    for i in range(template):
+        long[i] = max(short[i], abs(window[np.uint64(i + m)] - own))
 
 
 @inlined
-def _count_below(distances: Floats, count: int, limit: float) -> int:
-    below = 0
-    for i in range(count):
-        below += distances[i] < limit
-    return below
-
-
-@inlined
-def _admit(state: Floats, band: Floats, short: Floats, long: Floats, count: int) -> None:
-    """Count a new template's sure matches, and keep the pairs that lie in the band."""
-    low, high, step = state[_LOW], state[_HIGH], state[_STEP]
-    state[_SURE_SHORT] += _count_below(short, count, low)
-    state[_SURE_LONG] += _count_below(long, count, low)
-    end = 3 * int(state[_KEPT])
-    for i in range(count):
-        short_in_band = (low <= short[i]) & (short[i] < high)
-        long_in_band = (low <= long[i]) & (long[i] < high)
-        if short_in_band | long_in_band:
-            band[end] = short[i] if short_in_band else math.inf
-            band[end + 1] = long[i] if long_in_band else math.inf
-            band[end + 2] = step + i + 1
-            end += 3
-    state[_KEPT] = end // 3
-
-
-@inlined
-def _settle_band(state: Floats, band: Floats, tolerance: float) -> tuple[int, int]:
-    """Drop the kept pairs that have left the window, and add those that match to the sure counts."""
-    short, long, step = int(state[_SURE_SHORT]), int(state[_SURE_LONG]), state[_STEP]
-    kept = 0
-    for pair in range(int(state[_KEPT])):
-        source, target = np.uint64(3 * pair), np.uint64(3 * kept)
-        one, two = np.uint64(1), np.uint64(2)
-        short_distance, long_distance, leaves = band[source], band[source + one], band[source + two]
-        band[target], band[target + one], band[target + two] = short_distance, long_distance, leaves
-        stays = leaves > step
-        kept += stays
-        short += stays & (short_distance < tolerance)
-        long += stays & (long_distance < tolerance)
-    state[_KEPT] = kept
-    return short, long
+def _sweep(shorts: Floats, longs: Floats, leaves: Floats, kept: int, step: float) -> int:
+    """Drop the pairs that have left the window. Returns how many remain."""
+    remaining = 0
+    for pair in range(kept):
+        end = np.uint64(remaining)
+        shorts[end], longs[end], leaves[end] = shorts[pair], longs[pair], leaves[pair]
+        remaining += leaves[pair] > step
+    return remaining
