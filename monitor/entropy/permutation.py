@@ -1,4 +1,4 @@
-"""Permutation entropy, after Bandt and Pompe (2002)."""
+"""Permutation entropy."""
 
 import math
 from itertools import permutations
@@ -26,29 +26,33 @@ def ordinal_patterns(x: ArrayLike, length: int = 3) -> dict[tuple[int, ...], flo
 
 
 def permutation_entropy(x: ArrayLike, length: int = 3) -> float:
-    """−Σ p ln p over the shares of `ordinal_patterns`: from 0 to ln(length!)."""
+    """PermEn = −Σ p ln p over the shares of `ordinal_patterns`, after Bandt and Pompe (2002).
+
+    It is not normalised, so it runs from 0 to ln(length!). It is NaN for a series with a NaN or an infinity.
+
+    >>> round(permutation_entropy([4, 7, 9, 10, 6, 11, 3]), 3)
+    1.055
+    """
     return float(sum(-share * math.log(share) for share in _shares(x, length).tolist() if share))
 
 
 def _shares(x: ArrayLike, length: int) -> Floats:
-    if not 2 <= length <= 8:
-        raise ValueError(f"length must be from 2 to 8, not {length!r}")
-    series, shares = as_series(x), np.zeros(math.factorial(length))
+    if not isinstance(length, int | np.integer) or not 2 <= length <= 8:
+        raise ValueError(f"length must be a whole number from 2 to 8, not {length!r}")
+    series, counts = as_series(x), np.zeros(math.factorial(length))
     if len(series) < length or not np.isfinite(series).all():
-        return shares + math.nan
-    _count(series, int(length), shares)
-    return shares
+        return counts + math.nan
+    _count(series, int(length), counts)
+    return counts / (len(series) - length + 1)
 
 
 @compiled
-def _count(series: Floats, length: int, shares: Floats) -> None:
+def _count(series: Floats, length: int, counts: Floats) -> None:
     """A pattern's place is that of its ranks in dictionary order."""
-    windows = len(series) - length + 1
-    for start in range(windows):
+    for start in range(len(series) - length + 1):
         place = 0
         for i in range(length):
             place *= length - i
             for j in range(i + 1, length):
                 place += series[start + j] < series[start + i]
-        shares[place] += 1
-    shares /= windows
+        counts[place] += 1

@@ -1,13 +1,13 @@
 """Sample entropy of one whole series, and the definition that the sliding engine shares."""
 
 import math
-from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from drivers.compiled import compiled, inlined
 from drivers.events import Floats
+from monitor.entropy.matches import LONGEST_TEMPLATE, count_pairs
 
 
 def sample_entropy(x: ArrayLike, m: int = 2, r: float = 0.2) -> float:
@@ -22,9 +22,9 @@ def sample_entropy(x: ArrayLike, m: int = 2, r: float = 0.2) -> float:
     """
     check_parameters(m, r)
     series = as_series(x)
-    if not varies(series, m + 2):
+    if len(series) < m + 2 or not (tolerance := _tolerance(series, float(r))):
         return math.nan
-    short, long = count_matches(series, int(m), _tolerance(series, float(r)))
+    short, long = count_pairs(series, int(m), tolerance)
     return math.log(short / long) if long else math.nan
 
 
@@ -44,39 +44,20 @@ def varies(series: Floats, least: int) -> bool:
 
 
 def check_parameters(m: int, r: float) -> None:
-    if not isinstance(m, Integral) or m < 1:
-        raise ValueError(f"m must be a whole number from 1 up, not {m!r}")
+    if not isinstance(m, int | np.integer) or not 1 <= m <= LONGEST_TEMPLATE:
+        raise ValueError(f"m must be a whole number from 1 to {LONGEST_TEMPLATE}, not {m!r}")
     if not 0 < r < math.inf:
         raise ValueError(f"r must be a positive share of the SD, not {r!r}")
 
 
 @compiled
 def _tolerance(series: Floats, r: float) -> float:
+    """`r` times the SD; or 0 where that means nothing, as the series is flat or not finite, or its squares overflow."""
+    changes = 0
+    for i in range(len(series)):
+        changes += series[i] != series[0]
     tolerance = r * standard_deviation(series, np.empty_like(series))
-    return tolerance if tolerance < math.inf else 0.0  # the squares overflowed: nothing matches
-
-
-@compiled
-def count_matches(series: Floats, m: int, tolerance: float) -> tuple[int, int]:
-    """Go lag by lag: a pair of templates matches where m neighbouring values at that lag all do."""
-    templates = len(series) - m
-    close = np.empty(len(series), np.uint8)
-    matched = np.empty(len(series), np.uint8)
-    short = long = 0
-    for lag in range(1, templates):
-        pairs = templates - lag
-        later = series[lag:]
-        for i in range(pairs + m):
-            close[i] = matched[i] = abs(series[i] - later[i]) < tolerance
-        for offset in range(1, m):
-            shifted = close[offset:]
-            for i in range(pairs):
-                matched[i] &= shifted[i]
-        following = close[m:]
-        for i in range(pairs):
-            short += matched[i]
-            long += matched[i] & following[i]
-    return short, long
+    return tolerance if changes and tolerance < math.inf else 0.0
 
 
 @inlined
