@@ -3,11 +3,13 @@
 import time
 
 _LEAP_S = 900.0  # a device clock that gains this much on the wall clock in one step has been set
+_LATE_S = 60.0  # a marker may be sent once it has been typed, and so this long after its time
 
 
 class DeviceClock:
     def __init__(self) -> None:
         self.shift_s = 0.0
+        self._former_shift_s: float | None = None  # for one step after a leap
         self._last: tuple[float, float] | None = None  # the latest time given out, and when it came
 
     def place(self, time_s: float, expected_step_s: float) -> float:
@@ -15,9 +17,26 @@ class DeviceClock:
         now = time.monotonic()
         if self._last:
             last_s, arrived = self._last
-            step_s = time_s + self.shift_s - last_s
             passed_s = max(now - arrived, expected_step_s if expected_step_s > 0 else 0.0)
-            if step_s < 0 or step_s > passed_s + _LEAP_S:
+            former_s, self._former_shift_s = self._former_shift_s, None
+            step_s = time_s + self.shift_s - last_s
+            if former_s is not None and _fits_better(time_s + former_s - last_s, step_s, passed_s):
+                self.shift_s = former_s  # the leap was one garbled time, and the clock went on as before
+            elif not 0 <= step_s <= passed_s + _LEAP_S:
+                self._former_shift_s = self.shift_s
                 self.shift_s += passed_s - step_s
         self._last = (time_s + self.shift_s, now)
         return time_s + self.shift_s
+
+    def place_aside(self, time_s: float) -> float:
+        """A marker's time, which does not move the clock. One from beyond a leap is put at the present."""
+        placed_s = time_s + self.shift_s
+        if not self._last:
+            return placed_s
+        last_s, arrived = self._last
+        present_s = last_s + time.monotonic() - arrived
+        return placed_s if last_s - _LATE_S <= placed_s <= present_s + _LEAP_S else present_s
+
+
+def _fits_better(step_s: float, other_step_s: float, passed_s: float) -> bool:
+    return 0 <= step_s <= passed_s + _LEAP_S and abs(step_s - passed_s) < abs(other_step_s - passed_s)

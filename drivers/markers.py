@@ -20,6 +20,7 @@ MarkerKind = Literal[
     "note",
 ]
 PhaseName = Literal["supine", "tilt", "nitroglycerin", "stand", "walk", "recovery"]
+MARKER_SEPARATOR = " | "  # between the markers in one cell of a table
 
 # The whole text must match, so that a note such as "no syncope" stays a note.
 _SPELLINGS: dict[MarkerKind, str] = {

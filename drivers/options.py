@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from drivers.errors import InputError
+
 
 @dataclass(frozen=True)
 class ReadOptions:
@@ -21,6 +23,14 @@ class ReadOptions:
     electrode_distance_cm: float | None = None
     height_cm: float | None = None
     weight_kg: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"--decimal takes . or , and not {self.decimal!r}")
+        try:
+            b"text".decode(self.encoding or "ascii", "ignore")
+        except (LookupError, ValueError) as error:
+            raise InputError(f"--encoding {self.encoding} is not known; try utf-8, cp1250 or the like") from error
 
 
 NO_OPTIONS = ReadOptions()

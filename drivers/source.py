@@ -1,11 +1,19 @@
-"""The two things that plug in: a finished recording, and a feed that is still arriving."""
+"""What plugs in: a finished recording, a feed that is still arriving, and a parser of its lines."""
 
+import re
 from collections.abc import Iterator
-from typing import Literal, Protocol
+from typing import Literal, Protocol, cast
 
 from drivers.events import Event
 
 Origin = Literal["live", "replayed", "simulated"]
+_ANNOUNCEMENT = re.compile(r'"?(?:# ?((?i:simulated|replayed))|(SIMULATED))\b')
+
+
+def announced_origin(line: str) -> Origin | None:
+    """What a line such as `# simulated`, in a file or on a port, says of the data that follow."""
+    found = _ANNOUNCEMENT.match(line)
+    return cast(Origin, (found[1] or found[2]).lower()) if found else None
 
 
 class Recording(Protocol):
@@ -40,3 +48,8 @@ class Feed(Protocol):
         """Block until events arrive or the time is up. Silence is the service's to measure."""
 
     def close(self) -> None: ...
+
+
+class LineParser(Protocol):
+    def parse(self, line: str) -> list[Event]:
+        """The events of one line. Raises `InputError` for a bad one."""

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from drivers.events import Beat
+from drivers.markers import MARKER_SEPARATOR
 from drivers.signals import SIGNALS
 
 # Why a signal has, or has no, entropy. "absent" was never there; "lost" was, and has stopped.
 ChannelState = Literal["absent", "warming_up", "ok", "lost", "poor", "irregular", "coarse", "held"]
-
-MARKER_SEPARATOR = " | "
 
 
 @dataclass(frozen=True, slots=True)

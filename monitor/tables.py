@@ -9,12 +9,13 @@ from typing import Any
 
 from drivers.errors import InputError
 from drivers.events import Marker
+from drivers.markers import MARKER_SEPARATOR
 from drivers.source import Recording
 from monitor.alarms.manager import Alarm
 from monitor.alarms.table import ALARMS
 from monitor.inputs import settings_for
 from monitor.pipeline import Output, Pipeline
-from monitor.reading import MARKER_SEPARATOR, Reading
+from monitor.reading import Reading
 from monitor.settings import Settings
 
 _ALARM_COLUMNS = ("alarm", "priority", "start_s", "end_s", "text", "origin")

@@ -1,46 +1,32 @@
-"""Beat files, recognised by their content. A new format is one module and one line here."""
+"""Beat files, recognised by their content.
+
+From the bottom up: `text` (bytes to lines), `cells`, `columns` and `header`, `rows`; then `table` for a whole file
+and `lines` for one that is still arriving. Each device has a module, and `formats` lists them.
+"""
 
 from pathlib import Path
 
-from drivers.errors import InputError, file_error, naming_file
+from drivers.errors import InputError, naming_file
 from drivers.events import Beat
-from drivers.files import cnap, finapres, intervals, table, tfm
-from drivers.files.recording import MAX_BEATS, BeatRecording, OpenFile
-from drivers.files.text import decode, read_bytes
-from drivers.options import ReadOptions
+from drivers.files import tfm_matlab
+from drivers.files.formats import format_of
+from drivers.files.recording import BeatRecording, TextFile
+from drivers.files.text import read_bytes
+from drivers.options import NO_OPTIONS, ReadOptions
 
 __all__ = ["BeatRecording", "read_beats"]
 
-_BINARY_FORMATS = (
-    (tfm.is_matlab, tfm.read_matlab),
-    (table.is_workbook, table.read_workbook),
-)
-_TEXT_FORMATS = (
-    (finapres.is_beatscope, finapres.read_beatscope),
-    (finapres.is_nova, finapres.read_nova),
-    (cnap.is_cnap, cnap.read_cnap),
-    (tfm.is_text_export, tfm.read_text_export),
-    (intervals.is_polar, intervals.read_polar),
-    (intervals.is_rr_text, intervals.read_rr_text),
-)
 
-
-def read_beats(path: Path, options: ReadOptions | None = None) -> BeatRecording:
+def read_beats(path: Path, options: ReadOptions = NO_OPTIONS) -> BeatRecording:
     with naming_file(path):
-        recording = _read(OpenFile(path, options or ReadOptions(), read_bytes(path)))
-    if not any(isinstance(event, Beat) for event in recording.content):
-        raise file_error(path, "has no beats")
+        data = read_bytes(path)
+        if tfm_matlab.matches(data):
+            recording = tfm_matlab.read(data, options)
+        else:
+            file = TextFile.of(path, data, options)
+            recording = format_of(file.lines, options).read(file)
+            if file.sheet is not None:
+                recording.details.insert(0, ("sheet", file.sheet))
+        if not any(isinstance(event, Beat) for event in recording.content):
+            raise InputError("has no beats")
     return recording
-
-
-def _read(file: OpenFile) -> BeatRecording:
-    for holds, read_binary in _BINARY_FORMATS:
-        if holds(file.data):
-            return read_binary(file)
-    text = decode(file.data, file.options.encoding)
-    if text.count("\n") > MAX_BEATS:
-        raise InputError(f"has more than the limit of {MAX_BEATS:,} lines")
-    for matches, read in _TEXT_FORMATS:
-        if matches(text):
-            return read(file, text)
-    return table.read_table(file, text)

@@ -1,26 +1,43 @@
 """The beats file of a CNAP Monitor 500."""
 
-from drivers.files.recording import BeatRecording, OpenFile
-from drivers.files.table import parse_table
+from drivers.files.lines import TableLines
+from drivers.files.recording import BeatRecording, TextFile
+from drivers.files.rows import Row
+from drivers.files.table import read_table
+from drivers.options import ReadOptions
+from drivers.signals import PRESSURES
 
-_AGREEMENT = 0.15
+_MISSED_BEAT = 1.85  # a gap this many times what the rate implies has a beat missing from it
 
 
-def is_cnap(text: str) -> bool:
-    head = text[:2000].lower()
-    return "beat sys [" in head and "beat hr [" in head
+def matches(head: str) -> bool:
+    return "beat sys [" in head.lower() and "beat hr [" in head.lower()
 
 
-def read_cnap(file: OpenFile, text: str) -> BeatRecording:
-    table = parse_table(text, file.options)
-    last_s = None
-    for values, _ in table.rows:
-        if "rri" not in values:
-            continue
-        # The rate is a whole number and a beat late, so the times give the finer interval. But where
-        # the two disagree, beats are missing from the file, and the gap is no interval.
-        gap_ms = None if last_s is None else round((values["time"] - last_s) * 1000, 3)
-        if gap_ms and values["rri"] and gap_ms < (2 - _AGREEMENT) * values["rri"]:
-            values["rri"] = gap_ms
-        last_s = values["time"]
-    return table.recording("CNAP Monitor 500")
+def read(file: TextFile) -> BeatRecording:
+    return read_table(file, "CNAP Monitor 500", _Beats().mend)
+
+
+def follow(options: ReadOptions) -> TableLines:
+    return TableLines(options, _Beats().mend)
+
+
+class _Beats:
+    def __init__(self) -> None:
+        self._last_s: float | None = None
+
+    def mend(self, row: Row) -> list[Row]:
+        if not row.is_beat:
+            return [row]
+        # The device does not flag a bad beat, but gives it a rate of 0, and at times one pressure three times over.
+        pressures = [row.values[key] for key in PRESSURES if key in row.values]
+        if "rri" not in row.values or (len(pressures) > 1 and len(set(pressures)) == 1):
+            row.doubtful = PRESSURES
+        row.values = {key: value for key, value in row.values.items() if value != 0}
+        # The rate is a whole number, so the times give the finer interval.
+        if self._last_s is not None:
+            gap_ms = round(1000 * (row.time_s - self._last_s), 3)
+            if 0 < gap_ms < _MISSED_BEAT * row.values.get("rri", 0):
+                row.values["rri"] = gap_ms
+        self._last_s = row.time_s
+        return [row]

@@ -1,153 +1,196 @@
-"""What the names, units and cells of a beat table mean."""
+"""What the names and units of a beat table's columns mean."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from math import isfinite, nan
+from statistics import median
 
 from drivers.errors import InputError
+from drivers.files.cells import is_value, squash
 from drivers.options import ReadOptions
 
-# Where a table has several names for one signal, the earlier group wins: brachial before finger pressure.
+SIGNAL_KEYS = ("rri", "hr", "sbp", "dbp", "map", "sv")
+
+
+def _pressure(words: str) -> str:
+    return f"(beat|a?bp|rr)?({words})(a?bp|(blood|arterial)?pressure)?"
+
+
+# Names as `squash` leaves them. Where a table has several for one signal, the earlier pattern wins: brachial
+# pressure before the finger's, the ECG's interval before the pulse's.
 _NAMES = {
-    "time": ("time|zeit|beattime", "t|timestamp|clock|clocktime|elapsed|elapsedtime|seconds|uhrzeit"),
-    "rri": ("rri?|rrint|rrintervall?s?|nn", "ibi|pulseinterval|interval"),
-    "hr": ("(beat)?hr|heartrate|hf|herzfrequenz", "pulse|pulserate|puls|hrap"),
-    "sbp": ("resys", "sbp|sap|(beat|bp)?sys(bp)?|systolic(bp|(blood)?pressure)?|systolisch", "fisys"),
-    "dbp": ("redia", "dbp|dap|(beat|bp)?dia(bp)?|diastolic(bp|(blood)?pressure)?|diastolisch", "fidia"),
-    "map": ("remap", "map|mbp|beatmean|mean(bp|(arterial)?pressure)", "fimap|mean"),
+    "time": ("time|zeit|beattime", "t|timestamp|datetime|clock(time)?|elapsed(time)?|reltime|sec(ond)?s|uhrzeit"),
+    "rri": ("rri?|rrint|rrintervall?s?|nni?|nnintervals?", "ibi|(pulse|interbeat)?interval|heartperiod"),
+    "hr": ("(beat)?hr|heartrate|herzfrequenz|hrecg", "pulse|pulserate|puls|hrap|hf|bpm"),
+    "sbp": ("resys", "sbp|sap|" + _pressure("sys|syst|systolic|systolisch"), "fisys"),
+    "dbp": ("redia", "dbp|dap|" + _pressure("dia|dias|diast|diastolic|diastolisch"), "fidia"),
+    "map": ("remap", "map|mbp|(beat|a?bp)mean|mean(bp|(arterial|blood)?pressure)|mitteldruck", "fimap|mean"),
     "sv": ("sv|strokevolume|schlagvolumen",),
-    "co": ("co|hzv|cardiacoutput",),
-    "tpr": ("tpr|svr|(total)?peripheralresistance(medicalunit|cgs)?",),
-    "marker": ("markers?|events?", "labels?|comments?|notes?|annotations?"),
+    "co": ("co|hzv|cardiacoutput|herzzeitvolumen",),
+    "tpr": ("tpr|(total)?peripheralresistance(cgs)?", "svr|(total)?peripheralresistancemedicalunit"),
+    "marker": ("markers?|events?|ereignis", "labels?|annotations?|phase", "comments?|notes?|kommentar|bemerkung"),
+    # Flags, 0 or 1: two of a Finapres NOVA, and one of the monitor's own output.
     "calibrating": ("physiocalactive",),
     "no_beat": ("nobeatdetected",),
+    "sv_relative": ("svrelative",),
 }
+KEYS = tuple(_NAMES)
+FLAG_KEYS = ("calibrating", "no_beat", "sv_relative")
+
+# Each unit's factor to the monitor's own, which comes first.
+_SECONDS = ("s", "sec", "secs", "second", "seconds", "sek")
+_MILLISECONDS = ("ms", "msec", "millisecond", "milliseconds")
+_CLOCK_TIMES = ("hhmmss", "hhmmssfff", "hhmmsssss", "hhmmssms", "hmmss", "hms", "mmss")
 _PRESSURE = {"mmhg": 1.0, "kpa": 7.50062}
-_UNITS = {
-    "time": {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "min": 60.0, "hhmmss": 1.0, "hhmmssfff": 1.0},
-    "rri": {"ms": 1.0, "msec": 1.0, "s": 1e3, "sec": 1e3, "seconds": 1e3},
-    "hr": {"bpm": 1.0, "1min": 1.0, "min": 1.0},
-    **dict.fromkeys(("sbp", "dbp", "map"), _PRESSURE),
-    "sv": {"ml": 1.0, "l": 1e3},
-    "co": {"lmin": 1.0, "lpm": 1.0},
-    "tpr": {"dynscm5": 1.0, "dynescm5": 1.0, "mmhgsml": 1333.22, "mu": 1333.22, "mmhgminl": 80.0},
+_UNITS: dict[str, dict[str, float]] = {
+    "time": dict.fromkeys(_SECONDS + _CLOCK_TIMES, 1.0)
+    | dict.fromkeys(_MILLISECONDS, 1e-3)
+    | {"min": 60.0, "minutes": 60.0, "h": 3600.0, "days": 86_400.0},
+    "rri": dict.fromkeys(_MILLISECONDS, 1.0) | dict.fromkeys(_SECONDS, 1e3),
+    "hr": dict.fromkeys(("bpm", "1min", "min", "min1", "bmin", "beatsmin", "beatsperminute"), 1.0),
+    "sbp": _PRESSURE,
+    "dbp": _PRESSURE,
+    "map": _PRESSURE,
+    "sv": {"ml": 1.0, "mlbeat": 1.0, "l": 1e3},
+    "co": {"lmin": 1.0, "lpm": 1.0, "mlmin": 1e-3},
+    "tpr": dict.fromkeys(("dynscm5", "dynescm5", "dynesscm5", "dynseccm5", "dyneseccm5"), 1.0)
+    | {"mmhgsml": 1333.22, "mu": 1333.22, "mmhgminl": 80.0},
 }
-SIGNAL_KEYS = ("rri", "hr", "sbp", "dbp", "map", "sv")
-_MISSING = {"", "nan", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "--", "–", "—", "."}
-_CLOCK = re.compile(r"(?:[\d./-]{8,10}[ T])?(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)(?: ?([AP])M|Z)?")
+
+# Where the median of a column lies, in each unit that it might have. The ranges do not overlap, so size tells them
+# apart. For time, it is the step from row to row.
+_USUAL_SIZES = {
+    "time": {"s": (0.1, 100.0), "ms": (100.0, 1e5)},
+    "rri": {"s": (0.15, 5.0), "ms": (150.0, 120_000.0)},
+    "tpr": {"mmhgsml": (0.1, 4.0), "mmhgminl": (4.0, 100.0), "dynscm5": (100.0, 1e5)},
+}
+SIZED_KEYS = tuple(_USUAL_SIZES)
 
 
 @dataclass
 class Column:
+    key: str
     index: int
     name: str
     unit: str | None = None
+    rank: int = 0  # of its name among those of its signal; 0 is the best
 
-    def factor(self, key: str) -> float:
-        return _UNITS[key][self.unit] if self.unit and key in _UNITS else 1.0
+    @property
+    def factor(self) -> float:
+        return _UNITS[self.key][self.unit] if self.unit and self.key in _UNITS else 1.0
+
+    def __str__(self) -> str:
+        return self.name + (f", read as {self.unit}" if self.unit else "")
 
 
-def find_columns(header: Sequence[str], options: ReadOptions) -> dict[str, Column]:
-    """The columns that a header row names, or nothing if it is not a header."""
-    names = [cell.strip() for cell in header]
+Columns = dict[str, Column]
+
+
+def candidates(names: Sequence[str], options: ReadOptions) -> dict[str, list[Column]]:
+    """For each key, the columns that might hold it, best first. Empty if the names are no header."""
     if unknown := (options.columns.keys() - _NAMES.keys()) | (options.units.keys() - _UNITS.keys()):
         raise InputError(f"no signal is called {min(unknown)!r}; there are {', '.join(_UNITS)} and marker")
-    if len(names) > 1000 or any(is_number(name) for name in names):
-        return {}
     chosen = {key: _index(wanted, names) for key, wanted in options.columns.items()}
-    columns = {key: Column(i, names[i], _split(names[i], key)[1]) for key, i in chosen.items() if i is not None}
-    rivals = {}
-    for key, groups in _NAMES.items():
-        if key in options.columns:
+    found = {key: [_column(key, index, names[index])] for key, index in chosen.items() if index is not None}
+    for key, patterns in _NAMES.items():
+        if key in chosen:
             continue
-        parts = {i: _split(name, key) for i, name in enumerate(names) if i not in chosen.values()}
-        for group in groups:
-            if found := [i for i, (stem, _) in parts.items() if re.fullmatch(group, stem)]:
-                columns[key] = Column(found[0], names[found[0]], parts[found[0]][1])
-                if len(found) > 1 and key != "tpr":  # devices give resistance twice, in two units
-                    rivals[key] = found
-                break
-    if not columns.keys() & {*SIGNAL_KEYS}:
-        return {}
-    for key, (first, second, *_) in rivals.items():
-        raise InputError(f"columns {first + 1} and {second + 1} could both be {key}; use --column {key}={first + 1}")
+        stems = {index: _split(name, key)[0] for index, name in enumerate(names) if index not in chosen.values()}
+        for rank, pattern in enumerate(patterns):
+            for index in (index for index, stem in stems.items() if re.fullmatch(pattern, stem)):
+                found.setdefault(key, []).append(_column(key, index, names[index], rank))
+    return found
+
+
+def find_columns(
+    names: Sequence[str], options: ReadOptions, is_filled: Callable[[Column], bool] = lambda _: True
+) -> Columns:
+    """One column for each key that a header names. One that is empty gives way to the next best."""
+    found = candidates(names, options)
     for key, wanted in options.columns.items():
-        if chosen[key] is None and wanted != "none":
-            raise InputError(f"--column {key}={wanted} is not among the columns: {', '.join(names)}")
+        if key not in found and wanted.lower() != "none":
+            raise InputError(f"--column {key}={wanted} is not among the columns: {', '.join(filter(None, names))}")
+    if "rri" in found and "hr" in found:  # the rate only stands in for a missing interval
+        use_rate = ("hr" in options.columns and "rri" not in options.columns) or not any(map(is_filled, found["rri"]))
+        del found["rri" if use_rate else "hr"]
+    columns = {}
+    for key, rivals in found.items():
+        best, *others = rivals if len(rivals) == 1 else list(filter(is_filled, rivals)) or rivals[:1]
+        if others and others[0].rank == best.rank and key != "tpr":  # devices give resistance twice, in two units
+            first, second = best.index + 1, others[0].index + 1
+            raise InputError(f"columns {first} and {second} could both be {key}; use --column {key}={first}")
+        columns[key] = best
     return columns
 
 
-def settle_units(columns: dict[str, Column], options: ReadOptions) -> None:
-    for key, column in columns.items():
-        column.unit = squash(options.units[key]) if key in options.units else column.unit
-        if key in _UNITS and column.unit and column.unit not in _UNITS[key]:
-            raise InputError(
-                f"{column.name!r} has the unknown unit {column.unit!r}; "
-                f"use --unit {key}={next(iter(_UNITS[key]))}, or --column {key}=none"
-            )
-
-
-def take_unit_row(cells: Sequence[str], columns: dict[str, Column]) -> bool:
+def take_unit_row(cells: Sequence[str], columns: Columns) -> bool:
     """If the row under the header holds units, note them."""
     units = {key: squash(cells[c.index]) for key, c in columns.items() if key in _UNITS and c.index < len(cells)}
-    if any(map(is_number, cells)) or not any(unit in _UNITS[key] for key, unit in units.items()):
+    if any(is_value(units[key]) for key in units) or not any(unit in _UNITS[key] for key, unit in units.items()):
         return False
     for key, unit in units.items():
         columns[key].unit = unit or columns[key].unit
     return True
 
 
-def squash(text: str) -> str:
-    return re.sub(r"[\W_]", "", text.lower())
+def settle_units(columns: Columns, flags: Mapping[str, str]) -> None:
+    """Let the user's `--unit` flags overrule the file, and refuse a unit that is not known."""
+    for key, column in columns.items():
+        if key in flags:
+            column.unit = squash(flags[key])
+        if key in _UNITS and column.unit and column.unit not in _UNITS[key]:
+            raise InputError(f"{column.name!r} has the unknown unit {column.unit!r}; {_remedy(key)}")
 
 
-def is_number(cell: str) -> bool:
-    return re.fullmatch(r"\s*[-+]?[\d.,:]*\d\s*", cell[:40]) is not None
+def unit_by_size(key: str, size: float) -> str | None:
+    return next((unit for unit, (least, most) in _USUAL_SIZES[key].items() if least <= size < most), None)
 
 
-def number(cell: str, decimal: str = ".") -> float:
-    """A cell's value, NaN if it is missing. The other mark may only group thousands."""
-    text = cell.strip()
-    if decimal == "." and text.replace(".", "", 1).isdecimal() and len(text) < 16:
-        return float(text)
-    if text.lower() in _MISSING:
-        return nan
-    other = "," if decimal == "." else "."
-    text = text.replace("−", "-")
-    if re.fullmatch(rf"-?[1-9]\d{{0,2}}([{other} '\xa0\u202f]\d{{3}})+([{decimal}]\d*)?", text):
-        text = re.sub(f"[{other} '\xa0\u202f]", "", text)
-    try:
-        value = nan if other in text or "_" in text else float(text.replace(",", "."))
-    except ValueError:
-        value = nan
-    if not isfinite(value):
-        raise InputError(f"{cell.strip()[:20]!r} is not a number with {decimal!r} as its decimal mark")
-    return value
+def check_size(column: Column, sizes: Sequence[float]) -> None:
+    """Give a column with no unit the one that its values imply, and refuse values that contradict its unit."""
+    if not sizes:
+        return
+    key, size = column.key, median(sizes)
+    implied = unit_by_size(key, size)
+    what = f"{column.name!r} {'advances by' if key == 'time' else 'holds values of'} about {size:g}"
+    if not column.unit:
+        if not implied:
+            raise InputError(f"{what}, which fits no usual unit; {_remedy(key)}")
+        column.unit = implied
+    elif implied and unit_by_size(key, size * column.factor / _UNITS[key][implied]) != implied:
+        if key == "tpr":  # BeatScope's "Medical Unit" is labelled mmHg·min/l, but is in mmHg·s/ml
+            column.unit = implied
+        elif key == "rri" or implied == "s":  # rows that are minutes apart are odd, but no contradiction
+            raise InputError(f"{what}, which cannot be {column.unit}; use --unit {key}={implied}")
 
 
-def clock_s(cell: str) -> float:
-    if not (found := _CLOCK.fullmatch(cell.strip()[:40])):
-        raise InputError(f"{cell.strip()[:30]!r} is not a time")
-    hours = int(found[1] or 0)
-    if found[4]:
-        hours = hours % 12 + 12 * (found[4] == "P")
-    return hours * 3600 + int(found[2]) * 60 + float(found[3].replace(",", "."))
+def _remedy(key: str) -> str:
+    first_spellings = {factor: unit for unit, factor in reversed(_UNITS[key].items())}
+    units = [unit for unit in _UNITS[key] if unit in first_spellings.values()]
+    return f"use --unit {key}={'|'.join(units)}, or --column {key}=none"
 
 
-def _index(wanted: str, names: list[str]) -> int | None:
+def _index(wanted: str, names: Sequence[str]) -> int | None:
+    """Where the column is that `--column` asks for: by its number, its whole name, or its name without the unit."""
     if wanted.isdecimal():
         return int(wanted) - 1 if 0 < int(wanted) <= len(names) else None
-    stems = ({squash(name), _split(name, "marker")[0]} for name in names)
-    return next((i for i, spellings in enumerate(stems) if squash(wanted) in spellings), None)
+    for spellings in ([squash(name) for name in names], [_split(name, "marker")[0] for name in names]):
+        if squash(wanted) in spellings:
+            return spellings.index(squash(wanted))
+    return None
+
+
+def _column(key: str, index: int, name: str, rank: int = 0) -> Column:
+    return Column(key, index, " ".join(name.split()), _split(name, key)[1] if key in _UNITS else None, rank)
 
 
 def _split(name: str, key: str) -> tuple[str, str | None]:
-    """A column's bare name, and its unit if it gives one."""
-    if found := re.match(r"([^(\[]*)[(\[](.*)[)\]]", name[:200]):
-        return squash(found[1]), squash(found[2]) or None
-    words = re.split(r"[\W_]+", name[:200].lower())
+    """A column's bare name, and its unit if it gives one: `RR (ms)`, `RR [ms]`, `rr_ms`, `RR in ms`, `rrMs`."""
+    name = name[:100]
+    if bracketed := re.match(r"([^(\[]*)[(\[](.*)[)\]]", name, re.DOTALL):
+        return squash(bracketed[1]), squash(bracketed[2]) or None
+    words = re.split(r"[\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])| in ", " ", name).lower())
     for cut in range(1, len(words)):
-        if (unit := "".join(words[cut:])) in _UNITS.get(key, ()):
-            return "".join(words[:cut]), unit
-    return "".join(words), None
+        if (unit := squash("".join(words[cut:]))) in _UNITS.get(key, ()):
+            return squash("".join(words[:cut])), unit
+    return squash(name), None

@@ -1,54 +1,41 @@
-"""A beat table or a Task Force Monitor text export that another program is still writing."""
+"""An export that another program is still writing."""
 
 import codecs
-import os
 import time
+from collections import deque
 from pathlib import Path
 
-from drivers.errors import InputError, file_error
-from drivers.events import Event, Fault
-from drivers.files import finapres, tfm
-from drivers.files.rows import TableLines
-from drivers.files.text import encoding_of
+from drivers.errors import InputError, naming_file
+from drivers.events import Beat, Event, Fault
+from drivers.files import tfm_matlab
+from drivers.files.columns import find_columns, settle_units
+from drivers.files.formats import format_of
+from drivers.files.header import MOST_TITLE_LINES, as_header
+from drivers.files.text import GZIP, OR_CP1252, encoding_of
+from drivers.files.workbook import is_workbook
 from drivers.options import ReadOptions
-from drivers.source import Origin
-from drivers.stream import LineParser, LineStream
+from drivers.source import LineParser, Origin
+from drivers.stream import LineStream
 
 _POLL_S = 0.05
 _CHUNK_BYTES = 65_536
-
-
-class _EitherLayout:
-    """Takes the layout from the header, once that has been written."""
-
-    def __init__(self, options: ReadOptions) -> None:
-        self._options = options
-        self._parser: LineParser = TableLines(options)
-        self._refused = False
-
-    def parse(self, line: str) -> list[Event]:
-        self._refused |= _needs_whole_file(line)
-        if self._refused:
-            raise InputError("is in a format that cannot be followed")
-        if tfm.is_text_export(line + ";"):
-            self._parser = tfm.TfmLines(self._options)
-        return self._parser.parse(line)
-
-
-def _needs_whole_file(text: str) -> bool:
-    return finapres.is_beatscope(text) or finapres.is_nova(text) or text.startswith(("MATLAB", "PK\x03", "\x1f"))
+_TAIL_BYTES = 256  # read again each time, to see that the file is still the same
+_MARK_BYTES = 4  # fewer cannot show the encoding
+_MOST_PREAMBLE_LINES = 20  # from here on, a line that gives nothing counts as a bad one
+_CANNOT_FOLLOW = "--follow takes plain text that grows row by row, which this is not"
 
 
 class FollowedFile:
     def __init__(self, path: Path, options: ReadOptions) -> None:
-        with path.open("rb") as file:
-            if _needs_whole_file(file.read(300).decode("latin-1")):
-                raise file_error(path, "--follow takes a plain beat table or a Task Force Monitor text export")
+        with naming_file(path), path.open("rb") as file:
+            _check_followable(file.read(_CHUNK_BYTES), options)
         self._path = path
         self._options = options
-        self._stream = LineStream(_EitherLayout(options), "is it a beat table with a header?")
+        self._parser = _AnyFormat(options)
+        self._stream = LineStream(self._parser, "is it a beat table with a header, or a device's text export?")
         self._decoder: codecs.IncrementalDecoder | None = None
         self._offset = 0
+        self._tail = b""
         self._lost = False
 
     @property
@@ -61,13 +48,7 @@ class FollowedFile:
 
     def read(self, timeout_s: float) -> list[Event]:
         try:
-            # Opened anew each time, because on Windows an open file cannot be replaced by its writer.
-            with self._path.open("rb") as file:
-                if os.fstat(file.fileno()).st_size < self._offset:  # begun again
-                    self._offset, self._decoder = 0, None
-                    self._stream.restart(mid_line=False)
-                file.seek(self._offset)
-                data = file.read(_CHUNK_BYTES)
+            data = self._new_bytes()
         except OSError as error:
             time.sleep(timeout_s)
             was_lost, self._lost = self._lost, True
@@ -75,13 +56,82 @@ class FollowedFile:
         if self._lost:
             self._lost = False
             return [Fault(0.0, "port_lost", False)]
-        if not data or (self._decoder is None and len(data) < 4):  # too short to show its encoding
+        if len(data) < (1 if self._decoder else _MARK_BYTES):
             time.sleep(min(timeout_s, _POLL_S))
             return []
-        if self._decoder is None:
-            self._decoder = codecs.getincrementaldecoder(self._options.encoding or encoding_of(data))("replace")
+        self._decoder = self._decoder or _decoder_for(data, self._options)
         self._offset += len(data)
+        self._tail = (self._tail + data)[-_TAIL_BYTES:]
         return self._stream.push(self._decoder.decode(data))
 
     def close(self) -> None:
         """Nothing is held open between reads."""
+
+    def _new_bytes(self) -> bytes:
+        # Opened anew each time, because on Windows an open file cannot be replaced by its writer.
+        with self._path.open("rb") as file:
+            file.seek(self._offset - len(self._tail))
+            if file.read(len(self._tail)) != self._tail:  # emptied, rewritten or replaced
+                self._offset, self._tail, self._decoder = 0, b"", None
+                self._stream.restart(mid_line=False)
+                self._parser.begin_again()
+                file.seek(0)
+            return file.read(_CHUNK_BYTES)
+
+
+def _decoder_for(start: bytes, options: ReadOptions) -> codecs.IncrementalDecoder:
+    return codecs.getincrementaldecoder(options.encoding or encoding_of(start))(OR_CP1252)
+
+
+def _check_followable(start: bytes, options: ReadOptions) -> None:
+    """Say at once what is wrong with the part that is there already. Later, trouble can only be an alarm."""
+    if tfm_matlab.matches(start) or is_workbook(start) or start.startswith((GZIP, b"SQLite")):
+        raise InputError(_CANNOT_FOLLOW)
+    *lines, _ = _decoder_for(start, options).decode(start).replace("\r", "\n").split("\n")
+    if format_of(lines, options).follow is None:
+        raise InputError(_CANNOT_FOLLOW)
+    if headers := [header for line in lines[:MOST_TITLE_LINES] if (header := as_header(line, options))]:
+        names = max(headers, key=lambda header: header.known).names
+        settle_units(find_columns(names, options), options.units)
+
+
+class _AnyFormat:
+    """Holds the first lines back until they show their format, by giving a beat in it."""
+
+    def __init__(self, options: ReadOptions) -> None:
+        self._options = options
+        self._top: deque[str] = deque(maxlen=MOST_TITLE_LINES)
+        self._parser: LineParser | None = None
+        self._given: set[int] = set()
+        self._given_before: set[int] = set()
+
+    def begin_again(self) -> None:
+        """Some programs write the whole file anew each time. What it held before must not become new beats."""
+        self._top.clear()
+        self._parser = None
+        self._given_before |= self._given
+        self._given = set()
+
+    def parse(self, line: str) -> list[Event]:
+        events = self._parser.parse(line) if self._parser else self._recognise(line)
+        prints = [hash(repr(event)) for event in events]  # as text, since NaN never equals itself
+        self._given.update(prints)
+        return [event for event, each in zip(events, prints, strict=True) if each not in self._given_before]
+
+    def _recognise(self, line: str) -> list[Event]:
+        self._top.append(line)
+        if (follow := format_of(list(self._top), self._options).follow) is None:
+            raise InputError(_CANNOT_FOLLOW)
+        parser = follow(self._options)
+        events: list[Event] = []
+        for earlier in self._top:
+            try:
+                events += parser.parse(earlier)
+            except InputError:
+                if earlier is line and len(self._top) > _MOST_PREAMBLE_LINES:
+                    raise
+        # One lone number could be a patient's, at the top of a preamble.
+        if len(self._top) < 2 or not any(isinstance(event, Beat) for event in events):
+            return []
+        self._parser = parser
+        return events

@@ -1,30 +1,57 @@
-"""Bare RR intervals: one a line, or a Polar `.hrm` file."""
+"""Bare RR intervals, one a line."""
 
 import re
+from itertools import pairwise
+from statistics import median
 
-from drivers.errors import InputError, LineError
-from drivers.files.recording import BeatRecording, OpenFile
-from drivers.files.table import parse_table
+from drivers.errors import InputError
+from drivers.files.columns import unit_by_size
+from drivers.files.header import MOST_TITLE_LINES, Header, as_header
+from drivers.files.lines import TableLines
+from drivers.files.recording import BeatRecording, TextFile
+from drivers.files.table import Table
+from drivers.options import NO_OPTIONS, ReadOptions
 
-
-def is_rr_text(text: str) -> bool:
-    lines = [line for line in text[:2000].split("\n") if line.strip() and not line.startswith("#")]
-    return bool(lines) and all(re.fullmatch(r'\s*"?\d+([.,]\d+)?"?\s*', line) for line in lines[:5])
-
-
-def read_rr_text(file: OpenFile, text: str, name: str = "RR text", first_line: int = 1) -> BeatRecording:
-    try:
-        return parse_table("RR\n" + text, file.options).recording(name)
-    except LineError as error:
-        raise LineError(error, error.line + first_line - 2) from error
-
-
-def is_polar(text: str) -> bool:
-    return "[Params]" in text[:200]
+_HEADER = Header(["RR"], ",", 1)
+_INTERVAL = re.compile(r'\s*"?(\d+(\.\d*)?|\d+,\d+|\.\d+)(e[-+]?\d+)?"?[\s,;]*|\s*NaN?\s*', re.IGNORECASE)
+_CONVINCING_LINES = 5
+_FEWEST_TIMES = 20  # intervals never rise so many times in a row, and to ten times their size
 
 
-def read_polar(file: OpenFile, text: str) -> BeatRecording:
-    head, found, body = text.partition("[HRData]")
-    if not found or not re.search(r"(?m)^\s*Interval\s*=\s*238\b", head):
-        raise InputError("is a Polar file without RR intervals, which need Interval=238 and [HRData]")
-    return read_rr_text(file, body.partition("[")[0], "Polar HRM", head.count("\n") + 1)
+def matches(head: str) -> bool:
+    """Lone numbers, under title lines at most, none of which names a column."""
+    lines = head.split("\n")
+    start = _first_interval(lines)
+    return start is not None and not any(as_header(line, NO_OPTIONS) for line in lines[:start])
+
+
+def read(file: TextFile) -> BeatRecording:
+    return read_from(file, _first_interval(file.lines[:MOST_TITLE_LINES]) or 0, "RR text")
+
+
+def read_from(file: TextFile, start: int, name: str) -> BeatRecording:
+    table = Table(file, layout=(_HEADER, start))
+    if "rri" in table.columns and "rri" not in file.options.units and _are_times(table.sample("rri")):
+        raise InputError("its numbers only rise, like the times of beats; it should hold the intervals between them")
+    return table.recording(name, table.rows())
+
+
+def follow(options: ReadOptions) -> TableLines:
+    return TableLines(options, header=_HEADER)
+
+
+def _first_interval(lines: list[str]) -> int | None:
+    filled = [index for index, line in enumerate(lines) if line.strip(" \t,;") and not line.startswith("#")]
+    lone = [bool(_INTERVAL.fullmatch(lines[index])) for index in filled]
+    if lone and all(lone[:2]):
+        return filled[0]
+    # Under titles it takes more, since a lone number there could be one of the patient's details.
+    runs = (index for at, index in enumerate(filled[:-1]) if all(lone[at : at + _CONVINCING_LINES]))
+    return next(runs, None)
+
+
+def _are_times(values: list[float]) -> bool:
+    steps = [later - earlier for earlier, later in pairwise(values)]
+    if len(values) < _FEWEST_TIMES or min(steps) <= 0 or values[-1] < 10 * values[0]:
+        return False
+    return unit_by_size("rri", median(steps)) is not None

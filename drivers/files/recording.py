@@ -1,24 +1,52 @@
-"""A beat file once it has been read."""
+"""A beat file as its reader is given it, and once it has been read."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Self
 
-from drivers.events import Event
-from drivers.files.columns import Column
+from drivers.errors import InputError
+from drivers.events import Event, Marker
+from drivers.files.columns import Columns
+from drivers.files.text import check_legible, decode, is_unicode
+from drivers.files.workbook import is_workbook, workbook_text
 from drivers.options import ReadOptions
 from drivers.source import Origin
 
-MAX_BEATS = 2_000_000  # a week at 198 a minute
+MAX_LINES = 2_000_000  # a week at 198 beats a minute
+Details = list[tuple[str, str]]
 
 
 @dataclass(frozen=True)
-class OpenFile:
-    """What each format's reader is given."""
+class TextFile:
+    """A text file, or a sheet as text."""
 
     path: Path
+    lines: list[str]
     options: ReadOptions
-    data: bytes
+    code_page_assumed: bool = False
+    sheet: str | None = None
+
+    @classmethod
+    def of(cls, path: Path, data: bytes, options: ReadOptions) -> Self:
+        if is_workbook(data):
+            sheet = workbook_text(data, options)
+            return cls(path, _lines(sheet.text), replace(options, decimal=sheet.decimal), sheet=sheet.name)
+        lines = _lines(decode(data, options.encoding))
+        return cls(path, lines, options, code_page_assumed=not options.encoding and not is_unicode(data))
+
+    def check_markers(self, texts: Iterable[str]) -> None:
+        """Refuse to pass on markers that were decoded wrongly. Garbled title lines do no harm."""
+        if self.code_page_assumed:
+            check_legible("\n".join(texts))
+
+
+def _lines(text: str) -> list[str]:
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"has more than the limit of {MAX_LINES:,} lines")
+    if not text or text.isspace():
+        raise InputError("is empty")
+    return text.split("\n")
 
 
 @dataclass
@@ -26,7 +54,7 @@ class BeatRecording:
     format: str
     content: list[Event]  # in the order of time
     origin: Origin = "replayed"
-    details: list[tuple[str, str]] = field(default_factory=list)
+    details: Details = field(default_factory=list)
 
     @property
     def span_s(self) -> tuple[float, float]:
@@ -35,12 +63,19 @@ class BeatRecording:
     def events(self) -> Iterator[Event]:
         return iter(self.content)
 
-    def describe(self) -> list[tuple[str, str]]:
+    def describe(self) -> Details:
         return [("format", self.format), *self.details]
 
 
-def describe_columns(columns: dict[str, Column]) -> list[tuple[str, str]]:
-    return [
-        (f"column {key}", column.name + (f", read as {column.unit}" if column.unit else ""))
-        for key, column in columns.items()
-    ]
+def in_order(events: Iterable[Event]) -> list[Event]:
+    """By time, with a marker before a beat of the same time."""
+    return sorted(events, key=lambda event: (event.time_s, not isinstance(event, Marker)))
+
+
+def describe_columns(columns: Columns) -> Details:
+    return [(f"column {key}", str(column)) for key, column in sorted(columns.items(), key=lambda item: item[1].index)]
+
+
+def describe_skipped(lines: list[int]) -> Details:
+    listed = ", ".join(map(str, lines[:20])) + (", …" if len(lines) > 20 else "")
+    return [("skipped rows", f"{len(lines)}, with no beat: line {listed}" if lines else "none")]

@@ -1,127 +1,152 @@
 """Rows of cells to beats and markers, one at a time, for files and live lines alike."""
 
-import csv
 import re
-from collections.abc import Sequence
-from math import inf, isnan, nan
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import isnan, nan
 
 from drivers.errors import InputError
 from drivers.events import Beat, Event, Marker
-from drivers.files.columns import Column, clock_s, find_columns, number, settle_units, take_unit_row
-from drivers.options import ReadOptions
+from drivers.files.cells import DAY_S, clock_s, is_missing, number
+from drivers.files.columns import Column, Columns, unit_by_size
+from drivers.markers import MARKER_SEPARATOR
 from drivers.signals import PRESSURES
 
-_DAY_S = 86_400
-_LONGEST_IN_SECONDS = 20  # an interval with no unit is in seconds below this, and in milliseconds above
-Values = dict[str, float]
+FROM_THE_CUFF = (*PRESSURES, "sv")  # stroke volume too is modelled from the finger's pressure wave
+NOMINAL_INTERVAL_MS = 1000.0  # spaces the beats of a table that has neither times nor intervals
+_EPOCH_S = 1e8  # a later time is a Unix time: no test lasts three years
+_JUST_AFTER_S = 0.001
+
+
+@dataclass(slots=True)
+class Row:
+    """A row in the monitor's units. `values` is keyed like the columns, and leaves out what is missing."""
+
+    time_s: float
+    values: dict[str, float]
+    markers: Sequence[str] = ()
+    is_beat: bool = True
+    doubtful: tuple[str, ...] = ()
+
+    def events(self) -> list[Event]:
+        events: list[Event] = [Marker(self.time_s, text) for text in self.markers]
+        if self.is_beat:
+            events.append(self._beat())
+        return events
+
+    def _beat(self) -> Beat:
+        get = self.values.get
+        flagged = ("rri", *FROM_THE_CUFF) if get("no_beat") else FROM_THE_CUFF if get("calibrating") else ()
+        return Beat(
+            self.time_s,
+            rri_ms=get("rri", nan),
+            sbp_mmhg=get("sbp", nan),
+            dbp_mmhg=get("dbp", nan),
+            map_mmhg=get("map", nan),
+            sv_ml=get("sv", nan),
+            co_l_min=get("co", nan),
+            tpr_dyn_s_cm5=get("tpr", nan),
+            sv_relative=bool(get("sv_relative")),
+            doubtful=flagged or self.doubtful,
+        )
+
+
+# What a device's reader does to each row in turn. It may hold a row back, to give it out with a later one.
+Mend = Callable[[Row], list[Row]]
+
+
+def unchanged(row: Row) -> list[Row]:
+    return [row]
 
 
 class RowReader:
-    def __init__(self, columns: dict[str, Column], options: ReadOptions, decimal: str | None = None) -> None:
-        settle_units(columns, options)
+    def __init__(self, columns: Columns, decimal: str | None) -> None:
+        """The columns' units must be settled. With no decimal mark, either is taken as one."""
         self.columns = columns
-        self._decimal = options.decimal or decimal
-        self._width = max(column.index for key, column in columns.items() if key != "marker") + 1
-        self._numeric = [(key, column) for key, column in columns.items() if key not in ("time", "marker")]
-        self._clock_start_s: float | None = None
-        self._last_s = -inf
+        self.width = 1 + max((column.index for key, column in columns.items() if key != "marker"), default=0)
+        self._decimal = decimal
+        self._numeric = [column for key, column in columns.items() if key not in ("time", "marker")]
+        self._origin_s: float | None = None  # the clock time from which the axis counts
+        self._last_s = self._last_beat_s = nan
+        self._last_interval_ms = NOMINAL_INTERVAL_MS
+        self._last_label = ""
 
-    def read(self, cells: Sequence[str]) -> tuple[Values, list[str]]:
-        """A row's values in the monitor's units, always with "time", and its markers."""
-        if len(cells) < self._width:
-            raise InputError(f"has {len(cells)} cells where {self._width} are needed; is it cut short?")
+    def read(self, cells: Sequence[str]) -> Row:
+        if len(cells) < self.width:
+            raise InputError(f"has {len(cells)} cells where {self.width} are needed; is it cut short?")
+        values = self._values(cells)
+        label = self._label(cells)
+        is_beat = bool(values) or not label
+        if (rate := values.pop("hr", nan)) > 0:
+            values["rri"] = 60_000 / rate
+        time_s = self._time_s(cells, values, is_beat)
+        self._last_s = time_s
+        if is_beat:
+            self._last_beat_s = time_s
+            # A column of phases repeats its label on every beat, and only a change is an event.
+            label, self._last_label = "" if label == self._last_label else label, label
+        return Row(time_s, values, label.split(MARKER_SEPARATOR) if label else (), is_beat)
+
+    def marker_row(self, text: str) -> Row:
+        """A marker with no time of its own, which lies between the row before and the next."""
+        return Row(self._after_last_s(), {}, [text], is_beat=False)
+
+    def _values(self, cells: Sequence[str]) -> dict[str, float]:
         values = {}
-        for key, column in self._numeric:
-            if not isnan(value := self._number(cells[column.index])):
-                if key == "rri" and not column.unit and value > 0:
-                    column.unit = "s" if value < _LONGEST_IN_SECONDS else "ms"
-                values[key] = value if (factor := column.factor(key)) == 1 else round(value * factor, 6)
-        if "rri" not in self.columns and "hr" in values:
-            values["rri"] = 60_000 / values["hr"] if values["hr"] > 0 else 0.0
-        marker = self.columns.get("marker")
-        text = cells[marker.index].strip() if marker and marker.index < len(cells) else ""
-        values["time"] = self._last_s = self._time_s(cells, values)
-        return values, re.sub(r"^'(?=\s*[-+=@])", "", text).split(" | ") if text else []
+        for column in self._numeric:
+            if isnan(value := self._number(cells, column)):
+                continue
+            if column.key == "rri" and not column.unit:  # live, where there are no later rows to look at
+                column.unit = unit_by_size("rri", value)
+            factor = column.factor
+            values[column.key] = value if factor == 1 else round(value * factor, 6)
+        return values
 
-    def _number(self, cell: str) -> float:
-        return number(cell, self._decimal or ("," if "," in cell else "."))
+    def _number(self, cells: Sequence[str], column: Column) -> float:
+        try:
+            return number(cells[column.index], self._decimal)
+        except InputError as error:
+            raise InputError(f"under {column.name!r}, {error}") from error
 
-    def _time_s(self, cells: Sequence[str], values: Values) -> float:
+    def _label(self, cells: Sequence[str]) -> str:
+        column = self.columns.get("marker")
+        text = cells[column.index].strip() if column and column.index < len(cells) else ""
+        if not text or is_missing(text) or text in ("0", "0.0"):  # a column of event codes has 0 for none
+            return ""
+        # The monitor's own tables put an apostrophe before text that a spreadsheet would take for a formula.
+        return unicodedata.normalize("NFC", re.sub(r"^'(?=\s*[-+=@])", "", text))
+
+    def _time_s(self, cells: Sequence[str], values: dict[str, float], is_beat: bool) -> float:
         column = self.columns.get("time")
-        cell = cells[column.index] if column else ""
-        if ":" in cell:
-            time_s = clock_s(cell)
-            if self._clock_start_s is None:
-                self._clock_start_s = time_s
-            if time_s - self._clock_start_s < self._last_s - _DAY_S / 2:  # past midnight
-                self._clock_start_s -= _DAY_S
-            return round(time_s - self._clock_start_s, 6)
-        if column and not isnan(time_s := self._number(cell)):
-            return time_s if column.factor("time") == 1 else round(time_s * column.factor("time"), 6)
-        if column and self._last_s == -inf:
+        if column and not isnan(time_s := self._stated_s(cells, column)):
+            return time_s
+        if not is_beat:
+            return self._after_last_s()
+        if values.get("rri", 0) > 0:
+            self._last_interval_ms = values["rri"]
+        elif column:
+            raise InputError("has neither a time nor an interval")
+        if column and isnan(self._last_beat_s):
             raise InputError("has no time, and there is no earlier row to count from")
-        if values and "rri" not in values:
-            raise InputError("has neither a time nor an interval; name the time with --column time=NAME")
-        return round((0.0 if self._last_s == -inf else self._last_s) + max(values.get("rri", 0), 0) / 1000, 6)
+        return round((0.0 if isnan(self._last_beat_s) else self._last_beat_s) + self._last_interval_ms / 1000, 6)
 
+    def _after_last_s(self) -> float:
+        return 0.0 if isnan(self._last_s) else round(self._last_s + _JUST_AFTER_S, 6)
 
-def events_of(values: Values, markers: Sequence[str] = ()) -> list[Event]:
-    events: list[Event] = [Marker(values["time"], text) for text in markers]
-    if len(values) > 1 or not markers:
-        get = values.get
-        doubtful = ("rri", *PRESSURES, "sv") if get("no_beat") else (*PRESSURES, "sv") if get("calibrating") else ()
-        rri, sbp, dbp, mean, sv, co, tpr = [get(key, nan) for key in ("rri", "sbp", "dbp", "map", "sv", "co", "tpr")]
-        events.append(Beat(values["time"], rri, sbp, dbp, mean, sv, co, tpr, doubtful=doubtful))
-    return events
+    def _stated_s(self, cells: Sequence[str], column: Column) -> float:
+        """The row's own time. Clock times and Unix times are counted from the first."""
+        if colons := cells[column.index].count(":"):
+            # A spreadsheet shows a time with a fraction as mm:ss.0, and that starts again every hour.
+            return self._counted_s(clock_s(cells[column.index]), DAY_S if colons > 1 else 3600)
+        time_s = self._number(cells, column) * column.factor
+        if time_s > _EPOCH_S and (isnan(self._last_s) or self._origin_s is not None):
+            return self._counted_s(time_s, nan)
+        return time_s if column.factor == 1 else round(time_s, 6)
 
-
-def split_cells(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        return re.sub(r"\s+(?=[(\[])", "", line).split() if '"' not in line else _quoted(line.strip(), " ")
-    return line.split(separator) if '"' not in line else _quoted(line, separator)
-
-
-def _quoted(line: str, separator: str) -> list[str]:
-    try:
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    except csv.Error as error:
-        raise InputError(f"cannot be split into cells ({error})") from error
-
-
-def find_header(line: str, options: ReadOptions) -> tuple[dict[str, Column], str]:
-    """The columns that a line names, and the separator that finds the most of them."""
-    separators = [separator for separator in ",;\t|" if separator in line] or [",", " "]
-    found = [(find_columns(split_cells(line, separator), options), separator) for separator in separators]
-    # Any sentence splits at spaces, so there one known word is not enough.
-    found = [(columns if separator != " " or len(columns) > 1 else {}, separator) for columns, separator in found]
-    return max(found, key=lambda candidate: len(candidate[0]))
-
-
-class TableLines:
-    """A beat table line by line. Its header must come first, and may come again."""
-
-    def __init__(self, options: ReadOptions) -> None:
-        self._options = options
-        self._reader: RowReader | None = None
-        self._header = self._separator = ""
-        self._width = 0
-
-    def parse(self, line: str) -> list[Event]:
-        if line == self._header:
-            return []
-        if not re.match(r'\s*"?[-\d]', line):
-            columns, separator = find_header(line, self._options)
-            if columns:
-                self._header, self._separator = line, separator
-                self._reader = RowReader(columns, self._options)
-                self._width = len(split_cells(line, separator))
-                return []
-        if self._reader is None:
-            raise InputError("comes before the table's header")
-        cells = [line] if self._width == 1 else split_cells(line, self._separator)
-        if any(cell.strip() for cell in cells[self._width :]):
-            raise InputError("has more cells than the header")
-        if not re.search(r"\d", line) and take_unit_row(cells, self._reader.columns):
-            settle_units(self._reader.columns, self._options)
-            return []
-        return events_of(*self._reader.read(cells))
+    def _counted_s(self, time_s: float, period_s: float) -> float:
+        if self._origin_s is None:
+            self._origin_s = time_s
+        if time_s - self._origin_s < self._last_s - period_s / 2:  # past midnight
+            self._origin_s -= period_s
+        return round(time_s - self._origin_s, 6)

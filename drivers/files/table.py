@@ -1,174 +1,188 @@
-"""Anybody's table, as text or as a workbook."""
+"""Anybody's table, read as a whole: the rows settle what the header leaves open."""
 
-import csv
-import io
 import re
-import zipfile
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
-from statistics import median
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import islice, pairwise
 
-from drivers.errors import InputError, LineError, require
-from drivers.files.columns import Column, find_columns, is_number, number, take_unit_row
-from drivers.files.recording import MAX_BEATS, BeatRecording, OpenFile, describe_columns
-from drivers.files.rows import RowReader, Values, events_of, find_header, split_cells
-from drivers.files.text import MAX_BYTES, MAX_LINE, too_large
-from drivers.options import ReadOptions
+from drivers.errors import InputError, LineError
+from drivers.files.cells import decimal_mark, is_missing, is_value, number, records, squash
+from drivers.files.columns import (
+    SIGNAL_KEYS,
+    SIZED_KEYS,
+    Column,
+    check_size,
+    find_columns,
+    settle_units,
+    take_unit_row,
+)
+from drivers.files.header import Header, as_header, find_header
+from drivers.files.recording import BeatRecording, Details, TextFile, describe_columns, describe_skipped, in_order
+from drivers.files.rows import Mend, Row, RowReader, unchanged
+from drivers.markers import marker_kind
+from drivers.source import Origin, announced_origin
 
-_TITLE_LINES = 100
-_NO_HEADER = "no column of beats was found (such as rri_ms, RR, HR or SBP); name one with --column rri=NAME"
-Rows = list[tuple[int, Sequence[str]]]
+_SAMPLE_ROWS = 200  # enough for a median that artefacts do not move
+_SUMMARY = re.compile(r"(mean|average|avg|median|sd|std|stdev|min|minimum|max|maximum|total|sum|mittelwert)\W*", re.I)
 
 
-@dataclass
+def read_table(file: TextFile, name: str = "beat table", mend: Mend = unchanged) -> BeatRecording:
+    table = Table(file)
+    return table.recording(name, (mended for row in table.rows() for mended in mend(row)))
+
+
 class Table:
-    """A table's rows in the monitor's units. A device's reader may mend them before they become beats."""
+    def __init__(
+        self, file: TextFile, needs: Collection[str] = SIGNAL_KEYS, layout: tuple[Header, int] | None = None
+    ) -> None:
+        """`layout` is a header and the index of the first line of data, for a file that has no header of its own."""
+        self._file = file
+        self._options = options = file.options
+        self._header, self._start = layout or find_header(file.lines, options, needs)
+        self._titles = file.lines[: self._start]
+        self._skipped: list[int] = []
+        self.columns = find_columns(self._header.names, options, self._is_filled)
+        self._check_time_axis()
+        for line, cells in islice(self._cells(), 1):
+            if take_unit_row(cells, self.columns):
+                self._start = line
+        settle_units(self.columns, options.units)
+        self._decimal = options.decimal or decimal_mark(self._numeric_cells())
+        for key in self.columns.keys() & SIZED_KEYS - options.units.keys():
+            check_size(self.columns[key], self.sample(key))
 
-    columns: dict[str, Column]
-    rows: list[tuple[Values, list[str]]]
-    skipped: list[int]
-    simulated: bool = False
-
-    def recording(self, name: str) -> BeatRecording:
-        skipped = [("skipped rows", " ".join(map(str, self.skipped[:50])))] if self.skipped else []
-        return BeatRecording(
-            name,
-            [event for row in self.rows for event in events_of(*row)],
-            "simulated" if self.simulated else "replayed",
-            describe_columns(self.columns) + skipped,
-        )
-
-
-def read_table(file: OpenFile, text: str) -> BeatRecording:
-    return parse_table(text, file.options).recording("beat table")
-
-
-def parse_table(text: str, options: ReadOptions) -> Table:
-    lines = text.split("\n")
-    headers = [find_header(line[:MAX_LINE], options) for line in _until_data(lines)]
-    # A title can hold a signal's name too; the line that names the most columns is the header.
-    start = max(range(len(headers)), key=lambda i: len(headers[i][0]), default=0)
-    if not headers or not headers[start][0]:
-        raise InputError(_NO_HEADER)
-    columns, separator = headers[start]
-    header = split_cells(lines[start], separator)
-    body = lines[start + 1 :]
-    rows: Rows
-    if separator == " " or len(header) == 1:
-        cut = (split_cells(line, " ") if separator == " " else [line.strip('" ')] for line in body)
-        rows = list(enumerate(cut, start + 2))
-    else:
-        reader = csv.reader((f"{line}\n" for line in body), delimiter=separator, skipinitialspace=True, strict=True)
-        try:
-            rows = [(start + 1 + reader.line_num, cells) for cells in reader]
-        except csv.Error as error:
-            raise LineError(f"cannot be split into cells ({error})", start + 1 + reader.line_num) from error
-    table = _interpret(header, columns, rows, options)
-    table.simulated |= any(line.lower().startswith("# simulated") for line in lines[:_TITLE_LINES])
-    return table
-
-
-def _until_data(lines: list[str]) -> list[str]:
-    numeric = [bool(re.match(r'\s*"?\d', line)) for line in lines[:_TITLE_LINES]]
-    return lines[: next((i for i in range(len(numeric)) if sum(numeric[i : i + 5]) == 5), _TITLE_LINES)]
-
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-
-
-def read_workbook(file: OpenFile) -> BeatRecording:
-    calamine = require("python_calamine", "tables")
-    try:
-        if file.data.startswith(b"PK"):
-            with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-                if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
-                    raise too_large()
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(file.data))
-        names = [name for name in book.sheet_names if file.options.sheet in (None, name)]
-        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
-    except (InputError, KeyboardInterrupt):
-        raise
-    except BaseException as error:  # the library's Rust core reports some damage as a panic
-        raise InputError(f"is not a readable workbook ({error})") from error
-    if not sheets:
-        raise InputError(f"has no such sheet; there are {', '.join(book.sheet_names)}")
-    tables = {}
-    for name, sheet in sheets.items():
-        rows: Rows = [(line, [str(cell) for cell in row]) for line, row in enumerate(sheet, 1)]
-        headers = [find_columns(cells, file.options) for _, cells in rows[:_TITLE_LINES]]
-        if any(headers):
-            start = max(range(len(headers)), key=lambda i: len(headers[i]))
-            tables[name] = (rows[start][1], headers[start], rows[start + 1 :])
-    if len(tables) != 1:
-        raise InputError(f"has beats in the sheets {', '.join(tables)}; choose with --sheet" if tables else _NO_HEADER)
-    return _interpret(*tables.popitem()[1], file.options).recording("workbook")
-
-
-def _interpret(header: Sequence[str], columns: dict[str, Column], rows: Rows, options: ReadOptions) -> Table:
-    if len(rows) > MAX_BEATS:
-        raise InputError(f"has more than the limit of {MAX_BEATS:,} rows")
-    rows = [(line, cells) for line, cells in rows if "".join(cells).strip()]
-    if rows and take_unit_row(rows[0][1], columns):
-        del rows[0]
-    # Comments, footers and repeated headers hold no number at all.
-    marker = columns["marker"].index if "marker" in columns else len(header)
-    skipped = {
-        line
-        for line, cells in rows
-        if cells[0].startswith("# ")
-        or (not any(map(_has_value, cells)) and (cells == header or not "".join(cells[marker : marker + 1]).strip()))
-    }
-    rows = [row for row in rows if row[0] not in skipped]
-    decimal = options.decimal or _decimal_mark(columns, rows)
-    _guess_time_units(columns, rows, decimal)
-    reader = RowReader(columns, options, decimal)
-    table = Table(columns, [], sorted(skipped))
-    for line, cells in rows:
-        try:
-            if "".join(cells[len(header) :]).strip():
-                raise InputError(f"has {len(cells)} cells, but the header has {len(header)}")
-            values, markers = reader.read(cells)
-            if table.rows and values["time"] < table.rows[-1][0]["time"]:
-                raise InputError("its time is earlier than that of the row before")
-        except InputError as error:
-            raise LineError(error, line) from error
-        table.rows.append((values, markers))
-    table.simulated = bool(rows) and ("origin", "simulated") in zip(header, rows[0][1], strict=False)
-    return table
-
-
-def _has_value(cell: str) -> bool:
-    return is_number(cell) or bool(re.fullmatch(r"\s*[-+−]?\d[-+\d.,:eETZ/ ]*([AP]M)?", cell[:40]))
-
-
-def _cells(column: Column, rows: Rows) -> list[str]:
-    return [cell for _, cells in rows if column.index < len(cells) and (cell := cells[column.index].strip())]
-
-
-def _decimal_mark(columns: dict[str, Column], rows: Rows) -> str:
-    """A mark that is not followed by exactly three digits, or that follows a lone 0, must be the decimal one."""
-    texts = {key: "\n".join(_cells(column, rows)) for key, column in columns.items() if key != "marker"}
-    numbers = "\n".join(text for text in texts.values() if ":" not in text)
-    for mark in ".,":
-        if re.search(rf"(?m)[{mark}](\d\d?|\d{{4,}})$|(^0|\d{{4}}|[.,]\d{{3}})[{mark}]\d+$", numbers):
-            return mark
-    intervals = texts.get("rri", "")
-    if (grouped := re.search(r"\d+[.,]\d{3}", intervals)) and re.search(r"(?m)^\d{3}$", intervals):
-        raise InputError(f"{grouped[0]!r} could be a fraction or thousands; use --decimal . or --decimal ,")
-    return "," if "," in numbers else "."
-
-
-def _guess_time_units(columns: dict[str, Column], rows: Rows, decimal: str) -> None:
-    """Beats are about a second apart, so seconds and milliseconds cannot be confused."""
-    for key in ("time", "rri"):
-        if (column := columns.get(key)) and not column.unit:
+    def rows(self) -> Iterator[Row]:
+        reader = RowReader(self.columns, self._decimal)
+        last_beat_s = None
+        unexplained = None  # a line of words and digits, which is a footer only if no beat follows it
+        check_last_line(self._file.lines, self._header.separator)
+        for line, cells in self._cells():
             try:
-                values = [v for cell in _cells(column, rows[:200]) if (v := number(cell, decimal)) > 0]
-            except InputError:
-                continue  # clock times, or a bad cell that is reported with its line later
-            if steps := values if key == "rri" else [b - a for a, b in pairwise(values) if b > a]:
-                column.unit = "ms" if median(steps) > 100 else "s"
-                if key == "time" and median(steps) < 0.1:
-                    raise InputError("its rows are too close for beats in seconds; use --unit time=min")
+                if self._holds_data(cells):
+                    row = reader.read(self._fitted(cells, reader.width))
+                elif marker_kind(text := " ".join(cells).strip()) != "note":
+                    row = reader.marker_row(text)
+                else:
+                    self._skipped.append(line)
+                    if re.search(r"\d", cells[0]) and not _is_comment(cells):
+                        unexplained = unexplained or line
+                    continue
+            except InputError as error:
+                raise LineError(error, line) from error
+            if row.is_beat:
+                if unexplained:
+                    raise LineError("holds words where a beat should be; a comment must begin with #", unexplained)
+                if last_beat_s is not None and row.time_s < last_beat_s:
+                    raise LineError("its time is earlier than that of the row before", line)
+                last_beat_s = row.time_s
+            self._file.check_markers(row.markers)
+            yield row
+
+    def recording(self, name: str, rows: Iterable[Row]) -> BeatRecording:
+        events = in_order(event for row in rows for event in row.events())
+        return BeatRecording(name, events, self._origin(), self._details())
+
+    def sample(self, key: str) -> list[float]:
+        """The first values of a column that are above zero; of time, the steps."""
+        values = []
+        for cell in islice(filter(_is_not_zero, self._column_cells(self.columns[key])), _SAMPLE_ROWS):
+            with suppress(InputError):  # a clock time, or a bad cell that is reported with its line later
+                values.append(number(cell, self._decimal))
+        if key == "time":
+            values = [later - earlier for earlier, later in pairwise(values)]
+        return [value for value in values if value > 0]
+
+    def _cells(self) -> Iterator[tuple[int, list[str]]]:
+        """Each row's line number and cells. They are split anew each time, so that only one row is in memory."""
+        for line, record in records(self._file.lines, self._start):
+            try:
+                cells = self._header.split(record)
+            except InputError as error:
+                raise LineError(error, line) from error
+            if "".join(cells).strip():
+                yield line, cells
+
+    def _column_cells(self, column: Column) -> Iterator[str]:
+        return (cells[column.index] for _, cells in self._cells() if column.index < len(cells))
+
+    def _is_filled(self, column: Column) -> bool:
+        cells = self._column_cells(column)
+        return not all(map(is_missing, cells)) if column.key == "marker" else any(map(_is_not_zero, cells))
+
+    def _numeric_cells(self) -> Iterator[list[str]]:
+        indices = [column.index for key, column in self.columns.items() if key != "marker"]
+        return ([cells[i] for i in indices if i < len(cells)] for _, cells in self._cells() if not _is_comment(cells))
+
+    def _ignored(self) -> list[str]:
+        used = {column.index for column in self.columns.values()}
+        return [name for index, name in enumerate(self._header.names) if name and index not in used]
+
+    def _has_time_axis(self) -> bool:
+        return bool(self.columns.keys() & {"time", "rri", "hr"})
+
+    def _check_time_axis(self) -> None:
+        if not self._has_time_axis() and self._ignored() and "time" not in self._options.columns:
+            raise InputError("has neither times nor intervals; use --column time=NAME, or --column time=none")
+
+    def _holds_data(self, cells: Sequence[str]) -> bool:
+        """False for a comment, a note, a footer, a row of averages or the header again."""
+        if is_value(cells[0]):
+            return True
+        if _is_comment(cells) or _SUMMARY.fullmatch(cells[0].strip()):
+            return False
+        if cells[0].lstrip()[:1].isdecimal() or any(map(is_value, cells)):
+            return True
+        if as_header(self._header.separator.join(cells), self._options):
+            if squash("".join(cells)) == squash("".join(self._header.names)):
+                return False
+            raise InputError("is a second header, with other columns; put each table in a file of its own")
+        numeric = [cells[c.index] for key, c in self.columns.items() if key != "marker" and c.index < len(cells)]
+        if not numeric or not all(map(is_missing, numeric)):
+            return False
+        # With no values, it may still be a marker; or a beat that was not measured, where times are counted.
+        marker = self.columns.get("marker")
+        has_marker = marker is not None and marker.index < len(cells) and not is_missing(cells[marker.index])
+        return has_marker or "time" not in self.columns
+
+    def _fitted(self, cells: list[str], needed: int) -> list[str]:
+        """The cells of a row, made as many as the header's where that is safe."""
+        width, separator = len(self._header.names), self._header.separator
+        if len(cells) > width and "".join(cells[width:]).strip():
+            if separator == " " and (marker := self.columns.get("marker")) and marker.index == width - 1:
+                return [*cells[: width - 1], " ".join(cells[width - 1 :])]
+            raise InputError(f"has {len(cells)} cells, but the header has {width}")
+        if separator == "\t" and len(cells) < needed:  # editors strip the tabs that end a line
+            return cells + [""] * needed
+        return cells
+
+    def _origin(self) -> Origin:
+        if "origin" in self._header.names:  # one of the monitor's own tables
+            column = Column("origin", self._header.names.index("origin"), "origin")
+            if next(self._column_cells(column), "") == "simulated":
+                return "simulated"
+        return "simulated" if "simulated" in map(announced_origin, self._titles) else "replayed"
+
+    def _details(self) -> Details:
+        details = describe_columns(self.columns)
+        if ignored := self._ignored():
+            details.append(("columns unused", ", ".join(ignored)))
+        if not self._has_time_axis():
+            details.append(("time", "not in the file; the beats are placed 1 s apart"))
+        return details + describe_skipped(self._skipped)
+
+
+def check_last_line(lines: Sequence[str], separator: str) -> None:
+    """Refuse a last row that has no line end and fewer cells than the two before it: "12" may have been "120"."""
+    if len(lines) > 3 and separator != " " and is_value(lines[-1].partition(separator)[0].strip('"')):
+        *before, last = (re.sub('"[^"]*"', "", line).count(separator) for line in lines[-3:])
+        if last < min(before):
+            raise LineError("has fewer cells than the rows before it; is the file cut short?", len(lines))
+
+
+def _is_comment(cells: Sequence[str]) -> bool:
+    first = cells[0].strip()
+    return first.startswith("#") and not is_missing(first) and not first.endswith(("!", "?"))  # unlike #REF!
+
+
+def _is_not_zero(cell: str) -> bool:
+    return is_value(cell) and bool(cell.strip("0., "))

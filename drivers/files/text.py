@@ -6,10 +6,26 @@ import re
 import zlib
 from pathlib import Path
 
-from drivers.errors import InputError
+from drivers.errors import InputError, LineError
 
 MAX_BYTES = 256 * 2**20  # a week of Task Force Monitor text, the wordiest format, is about 130 MB
 MAX_LINE = 16_384
+_BLOCK_BYTES = 2**20
+GZIP = b"\x1f\x8b"
+
+# What another code page looks like in cp1252: three strange characters in a row, as Cyrillic or Chinese give,
+# or a symbol inside a word, as Polish gives.
+_GARBLED = re.compile(r"(?=[^\0-\x7f]{3})[äöüÄÖÜßéèàçµ°]*[^\0-\x7fäöüÄÖÜßéèàçµ°]|[a-z][³¹¿¾Ÿ][a-z]|\ufffd")
+
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+# A way of handling errors in decoding: a byte that does not fit is read as Windows would have meant it.
+OR_CP1252 = "presyncope.cp1252"
+codecs.register_error(OR_CP1252, _as_cp1252)
 
 
 def too_large(limit: int = MAX_BYTES) -> InputError:
@@ -17,19 +33,20 @@ def too_large(limit: int = MAX_BYTES) -> InputError:
 
 
 def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
+    """A file's content, unpacked if it is gzipped. Reading stops as soon as it passes the limit."""
     if path.stat().st_size > limit:
         raise too_large(limit)
+    data = bytearray()
     with path.open("rb") as file:
-        packed = file.peek(2)[:2] == b"\x1f\x8b"
-        stream, data = gzip.GzipFile(fileobj=file) if packed else file, bytearray()
+        stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(GZIP) else file
         try:
-            while len(data) <= limit and (block := stream.read(2**20)):
+            while block := stream.read(_BLOCK_BYTES):
                 data += block
+                if len(data) > limit:
+                    raise too_large(limit)
         except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-            raise InputError(f"the compressed data are truncated or damaged ({error})") from error
-    if len(data) > limit:
-        raise too_large(limit)
-    if not data.strip():
+            raise InputError("its compressed data are truncated or damaged") from error
+    if not data or data.isspace():
         raise InputError("is empty")
     return bytes(data)
 
@@ -39,27 +56,51 @@ def encoding_of(data: bytes) -> str:
         return "utf-32"
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    for zeros, encoding in ((data[1:200:2], "utf-16-le"), (data[:200:2], "utf-16-be")):
-        if zeros.count(0) > 0.8 * len(zeros) > 0:
+    # With no byte-order mark, UTF-16 shows by the zero beside each digit.
+    for high_bytes, encoding in ((data[1:200:2], "utf-16-le"), (data[:200:2], "utf-16-be")):
+        if high_bytes.count(0) > 0.8 * len(high_bytes) > 0:
             return encoding
     # Text in cp1252 all but never holds a valid UTF-8 sequence, so one is enough, even beside a stray byte.
     return "utf-8-sig" if data.isascii() or not data.decode(errors="ignore").isascii() else "cp1252"
 
 
 def decode(data: bytes, encoding: str | None) -> str:
+    """The text, with every line ended by a line feed alone. With no encoding given, it is found out."""
+    name = encoding or encoding_of(data)
     try:
-        encoding = encoding or encoding_of(data)
-        text = data.decode(encoding, "replace" if encoding == "utf-8-sig" else "strict")
-    except (LookupError, UnicodeError) as error:
-        raise InputError("is not text in a known encoding; if it is text, name one with --encoding") from error
-    text = text.rstrip("\0\x1a").lstrip("\ufeff")
-    if "\0" in text:
-        raise InputError("holds NUL bytes: it is damaged, or in no known format")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+        text = data.decode(name, OR_CP1252 if name in ("utf-8", "utf-8-sig", "cp1252") else "strict")
+    except UnicodeError as error:
+        raise InputError(f"is cut short, or is not text in {name}; --encoding names another") from error
+    text = text.rstrip("\0\x1a")  # padding, and the end-of-file mark of DOS
+    text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+    if (at := text.find("\0")) >= 0:
+        raise LineError("holds a NUL byte: the file is damaged, or in no known format", text.count("\n", 0, at) + 1)
+    return text
+
+
+def is_unicode(data: bytes) -> bool:
+    """False for text in a code page, which `decode` takes to be cp1252."""
+    try:
+        data.decode(encoding_of(data).replace("cp1252", "utf-8"))
+    except UnicodeError:
+        return False
+    return True
+
+
+def check_legible(text: str) -> None:
+    """Refuse text that was read as cp1252 but is in another code page.
+
+    Which one is for the user to say: a few words are too little to tell, and a wrong guess would look like text.
+    """
+    if _GARBLED.search(text):
+        raise InputError(
+            "its text is in neither UTF-8 nor cp1252; name its code page with --encoding, "
+            "such as cp1250 (Central European), cp1251 (Cyrillic), cp932 (Japanese) or gbk (Chinese)"
+        )
 
 
 class LineSplitter:
-    """Cuts arriving text into whole lines. An endless line comes out cut short, so memory stays bounded."""
+    """Cuts arriving text into whole lines. An endless line comes out as NUL, so memory stays bounded."""
 
     def __init__(self) -> None:
         self._partial = ""

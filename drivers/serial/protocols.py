@@ -10,11 +10,11 @@ from math import isnan, nan
 
 from drivers.errors import InputError
 from drivers.events import Beat, Event, Marker
-from drivers.files import tfm
+from drivers.files import tfm_text
 from drivers.options import ReadOptions
 from drivers.serial.table import BeatOrWaveLines
 from drivers.signals import PRESSURES, SIGNALS
-from drivers.stream import LineParser
+from drivers.source import LineParser
 
 _FIELD = r"(  \d| \d\d|\d{3}|\*{3})"
 _OHMEDA = re.compile(rf"([:?!]){_FIELD * 4}([ \d]{{2,3}}\d|\*{{3,4}})(?:[-+][ \d]\d)?", re.ASCII)
@@ -75,7 +75,7 @@ class SerialProtocol:
 
 _TABLE_HEADER = ",".join(["time_s", *(signal.column for signal in SIGNALS.values()), "marker"])
 PROTOCOLS = {
-    "tfm": SerialProtocol(115_200, tfm.TfmLines, tfm.HEADER + "\r\n", _tfm_line),
+    "tfm": SerialProtocol(115_200, tfm_text.TfmLines, tfm_text.HEADER + "\r\n", _tfm_line),
     "finometer": SerialProtocol(9600, FinometerLines, "", _finometer_line),
     "table": SerialProtocol(115_200, BeatOrWaveLines, _TABLE_HEADER + "\r\n", _table_line),
 }

@@ -5,7 +5,7 @@ from dataclasses import replace
 from drivers.detection import BeatDetector
 from drivers.errors import InputError
 from drivers.events import Event, Wave
-from drivers.files.rows import TableLines
+from drivers.files.lines import TableLines
 from drivers.options import ReadOptions
 from drivers.wavefiles import WaveTableParser
 

@@ -1,0 +1,50 @@
+"""The text that BeatScope Easy exports from a Finometer."""
+
+from drivers.files.lines import TableLines
+from drivers.files.recording import BeatRecording, TextFile
+from drivers.files.rows import FROM_THE_CUFF, Row
+from drivers.files.table import read_table
+from drivers.options import ReadOptions
+
+
+def matches(head: str) -> bool:
+    """By its first line, or by its own names for the columns where the title lines were cut off."""
+    own_names = ("Time (s)", "Mean Pressure (mmHg)", "Pulse Interval (ms)", "Markers")
+    return head.lstrip('\n "').startswith("BeatScope Easy") or all(name in head for name in own_names)
+
+
+def read(file: TextFile) -> BeatRecording:
+    return read_table(file, "BeatScope Easy", _Beats().mend)
+
+
+def follow(options: ReadOptions) -> TableLines:
+    return TableLines(options, _Beats().mend)
+
+
+class _Beats:
+    def __init__(self) -> None:
+        self._coming_ms: float | None = None
+        self._last: dict[str, float] = {}
+        self._repeats = 0
+
+    def mend(self, row: Row) -> list[Row]:
+        if not row.is_beat:
+            return [row]
+        row.values = {key: value for key, value in row.values.items() if value != 0}  # 0 is "not measured"
+        # The file gives each row the interval to the next one.
+        ending_ms, self._coming_ms = self._coming_ms, row.values.pop("rri", None)
+        if ending_ms:
+            row.values["rri"] = ending_ms
+        if self._is_held(row):
+            row.doubtful = FROM_THE_CUFF
+        return [row]
+
+    def _is_held(self, row: Row) -> bool:
+        """While the cuff recalibrates, the last beat's values are repeated, with no flag.
+
+        Whole pressures often repeat once by chance, but seldom together with the stroke volume, which has a decimal.
+        """
+        now = {key: row.values[key] for key in FROM_THE_CUFF if key in row.values}
+        self._repeats = self._repeats + 1 if len(now) > 1 and now == self._last else 0
+        self._last = now
+        return self._repeats >= (1 if "sv" in now else 2)
