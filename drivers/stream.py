@@ -30,31 +30,31 @@ class LineStream:
         self._mid_line = mid_line
 
     def push(self, text: str) -> list[Event]:
-        unread = self._unread + len(text)
+        self._unread += len(text)
         if self._mid_line:
             _, *rest = re.split("[\r\n]", text, maxsplit=1)
             text, self._mid_line = "".join(rest), not rest
-        events: list[Event] = []
-        bad_run = 0
-        for line in self._splitter.push(text):
-            try:
-                events += self._parse(line)
-                bad_run = unread = 0  # a row of samples is sound, though it gives no event of its own
-            except InputError:
-                self.skipped += 1
-                bad_run += len(line)
-        self._unread = max(unread, bad_run)
+        events = self._parse(self._splitter.push(text))
         noisy = self._unread > _NOISE_CHARACTERS
         if noisy != self._noisy:
             self._noisy = noisy
             events.append(Fault(0.0, "line_noise", noisy, f"data arrive but hold no beats; {self._noise_hint}"))
         return events
 
-    def _parse(self, line: str) -> list[Event]:
-        if origin := announced_origin(line):
-            self.origin = origin
-            return []
-        return [self._place(event) for event in self.parser.parse(line)]
+    def _parse(self, lines: list[str]) -> list[Event]:
+        events: list[Event] = []
+        still_to_parse = sum(map(len, lines))
+        for line in lines:
+            still_to_parse -= len(line)
+            if origin := announced_origin(line):
+                self.origin = origin
+                continue
+            try:
+                events += map(self._place, self.parser.parse(line))
+                self._unread = still_to_parse  # a row of samples is sound, though it gives no event of its own
+            except InputError:
+                self.skipped += 1
+        return events
 
     def _place(self, event: Event) -> Event:
         if isinstance(event, Beat):

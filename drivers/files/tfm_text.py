@@ -19,6 +19,7 @@ HEADER = "Time Beat RRI HR sBP dBP mBP SV SI CO CI TPR TPRI"
 UNITS = "[s] [1] [ms] [1/min] [mmHg] [mmHg] [mmHg] [ml] [ml/m²] [l/min] [l/(min*m²)] [dyne*s/cm^5] [dyne*s*m²/cm^5]"
 _OWN_NAMES = {*HEADER.lower().split(), "zeit", "hzv"}
 _MARKER = re.compile(r"(-?\d+(?:[.,]\d+)?)\s+([^;\s][^;]*|[^\W\d].*)")
+_NOISE = re.compile(r"[\0-\x08\x0e-\x1f\ufffd]")
 
 
 class TfmLines:
@@ -32,7 +33,7 @@ class TfmLines:
 
     def parse(self, line: str) -> list[Event]:
         line = line.strip()
-        if line.startswith("["):  # the units, which are always the same, and may run together
+        if line.startswith("[") and line.count("]") > 1:  # the units, which are always the same, and may run together
             return []
         if line[:1].isalpha() and ";" not in line:
             # Until the next header or beat, "40 years" is one of the patient's details, and no marker.
@@ -64,7 +65,7 @@ def _header_names(line: str) -> list[str] | None:
 
 
 def _marker(line: str) -> Marker | None:
-    if not (found := _MARKER.fullmatch(line)):
+    if not (found := _MARKER.fullmatch(line)) or _NOISE.search(line):
         return None
     words = re.split(r"[\s,]+", found[2])
     if len(words) > 1 and all(is_value(word) or is_missing(word) for word in words):  # a row without its semicolons
