@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from math import inf, nan
 
+from monitor.alarms.reasons import entropy_falls
 from monitor.quality.channel import Channel
 from monitor.settings import ComplexitySettings
 
 RELEASE = 0.5  # of the threshold
-_WORTH_NAMING = 0.2
 _LONE_SIGNAL = 0.8  # with nothing to confirm it, a fall counts for less
 
 
@@ -31,9 +31,4 @@ class ComplexityRule:
         else:
             self._since_s = inf
         self._holds = time_s - self._since_s >= self._settings.sustain_s
-        return ("; ".join(describe_falls(self._channels)) or "entropy recovering") if self._holds else None
-
-
-def describe_falls(channels: Iterable[Channel]) -> list[str]:
-    fallen = sorted((c for c in channels if c.fall >= _WORTH_NAMING), key=lambda channel: -channel.fall)
-    return [f"{channel.signal.name} entropy down {channel.fall:.0%}" for channel in fallen]
+        return ("; ".join(entropy_falls(self._channels)) or "entropy recovering") if self._holds else None

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from drivers.signals import PRESSURES
-from monitor.alarms.complexity import describe_falls
 from monitor.alarms.model import SHIPPED, VARIANTS, load_model
-from monitor.alarms.trends import PRESSURE, PULSE, RATE, SIGNS, Trends
+from monitor.alarms.reasons import RecentCourse, entropy_falls
+from monitor.alarms.trends import SIGNS, Trends
 from monitor.quality.channel import Channel
 from monitor.settings import PresyncopeSettings
 
@@ -39,6 +39,7 @@ class PresyncopeRule:
             if (variant := model.variant_for(inputs))
         }
         self._channels = channels
+        self._course = RecentCourse(channels)
         self._pressures = [channels[key] for key in PRESSURES]
         self._parts: list[tuple[Channel, float]] = []
         self._present: list[bool] = []
@@ -47,12 +48,14 @@ class PresyncopeRule:
 
     def forget_baseline(self) -> None:
         self.trends.reset()
+        self._course.forget()
         self._settled_s = inf
 
     def judge(self, time_s: float) -> str | None:
         """Take in the channels' latest beat. Returns the reasons for an alarm, or None."""
         if self._settled_s > time_s + _SETTLING_S:
             self._settled_s = time_s + _SETTLING_S
+        self._course.push(time_s)
         rri = self._channels["rri"]
         sbp, dbp, _ = self._pressures
         falls = [channel.fall for channel in self._pressures if not isnan(channel.fall)]
@@ -91,14 +94,5 @@ class PresyncopeRule:
         return mean_mmhg if self._parts else nan
 
     def _reasons(self) -> str:
-        trends = (
-            (PRESSURE, "mean pressure", "mmHg"),
-            (PULSE, "pulse pressure", "mmHg"),
-            (RATE, "heart rate", "bpm"),
-        )
-        reasons = [
-            f"{name} down {before - now:.0f} {unit}, now {now:.0f}"
-            for (needs, name, unit), (before, now) in zip(trends, self.trends.changes(), strict=True)
-            if self.inputs & needs and before - now >= 3
-        ]
-        return "; ".join(reasons + describe_falls(self._channels.values())[:2]) or "combined trends"
+        reasons = self._course.falls() + entropy_falls(self._channels.values())[:2]
+        return "; ".join(reasons) or "combined trends of pressure and rate"

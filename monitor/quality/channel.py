@@ -26,6 +26,7 @@ class Channel:
         self.state: ChannelState = "absent"
         self.value = nan  # this beat's, if it was accepted
         self.step = 0.0  # the shift in calibration at this beat
+        self.offset = 0.0  # all such shifts together
         self.sampen = self.baseline = nan
         self.fall = nan  # of SampEn, as a share of its baseline; NaN when it cannot be relied on
         self.filled = 0
@@ -38,7 +39,7 @@ class Channel:
         self._window: deque[float] = deque(maxlen=entropy.window)
         self._grain = inf
         self._coarse = False
-        self._offset = self._rejected_share = self._held_share = self._weight = 0.0
+        self._rejected_share = self._held_share = self._weight = 0.0
         self._seen_s = self._accepted_s = self._level = self._previous = nan
         self._unsettled = 0  # values still to come before the window is free of a disturbance
 
@@ -91,7 +92,7 @@ class Channel:
         """Add a value to the window. Returns the entropy that the alarms are to judge."""
         entropy, window = self._settings.entropy, self._window
         self.value, self.step = value, self._filter.step
-        self._offset += self.step
+        self.offset += self.step
         if self._dithered and window and value != window[-1]:
             self._grain = min(self._grain, abs(value - window[-1]))
             if self._grain < _FINE_GRAIN * value:
@@ -104,14 +105,14 @@ class Channel:
             self._unsettled, self.fall = entropy.window + 1, nan
         if self.filled % 20 == 0:
             self._coarse = len(set(window)) < _FEWEST_LEVELS
-        sampen = self._engine.push(value - self._offset)
+        sampen = self._engine.push(value - self.offset)
         if (self.filled - entropy.window) % entropy.step == 0:
             self.sampen = sampen
         if self._dithered is None:
             return sampen
         # SampEn of rounded values jumps as r crosses their resolution. Noise of that width undoes it.
         noise = (self._dither.random() - 0.5) * min(self._grain, abs(value) / 50)
-        return self._dithered.push(value - self._offset + noise)
+        return self._dithered.push(value - self.offset + noise)
 
     def _state(self, irregular: bool) -> ChannelState:
         limit = _USABLE_FROM if self.state in ("held", "poor") else _UNUSABLE_FROM

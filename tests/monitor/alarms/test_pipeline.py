@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from math import inf, isnan, nan
 
@@ -140,8 +141,18 @@ def test_a_collapse_alarms_with_whichever_channels_exist(length, kept):
     run = Run(replace(beat, **{c: nan for key, c in columns.items() if key not in kept}) for beat in events)
     alarm = run.first("presyncope")
     assert events[600].time_s < alarm.start_s < events[600 + length].time_s + 10
-    assert "mean pressure down" in alarm.text
+    assert re.match(r"(systolic|diastolic|mean pressure) down \d+ mmHg in \d+ s", alarm.text)
     assert run.first("low_pressure").start_s < events[600 + length].time_s + 10
+
+
+def test_the_reasons_give_the_size_and_the_length_of_the_fall():
+    rri, sbp, dbp = steady()
+    events = beats(rri, sbp - 80 * ramp(600, 100), dbp - 50 * ramp(600, 100))
+    alarm = Run(events).first("presyncope")
+    fall_mmhg, length_s = map(int, re.match(r"systolic down (\d+) mmHg in (\d+) s", alarm.text).groups())
+    since_s = alarm.start_s - events[600].time_s
+    assert fall_mmhg == pytest.approx(since_s, abs=6)  # it falls by 1 mmHg a second
+    assert length_s == pytest.approx(since_s, abs=8)
 
 
 def test_a_slowing_heart_alarms_on_rr_alone():
