@@ -54,7 +54,7 @@ class Pipeline:
             case Wave():
                 return []
             case Tick():
-                self._silence.signal_seen = event.signal_seen
+                self._silence.tick(event)
                 return [*self._overdue(event.time_s, tick=True)]
             case Marker():
                 self._mark(event)

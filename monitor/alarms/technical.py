@@ -1,9 +1,9 @@
 """Alarms on silence, and on channels that cannot be judged."""
 
 from collections.abc import Iterable
-from math import inf
+from math import isnan, nan
 
-from drivers.events import Fault
+from drivers.events import Fault, Tick
 from monitor.quality.channel import Channel
 from monitor.settings import LimitSettings
 
@@ -32,13 +32,18 @@ class Silence:
 
     def __init__(self, limits: LimitSettings) -> None:
         self._limits = limits
-        self._since_s = 0.0
+        self._since_s = nan
         self._beating = False
-        self.signal_seen = False
+        self._signal_seen = False
         self._faults: set[str] = set()
 
     def beat(self, time_s: float) -> None:
         self._since_s, self._beating = time_s, True
+
+    def tick(self, tick: Tick) -> None:
+        self._signal_seen = tick.signal_seen
+        if isnan(self._since_s):  # monitoring may begin at any time, as it does for a new patient
+            self._since_s = tick.time_s
 
     def fault(self, fault: Fault) -> None:
         if fault.active and fault.name in _BLINDING_FAULTS:
@@ -49,13 +54,14 @@ class Silence:
 
     def overdue(self, time_s: float, *, tick: bool) -> list[tuple[str, str, float]]:
         """The alarms that are due, each with its text and the time at which it began."""
-        # A recording may start at any time, so only a tick can find its first beat late.
-        silent_s = time_s - self._since_s if (self._beating or tick) and not self._faults else -inf
+        if self._faults or not (self._beating or tick):  # the first beat may bring a clock of its own
+            return []
+        silent_s = time_s - self._since_s
         pause_s, no_data_s = self._limits.pause_s, self._limits.no_data_s
         due = []
         if self._beating and silent_s >= pause_s:
-            cause = "asystole" if self.signal_seen else "asystole or a lost signal"
+            cause = "asystole" if self._signal_seen else "asystole or a lost signal"
             due.append(("pause", f"no beat for {pause_s:g} s: {cause}", self._since_s + pause_s))
-        if silent_s >= no_data_s and not self.signal_seen:
+        if silent_s >= no_data_s and not self._signal_seen:
             due.append(("no_data", f"no beat has arrived for {no_data_s:g} s", self._since_s + no_data_s))
         return due

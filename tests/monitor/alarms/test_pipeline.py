@@ -212,7 +212,11 @@ def test_the_spacing_of_ticks_changes_nothing():
 
 
 def test_silence_before_the_first_beat_is_no_data_and_not_a_pause():
-    assert Run([Tick(11), Beat(2, 800)]).names == {"no_data"}
+    assert Run([Tick(500), Tick(511), Beat(2, 800)]).names == {"no_data"}
+
+
+def test_silence_counts_from_the_start_of_monitoring_and_not_from_zero():
+    assert not Run([Tick(500), Tick(509), Beat(509.5, 800)]).names
     assert not Run([Beat(5000, 800)]).names
 
 
