@@ -44,6 +44,17 @@ def presyncope():
 
 
 @pytest.fixture
+def wait():
+    def until(condition):
+        deadline = time.monotonic() + 60
+        while not condition():
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+
+    return until
+
+
+@pytest.fixture
 def simulated():
     return Path(__file__).parents[1] / "replay_data/simulated_cardioinhibitory.mat"
 

@@ -4,7 +4,7 @@ from typing import Protocol
 
 import msgspec
 
-from monitor.wire.messages import AlarmMessage, BeatMessage
+from monitor.wire.messages import AlarmMessage, BeatMessage, MarkerMessage
 
 TIMEOUT_S = 5.0
 
@@ -14,7 +14,8 @@ class Alert(msgspec.Struct, frozen=True):
     first_id: str  # of the alert that began this episode
     unix_time: float
     message: AlarmMessage
-    beat: BeatMessage | None
+    beat: BeatMessage | None  # the latest, as is the marker
+    marker: MarkerMessage | None
 
 
 class Destination(Protocol):

@@ -71,6 +71,7 @@ def render(alert: Alert) -> str:
         "PID|||unknown||^^^^^^U",
         f"PV1||U|^^{bed}",
         f"OBR|1||{alert.id}|{_ALARM}|||{when}" + ("" if first else "|" * 22 + f"^{alert.first_id}"),
+        *([f"NTE|1||Latest marker: {alert.marker.text.translate(_ESCAPED)}"] if alert.marker else []),
         f"OBX|1||{_MONITOR}|1.0.0.0|||||||X",
         *(
             f"OBX|{facet + 1}|{kind}|{name}|1.1.1.1.{facet}|{value}|{unit}|||||R|||{when}"

@@ -1,7 +1,9 @@
 """The file format. A change here needs a new `FORMAT_VERSION`, and a reader for the old one."""
 
+import sqlite3
 from math import nan
 from pathlib import Path
+from urllib.parse import quote
 
 import msgspec
 import numpy as np
@@ -20,7 +22,16 @@ CREATE TABLE IF NOT EXISTS info (key TEXT PRIMARY KEY, value NOT NULL);
 CREATE TABLE IF NOT EXISTS log (id INTEGER PRIMARY KEY, time_s REAL NOT NULL, kind TEXT NOT NULL, body TEXT NOT NULL);
 COMMIT;
 """
-_KINDS = {kind.__name__.lower(): kind for kind in (Beat, Marker, Tick, Fault, Acknowledge, Wave, Alarm)}
+_KINDS: dict[str, type[Event | Alarm]] = {
+    "beat": Beat,
+    "marker": Marker,
+    "tick": Tick,
+    "fault": Fault,
+    "acknowledge": Acknowledge,
+    "wave": Wave,
+    "alarm": Alarm,
+}
+_NAMES = {kind: name for name, kind in _KINDS.items()}
 Row = tuple[float, str, str]
 
 
@@ -28,17 +39,18 @@ def recordings_folder() -> Path:
     return data_folder() / "recordings"
 
 
+def connect(path: Path, mode: str = "mode=rw") -> sqlite3.Connection:
+    """Open a file that exists; SQLite's default would make an empty one in place of a missing one."""
+    return sqlite3.connect(f"file:{quote(str(path.absolute()), safe='')}?{mode}", uri=True, timeout=1.0)
+
+
 def to_row(entry: Event | Alarm) -> Row:
-    return (
-        entry.time_s,
-        type(entry).__name__.lower(),
-        msgspec.json.encode(entry, enc_hook=lambda array: array.round(5).tolist()).decode(),
-    )
+    body = msgspec.json.encode(entry, enc_hook=lambda numbers: numbers.round(5).tolist())
+    return entry.time_s, _NAMES[type(entry)], body.decode()
 
 
 def from_row(kind: str, body: str) -> Event | Alarm:
     fields = msgspec.json.decode(body, type=dict[str, object])
-    if kind == "beat":
+    if kind == "beat":  # JSON has no NaN
         fields = {name: nan if value is None else value for name, value in fields.items()}
-    entry: Event | Alarm = msgspec.convert(fields, _KINDS[kind], dec_hook=lambda _, samples: np.array(samples, float))  # type: ignore[assignment]
-    return entry
+    return msgspec.convert(fields, _KINDS[kind], dec_hook=lambda _, samples: np.array(samples, float))

@@ -1,5 +1,6 @@
 """Reads a recording, finished or not."""
 
+import os
 import sqlite3
 import time
 from collections.abc import Iterator
@@ -12,7 +13,7 @@ from drivers.errors import InputError, file_error
 from drivers.events import Event
 from drivers.source import Origin
 from monitor.alarms.manager import Alarm
-from monitor.recording.layout import APPLICATION_ID, FORMAT_VERSION, from_row, recordings_folder
+from monitor.recording.layout import APPLICATION_ID, FORMAT_VERSION, connect, from_row, recordings_folder
 from monitor.settings import Settings
 
 _RESUMABLE_S = 15 * 60  # after longer, the next beats are probably another patient's
@@ -22,6 +23,16 @@ def is_recording(path: Path) -> bool:
     with path.open("rb") as file:
         header = file.read(72)
     return header.startswith(b"SQLite format 3\0") and header[68:] == APPLICATION_ID
+
+
+def is_being_written(path: Path) -> bool:
+    """Whether a running service has the file open, which keeps anyone else from having it alone."""
+    try:
+        with closing(connect(path)) as database:
+            database.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; ROLLBACK")
+    except sqlite3.Error as error:
+        return error.sqlite_errorcode == sqlite3.SQLITE_BUSY
+    return False
 
 
 def unfinished_recording(bed: str) -> Path | None:
@@ -81,7 +92,12 @@ class SavedTest:
     @contextmanager
     def _opened(self) -> Iterator[sqlite3.Connection]:
         try:
-            with closing(sqlite3.connect(self._path)) as database:
+            with closing(self._connect()) as database:
                 yield database
         except (sqlite3.Error, msgspec.MsgspecError, KeyError) as error:
             raise file_error(self._path, f"is a damaged recording ({error})") from error
+
+    def _connect(self) -> sqlite3.Connection:
+        # A file that a kill left in WAL mode wants to write beside itself, even to be read.
+        frozen = not os.access(self._path.parent, os.W_OK) and not Path(f"{self._path}-wal").exists()
+        return connect(self._path, "immutable=1") if frozen else connect(self._path)

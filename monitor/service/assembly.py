@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from drivers.errors import InputError
+from drivers.errors import InputError, file_error
 from drivers.options import ReadOptions
 from drivers.source import Feed, Recording
 from monitor.forwarding import Forwarder
 from monitor.inputs import load, settings_for
-from monitor.recording import SavedTest, new_recording_path, unfinished_recording
+from monitor.recording import SavedTest, is_being_written, new_recording_path, unfinished_recording
 from monitor.service.bed import Bed
 from monitor.service.live import LiveInput
 from monitor.service.loop import Service
@@ -117,9 +117,12 @@ def _check(plan: Plan) -> None:
 def _recording_to_resume(plan: Plan) -> Path | None:
     if not plan.resume:
         return None
-    if plan.record:
-        return plan.record if plan.record.exists() else None
-    return unfinished_recording(plan.bed)
+    path = plan.record or unfinished_recording(plan.bed)
+    if path is None or not path.exists():
+        return None
+    if is_being_written(path):
+        raise file_error(path, "cannot be resumed: another service is still recording to it")
+    return path
 
 
 def _open_feed(plan: Plan) -> Feed:

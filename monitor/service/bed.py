@@ -43,7 +43,9 @@ class Bed:
         self.beats = 0
         self.audio.end()
         self.publisher.new_session()
-        self._latest: BeatMessage | None = None
+        self._latest_beat: BeatMessage | None = None
+        self._latest_marker: MarkerMessage | None = None
+        self._signal_seen: bool | None = None
         self._raised: set[FaultName] = set()
 
     def end_alarms(self, now_s: float) -> None:
@@ -62,8 +64,11 @@ class Bed:
         outputs: list[Output | Wave] = []
         for event in events:
             results = self._judge(event)
-            if results or not isinstance(event, Tick):
+            # Of the many ticks, a replay needs only those that caused something or said something new.
+            if not isinstance(event, Tick) or results or event.signal_seen != self._signal_seen:
                 kept.append(event)
+            if isinstance(event, Tick):
+                self._signal_seen = event.signal_seen
             outputs += [event] if isinstance(event, Wave) and news else results
         # The file comes first, so that whatever was published survives a crash.
         if news and kept and self.recorder:
@@ -107,9 +112,10 @@ class Bed:
         match output:
             case Reading():
                 self.beats += 1
-                self._latest = publish(BeatMessage, send=news, **output.row())
+                self._latest_beat = publish(BeatMessage, send=news, **output.row())
             case Marker(time_s, text):
-                publish(MarkerMessage, send=news, time_s=time_s, text=text, meaning=marker_kind(text))
+                meaning = marker_kind(text)
+                self._latest_marker = publish(MarkerMessage, send=news, time_s=time_s, text=text, meaning=meaning)
             case Wave(time_s, channel, rate_hz, samples, points):
                 marks = [(point.name, point.time_s, point.value) for point in points]
                 rounded = samples.round(4).tolist()
@@ -123,7 +129,7 @@ class Bed:
         self.alarms_changed = True
         self.audio.notice(alarm)
         if self._forwarder:
-            self._forwarder.send(message, self._latest)
+            self._forwarder.send(message, self._latest_beat, self._latest_marker)
         state = "acknowledged" if alarm.acknowledged and alarm.state == "active" else alarm.state
         level = logging.WARNING if alarm.is_onset else logging.INFO
         log.log(level, "%s %s at %.1f s: %s", alarm.name, state, alarm.time_s, alarm.text)

@@ -1,4 +1,4 @@
-"""Several beds from one TOML file, each in its own process, restarted when it fails."""
+"""Several beds from one TOML file, each in its own process, restarted when it fails or hangs."""
 
 import logging
 import threading
@@ -12,12 +12,15 @@ from drivers.errors import InputError, file_error
 from drivers.events import Event, Fault
 from drivers.source import Origin
 from monitor.service.local import LocalService
-from monitor.wire.access import Endpoint
+from monitor.wire.access import Endpoint, KeyFolder
+from monitor.wire.client import Client
+from monitor.wire.messages import StatusMessage
 from monitor.wire.publisher import check_bed_name
 
 log = logging.getLogger(__name__)
 
 _FIRST_RETRY_S, _LONGEST_RETRY_S = 2.0, 60.0
+_HUNG_S = 15.0  # with no status; long enough to outlast a disk that is merely slow
 _PATHS = ("file", "config", "keys", "record")
 
 
@@ -91,17 +94,33 @@ def _keep(bed: BedEntry, stopping: threading.Event) -> None:
     while not stopping.is_set():
         started = time.monotonic()
         service = LocalService(bed.arguments(), for_display=False)
-        while service.exit_status is None and not stopping.wait(0.2):
-            continue
+        cause = _await_failure(bed, service, stopping)
         service.stop()
-        if stopping.is_set() or service.exit_status == 0:
+        if cause is None:
             return
         if time.monotonic() - started > _LONGEST_RETRY_S:
             retry_s = _FIRST_RETRY_S
-        cause = "ended unexpectedly" if service.endpoint else "could not start (the log says why)"
         log.error("%s %s, with status %s; next try in %.0f s", bed.name, cause, service.exit_status, retry_s)
         _stand_in(bed, _Outage(f"its service {cause}", stopping), retry_s, stopping)
         retry_s = min(2 * retry_s, _LONGEST_RETRY_S)
+
+
+def _await_failure(bed: BedEntry, service: LocalService, stopping: threading.Event) -> str | None:
+    """What went wrong with the service, or None if it ended well or is to be stopped."""
+    while service.endpoint is None and service.exit_status is None and not stopping.wait(0.1):
+        continue
+    if service.endpoint:
+        credentials = KeyFolder(Path(bed.keys)).server() if bed.keys else None
+        with Client(str(Endpoint.parse(service.endpoint).local), kinds=(), credentials=credentials) as client:
+            heard_at = time.monotonic()
+            while service.exit_status is None and not stopping.is_set():
+                if any(isinstance(news, StatusMessage) for news in client.poll(0.2)):
+                    heard_at = time.monotonic()
+                elif time.monotonic() - heard_at > _HUNG_S:
+                    return "stopped answering"
+    if stopping.is_set() or service.exit_status == 0:
+        return None
+    return "ended unexpectedly" if service.endpoint else "could not start (the log says why)"
 
 
 class _Outage:

@@ -1,7 +1,6 @@
 """Who may connect, and who may control: endpoints, CURVE keys and rights."""
 
 import ipaddress
-import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +11,7 @@ import zmq
 from zmq.utils import z85
 
 from drivers.errors import InputError, file_error
+from monitor.folders import write_private
 
 Socket = zmq.Socket[bytes]
 Right = Literal["read", "control"]
@@ -33,6 +33,12 @@ class Endpoint:
 
     def __str__(self) -> str:
         return f"tcp://{self.host}:{self.port or '*'}"
+
+    @property
+    def local(self) -> "Endpoint":
+        """Where this machine reaches a socket that was bound here."""
+        wildcards = {"*": "127.0.0.1", "0.0.0.0": "127.0.0.1", "[::]": "[::1]"}
+        return Endpoint(wildcards.get(self.host, self.host), self.port)
 
     @property
     def is_ipv6(self) -> bool:
@@ -83,7 +89,6 @@ class KeyFolder:
         key_file, entry = self.path / f"{name}.key", self.path / "allowed" / f"{name}.json"
         if key_file.exists() or entry.exists():
             raise InputError(f"{self.path} already has a client called {name}")
-        entry.parent.mkdir(parents=True, exist_ok=True)
         if not (self.path / "server.key").exists():
             public, secret = _key_pair()
             _write(self.path / "server.key", Credentials(public, public, secret))
@@ -117,5 +122,4 @@ def _read(path: Path, kind: type[_Stored]) -> _Stored:
 
 
 def _write(path: Path, content: msgspec.Struct) -> None:
-    with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
-        file.write(msgspec.json.format(msgspec.json.encode(content)) + b"\n")
+    write_private(path, msgspec.json.format(msgspec.json.encode(content)) + b"\n")

@@ -8,9 +8,10 @@ from typing import cast
 
 import msgspec
 import zmq
+from zmq.utils import z85
 
 from drivers.errors import InputError
-from monitor.wire.access import Endpoint, KeyFolder, Socket, is_loopback
+from monitor.wire.access import Endpoint, KeyFolder, Right, Socket, is_loopback
 from monitor.wire.commands import MAX_COMMAND_BYTES, Command, Reply
 
 log = logging.getLogger(__name__)
@@ -30,7 +31,7 @@ class Server:
         if not (is_loopback(wanted.host) or keys or insecure):
             raise InputError(f"{endpoint} is open to other machines: give --keys (see `presyncope keys`) or --insecure")
         self._keys = keys
-        self._secret = keys.server().secret.encode() if keys else None
+        self._own = keys.server() if keys else None
         self._decoder: msgspec.json.Decoder[Command] = msgspec.json.Decoder(Command)
         self._context = zmq.Context()
         self._gate = self._context.socket(zmq.REP)
@@ -87,8 +88,8 @@ class Server:
         bound.sndhwm = bound.rcvhwm = queue
         bound.maxmsgsize = 8 * MAX_COMMAND_BYTES  # beyond this ZeroMQ drops the connection unread
         bound.ipv6 = endpoint.is_ipv6
-        if self._secret:
-            bound.curve_secretkey = self._secret
+        if self._own:
+            bound.curve_secretkey = self._own.secret.encode()
             bound.curve_server = True
         try:
             bound.bind(str(endpoint))
@@ -101,10 +102,15 @@ class Server:
     def _admit(self) -> None:
         """Answer ZeroMQ's question (RFC 27) whether a CURVE client may connect, and note its right."""
         version, request_id, _domain, address, _identity, _mechanism, *credentials = self._gate.recv_multipart()
-        right = self._keys.right_of(credentials[0]) if self._keys and credentials else None
+        right = self._right_of(credentials[0]) if credentials else None
         if right is None:
             log.warning("refused a client at %s: its key is not on the list", address.decode())
         self._gate.send_multipart([version, request_id, b"200" if right else b"400", b"", (right or "").encode(), b""])
+
+    def _right_of(self, public_key: bytes) -> Right | None:
+        if self._own and z85.encode(public_key) == self._own.public.encode():
+            return "read"  # whoever runs the service may check on it
+        return self._keys.right_of(public_key) if self._keys else None
 
     def _command(self, request: zmq.Frame) -> Command:
         if len(request.bytes) > MAX_COMMAND_BYTES:

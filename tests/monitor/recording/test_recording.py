@@ -12,8 +12,9 @@ from drivers.events import Beat, Marker
 from monitor.alarms.manager import Alarm
 from monitor.inputs import load
 from monitor.recording import Recorder, SavedTest
-from monitor.settings import Settings
+from monitor.settings import LimitSettings, Settings
 from monitor.tables import outputs
+from monitor.wire import commands
 from monitor.wire.messages import BeatMessage
 
 VERSION_1 = Path(__file__).with_name("simulated_version_1.sqlite")
@@ -57,6 +58,8 @@ def test_published_beats_survive_a_kill_and_the_test_resumes_warmed_up(device, l
             first = listen(next(line for line in process.stderr if "monitoring" in line).split()[-1])
             device.write("rri_ms\n" + "".join(f"{800 + n * n % 23}\n" for n in range(120)))
             first.until(lambda: len(first.of(BeatMessage)) == 120)
+            with pytest.raises(InputError, match="another service is still recording"):
+                serve(port=device.port, protocol="table", record=path, resume=True)
         finally:
             process.kill()
     assert len(beats(path)) == 120
@@ -84,3 +87,29 @@ def test_beats_held_during_a_full_disk_are_written_afterwards(tmp_path):
     recorder._database.execute("PRAGMA max_page_count = 100000")
     recorder.close()
     assert len(beats(recorder.path)) == 500
+
+
+def test_a_copy_of_the_file_alone_has_the_beats_of_a_running_test(tmp_path, wait):
+    recorder = Recorder(tmp_path / "a #1?.sqlite", bed="a", settings=Settings())
+    recorder.write([Beat(time_s, 1000) for time_s in range(500)], [], "live")
+    wait(lambda: recorder.path.stat().st_size > 50_000 and not recorder._settler._due.is_set())
+    recorder._settler.close()  # so that the copy is not taken in mid-write
+    assert len(beats(Path(shutil.copy(recorder.path, tmp_path / "copy.sqlite")))) == 500
+    recorder.close()
+    assert not list(tmp_path.glob("*-wal"))
+
+
+def test_markers_and_acknowledgements_are_kept_with_the_settings(serve, listen, device):
+    settings = Settings(limits=LimitSettings(pause_s=1))
+    service = serve(port=device.port, protocol="table", settings=settings)
+    listener = listen(service.endpoint)
+    device.write("time_s,rri_ms\n100,800\n")
+    listener.until(lambda: listener.alarm("pause"))
+    for command in (commands.Mark("=1|ü\n"), commands.AcknowledgeAlarm(), commands.Stop()):
+        listener.request(command)
+    service.thread.join()
+    saved = SavedTest(service.recording)
+    assert saved.settings == settings
+    assert [event.text for event in saved.events() if isinstance(event, Marker)] == ["=1|ü\n"]
+    assert [(a.start_s, a.acknowledged) for a in saved.alarms if a.name == "pause"] == [(101, False), (101, True)]
+    assert [output for output in outputs(load(service.recording)) if isinstance(output, Alarm)] == saved.alarms

@@ -1,7 +1,6 @@
 import csv
 import json
 import shutil
-import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -16,7 +15,7 @@ from monitor.inputs import load
 from monitor.tables import write_tables
 from monitor.wire import commands
 from monitor.wire.access import Credentials, KeyFolder
-from monitor.wire.messages import AlarmMessage, BeatMessage, Link, Reset
+from monitor.wire.messages import AlarmMessage, BeatMessage, Link, Reset, StatusMessage
 
 COMPARED = ("time_s", "rri_ms", "sbp_mmhg", "sampen_rri", "sampen_sbp", "sampen_dbp", "sampen_sv", "risk")
 
@@ -88,7 +87,9 @@ def test_silence_alarms_before_the_next_beat_and_a_new_patient_clears_it(serve, 
     assert listener.alarm("pause").start_s == 103
     listener.request(commands.NewPatient())
     listener.until(lambda: len(listener.of(Reset)) == 2 and listener.status.beats == 0)
-    assert not listener.alarm("pause")
+    statuses = len(listener.of(StatusMessage))
+    listener.until(lambda: len(listener.of(StatusMessage)) > statuses + 2)
+    assert not listener.status.alarms
     assert service.recording != first_file
 
 
@@ -140,22 +141,3 @@ def test_malformed_commands_are_refused_and_do_no_harm(serve, listen):
             asker.send(request)
             assert asker.recv_json()["error"]
     assert listener.request(commands.Mark("still here")).error is None
-
-
-def test_a_failed_bed_alarms_while_the_others_run(listen, tmp_path, presyncope):
-    with socket.create_server(("127.0.0.1", 0)) as one, socket.create_server(("127.0.0.1", 0)) as two:
-        good, bad = (f"tcp://127.0.0.1:{server.getsockname()[1]}" for server in (one, two))
-    (tmp_path / "ward.toml").write_text(
-        f'[[bed]]\nname="a"\npublish="{good}"\ndemo="negative"\nspeed=1\n'
-        f'[[bed]]\nname="b"\npublish="{bad}"\nfile="missing.csv"\n'
-    )
-    with subprocess.Popen([sys.executable, "-m", "monitor", "ward", tmp_path / "ward.toml"]) as ward:
-        try:
-            failed, running = listen(bad), listen(good)
-            failed.until(lambda: failed.alarm("bed_failed"))
-            running.until(lambda: running.of(BeatMessage))
-            assert presyncope("health", good).returncode == 0
-            assert presyncope("health", good, bad).returncode == 1
-        finally:
-            ward.terminate()
-    assert ward.returncode == 0

@@ -1,0 +1,80 @@
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+
+import pytest
+
+from drivers.errors import InputError
+from monitor.service import ward
+from monitor.wire.access import Credentials, KeyFolder
+from monitor.wire.messages import BeatMessage
+
+
+def free_endpoints():
+    with socket.create_server(("127.0.0.1", 0)) as one, socket.create_server(("127.0.0.1", 0)) as two:
+        return [f"tcp://127.0.0.1:{server.getsockname()[1]}" for server in (one, two)]
+
+
+def test_a_failed_bed_alarms_while_the_others_run(listen, tmp_path, presyncope):
+    good, bad = free_endpoints()
+    (tmp_path / "ward.toml").write_text(
+        f'[[bed]]\nname="a"\npublish="{good}"\ndemo="negative"\nspeed=1\n'
+        f'[[bed]]\nname="b"\npublish="{bad}"\nfile="missing.csv"\n'
+    )
+    with subprocess.Popen([sys.executable, "-m", "monitor", "ward", tmp_path / "ward.toml"]) as process:
+        try:
+            failed, running = listen(bad), listen(good)
+            failed.until(lambda: failed.alarm("bed_failed"))
+            running.until(lambda: running.of(BeatMessage))
+            assert presyncope("health", good).returncode == 0
+            assert presyncope("health", good, bad).returncode == 1
+        finally:
+            process.terminate()
+    assert process.returncode == 0
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="a process cannot be frozen here")
+def test_a_bed_that_hangs_is_replaced(listen, tmp_path, monkeypatch):
+    started = []
+
+    class Watched(ward.LocalService):
+        def __init__(self, *arguments, **options):
+            super().__init__(*arguments, **options)
+            started.append(self)
+
+    monkeypatch.setattr(ward, "LocalService", Watched)
+    monkeypatch.setattr(ward, "_HUNG_S", 3)
+    monkeypatch.setattr("monitor.service.local._STOP_S", 0.5)
+    endpoint, _ = free_endpoints()
+    key = KeyFolder(tmp_path).add_client("station", "read")
+    bed, stopping = ward.BedEntry("a", endpoint, demo="negative", speed=1, keys=str(tmp_path)), threading.Event()
+    thread = threading.Thread(target=ward.run_ward, args=([bed], stopping))
+    thread.start()
+    try:
+        listener = listen(endpoint, credentials=Credentials.load(key))
+        listener.until(lambda: len(listener.of(BeatMessage)) > 4)  # by now it would be taken for hung, if unheard
+        assert len(started) == 1
+        os.kill(started[0]._process.pid, signal.SIGSTOP)
+        listener.until(lambda: listener.alarm("bed_failed"))
+        assert "stopped answering" in listener.alarm("bed_failed").text
+        listener.until(lambda: len(started) == 2)
+    finally:
+        stopping.set()
+        thread.join()
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "missing required field `bed`"),
+        ('[[bed]]\nname="a"\npublish="tcp://127.0.0.1:1"\nprot="tfm"', "unknown field `prot`"),
+        ('[[bed]]\nname="a"\npublish="localhost:1"\n[[bed]]\nname="b"\npublish="127.0.0.1:1"', "two beds share"),
+    ],
+)
+def test_a_wrong_ward_file_is_refused_with_its_cause(tmp_path, text, cause):
+    (tmp_path / "ward.toml").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        ward.read_ward(tmp_path / "ward.toml")
