@@ -1,32 +1,48 @@
-"""Beat detection on real waveforms: accuracy against the reference labels, then speed and memory."""
+"""Beat detection on real waveforms: accuracy against the reference labels, delay, speed and memory."""
 
 import argparse
 import csv
+import time
 import timeit
 import tracemalloc
 from collections import deque
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
 
 import numpy as np
 import wfdb
 
+from drivers.detection import STEP_S
 from drivers.detection.ecg import QrsDetector
+from drivers.detection.icg import IcgAnalyser, Tuning
+from drivers.detection.pressure import PulseDetector
 from drivers.detection.trace import Trace
-from drivers.events import Beat
+from drivers.events import Beat, Fault, Wave
+from drivers.options import ReadOptions
 from drivers.wavefiles import WaveRecording, read_waves
+
+WINDOW_S = 0.15
+BEAT_LABELS = list("NLRBAaJSVrFejnE/fQ")
+# B and X do not depend on each other, so each tuning tries one choice for both.
+TUNINGS = [
+    Tuning(*for_b, *for_x)
+    for for_b, for_x in zip(
+        product((0.08, 0.12, 0.16), (0.006, 0.012, 0.018), (0.0, 0.003, 0.006)),
+        product((0.002, 0.006, 0.012), (0.0, 1.0, 2.0), (0.045, 0.09, 0.18)),
+        strict=True,
+    )
+]
+
+
+def labels_of(header):
+    labels = wfdb.rdann(str(header.with_suffix("")), "atr")
+    return labels.sample / labels.fs, np.array(labels.symbol)
 
 
 def reference_s(header):
-    labels = wfdb.rdann(str(header.with_suffix("")), "atr")
-    return labels.sample[np.isin(labels.symbol, list("NLRBAaJSVrFejnE/fQ"))] / labels.fs
-
-
-def r_peaks(samples, rate_hz):
-    trace = Trace(rate_hz, 0.0)
-    trace.append(0.0, samples)
-    return np.array([point.time_s for point in QrsDetector(trace).advance(trace.end_s)])
+    times_s, symbols = labels_of(header)
+    return times_s[np.isin(symbols, BEAT_LABELS)]
 
 
 def nearest(found_s, wanted_s):
@@ -36,47 +52,113 @@ def nearest(found_s, wanted_s):
 
 def matches(found_s, wanted_s):
     near = nearest(found_s, wanted_s)
-    return len(set(near[abs(found_s[near] - wanted_s) <= 0.15])), len(wanted_s), len(found_s)
+    return len(set(near[abs(found_s[near] - wanted_s) <= WINDOW_S])), len(wanted_s), len(found_s)
 
 
-def beats_of(recording):
-    beats = [event for event in replace(recording, chunk_s=10).events() if isinstance(event, Beat)]
-    return {name: np.array([getattr(b, name) for b in beats]) for name in ("time_s", "sbp_mmhg", "rb_ms", "lvet_ms")}
+def rates(counts):
+    hits, wanted, found = np.sum(counts, axis=0)
+    return f"sensitivity {hits / wanted:.2%}, positive predictivity {hits / found:.2%}"
 
 
-def first_lead(header):
-    record = wfdb.rdrecord(str(header.with_suffix("")), channels=[0])
-    return record.p_signal[:, 0], record.fs
+def detected(recording):
+    return [event for event in replace(recording, chunk_s=10).events() if isinstance(event, Beat | Fault)]
+
+
+def column(events, name):
+    return np.array([getattr(event, name) for event in events if isinstance(event, Beat)])
+
+
+def whole(recording, channel):
+    (wave,) = (wave for wave in recording.waves(1e5) if wave.channel == channel)
+    trace = Trace(wave.rate_hz, wave.time_s)
+    trace.append(wave.time_s, wave.samples)
+    return trace
 
 
 def ecg(folder):
-    counts = {h.stem: matches(r_peaks(*first_lead(h)), reference_s(h)) for h in sorted(folder.glob("mitdb/*.hea"))}
-    others = [count for name, count in counts.items() if name != "207"]
-    for label, part in (("all 24 records", list(counts.values())), ("without record 207", others)):
-        hits, wanted, found = np.sum(part, axis=0)
-        yield f"R peaks, mitdb, {label}", f"sensitivity {hits / wanted:.2%}, positive predictivity {hits / found:.2%}"
+    headers = sorted(folder.glob("mitdb/*.hea"))
+    for lead, title in (("1", "first"), ("2", "second")):
+        events = {header: detected(read_waves(header, ReadOptions({"ecg": lead}))) for header in headers}
+        counts = [matches(column(events[header], "time_s"), reference_s(header)) for header in headers]
+        yield f"R peaks, mitdb, {title} lead", rates(counts)
+        yield f"Flutter, mitdb, {title} lead", flutter(events)
 
 
-def pulses(folder):
-    shares = []
+def flutter(events):
+    delays_s, episodes, others = [], 0, 0
+    for header, found in events.items():
+        times_s, symbols = labels_of(header)
+        onsets_s = [e.time_s for e in found if isinstance(e, Fault) and e.name == "ventricular_flutter" and e.active]
+        others += len(onsets_s)
+        for start_s, end_s in zip(times_s[symbols == "["], times_s[symbols == "]"], strict=True):
+            within_s = [onset_s - start_s for onset_s in onsets_s if start_s <= onset_s <= end_s + 1]
+            delays_s, episodes, others = delays_s + within_s[:1], episodes + 1, others - len(within_s)
+    return f"{len(delays_s)} of {episodes} episodes, after {min(delays_s):.1f} to {max(delays_s):.1f} s; {others} false"
+
+
+def pressure(folder):
     for labels in sorted(folder.glob("ecg_bp/*.atr"), key=lambda path: int(path.stem)):
-        beats, wanted_s = beats_of(read_waves(labels.with_suffix(".hea"))), reference_s(labels)
-        hits, *_ = matches(beats["time_s"][np.isfinite(beats["sbp_mmhg"])], wanted_s)
-        shares.append(f"{labels.stem}: {hits / len(wanted_s):.1%}")
-    yield "Reference beats with a pulse, ecg_bp", ", ".join(shares)
+        recording, wanted_s = read_waves(labels.with_suffix(".hea")), reference_s(labels)
+        events = detected(recording)
+        paired, *_ = matches(column(events, "time_s")[np.isfinite(column(events, "sbp_mmhg"))], wanted_s)
+        trace = whole(recording, "bp_mmhg")
+        upstrokes_s = [pulse.upstroke_s for pulse in PulseDetector(trace).advance(trace.end_s) if not pulse.artefact]
+        alone = len(set(np.searchsorted(wanted_s + 0.1, upstrokes_s)) - {0})
+        shares = f"{paired / len(wanted_s):.1%}; {alone / len(wanted_s):.1%} before pairing"
+        yield f"Reference beats with a pulse, ecg_bp {labels.stem}", shares
 
 
-def ejections(folder):
+def point_errors_ms(r_s, rb_ms, lvet_ms, b_s, x_s):
+    """Rows of the errors in B, X and ejection time: NaN where a label has no beat, or its beat was not measured."""
+    near = nearest(r_s, b_s)
+    after_r_ms = 1000 * (b_s - r_s[near])
+    b_ms, ejection_ms = rb_ms[near] - after_r_ms, lvet_ms[near] - 1000 * (x_s - b_s)
+    return np.where(abs(after_r_ms) < 250, abs(np.array([b_ms, b_ms + ejection_ms, ejection_ms])), np.nan)
+
+
+def summary(errors_ms):
+    b_ms, _, ejection_ms = errors_ms
+    ejection = f", ejection time {np.nanmean(ejection_ms):.1f} ms" if np.isfinite(ejection_ms).any() else ""
+    return f"B {np.nanmean(b_ms):.1f} ms{ejection}, {np.isfinite(b_ms).mean():.1%} of {len(b_ms)} beats measured"
+
+
+def icg(folder):
     with (folder / "icg/labels.csv").open() as file:
         labels = list(csv.DictReader(file))
-    errors_ms = []
-    for name in {label["file"] for label in labels}:
-        beats = beats_of(read_waves(folder / "icg" / name))
-        b_s, x_s = np.array([(float(row["b_s"]), float(row["x_s"])) for row in labels if row["file"] == name]).T
-        near, b_error_ms = b_errors(beats, b_s)
-        errors_ms.append([b_error_ms, abs(beats["lvet_ms"][near] - 1000 * (x_s - b_s)) + 0 * b_error_ms])
-    b_ms, lvet_ms = np.hstack(errors_ms)
-    yield "icg", f"B {np.nanmean(b_ms):.1f} ms, ejection time {np.nanmean(lvet_ms):.1f} ms, {measured(b_ms)}"
+    files, errors_ms = {}, []
+    for name in sorted({label["file"] for label in labels}):
+        recording = read_waves(folder / "icg" / name)
+        r_s, rb_ms, lvet_ms = (column(detected(recording), key) for key in ("time_s", "rb_ms", "lvet_ms"))
+        wanted_s = np.array([(float(row["b_s"]), float(row["x_s"])) for row in labels if row["file"] == name]).T
+        errors_ms.append(point_errors_ms(r_s, rb_ms, lvet_ms, *wanted_s))
+        files[name] = r_s, tuned_ms(whole(recording, "dzdt_ohm_s"), r_s), wanted_s
+    yield "icg, as shipped", summary(np.hstack(errors_ms))
+    yield "icg, constants chosen without the subject", summary(cross_validated_ms(files))
+
+
+def tuned_ms(trace, r_s):
+    """The B and X of each beat after its R, for each tuning."""
+    trace.take(trace.end_s)
+    found = [list(map(IcgAnalyser(trace, tuning).measure, r_s)) for tuning in TUNINGS]
+    return np.array([[(e.rb_ms, e.rb_ms + e.lvet_ms) if e else (np.nan, np.nan) for e in row] for row in found])
+
+
+def cross_validated_ms(files):
+    def errors_ms(name, for_b, for_x):
+        r_s, points_ms, wanted_s = files[name]
+        b_ms, x_ms = points_ms[for_b, :, 0], points_ms[for_x, :, 1]
+        return point_errors_ms(r_s, b_ms, x_ms - b_ms, *wanted_s)
+
+    tried = {name: np.array([errors_ms(name, each, each) for each in range(len(TUNINGS))]) for name in files}
+    held_out = []
+    for name in files:
+        others = np.concatenate([tried[other] for other in files if other[:3] != name[:3]], axis=2)
+        for_b, for_x, _ = np.nanmean(others, axis=2).argmin(axis=0)
+        held_out.append(errors_ms(name, for_b, for_x))
+    return np.hstack(held_out)
+
+
+def tilt_icg(folder):
     errors_ms = []
     for subject in sorted(folder.glob("tilt_icg/VP_*")):
         channels = {
@@ -85,45 +167,70 @@ def ejections(folder):
         }
         with next(subject.glob("*/*_ICG.csv")).open() as file:
             b_s = np.array([int(r["sample_relative"]) / 500 for r in csv.DictReader(file) if r["label"] == "B-point"])
-        errors_ms += b_errors(beats_of(WaveRecording.from_arrays("", channels)), b_s)[1].tolist()
-    yield "tilt_icg", f"B {np.nanmean(errors_ms):.1f} ms, {measured(errors_ms)}"
+        events = detected(WaveRecording.from_arrays("", channels))
+        errors_ms.append(point_errors_ms(*(column(events, key) for key in ("time_s", "rb_ms", "lvet_ms")), b_s, np.nan))
+    yield "tilt_icg", summary(np.hstack(errors_ms))
 
 
-def b_errors(beats, b_s):
-    """Each label's beat, and the error of its B point: NaN if there is no such beat or it was not measured."""
-    near = nearest(beats["time_s"], b_s)
-    after_r_ms = 1000 * (b_s - beats["time_s"][near])
-    return near, np.where(abs(after_r_ms) < 250, abs(beats["rb_ms"][near] - after_r_ms), np.nan)
-
-
-def measured(errors):
-    return f"{np.isfinite(errors).mean():.1%} of {len(errors)} beats measured"
+def delay(folder):
+    """From R to the last sample that had arrived when the beat came out, in the chunks of a serial line."""
+    sets = {"ECG, mitdb": "mitdb/*.hea", "ECG and pressure, ecg_bp": "ecg_bp/*.hea", "all three": "ecg_bp_icg/*.acq"}
+    for title, pattern in sets.items():
+        delays_s = []
+        for path in folder.glob(pattern):
+            for event in replace(read_waves(path), chunk_s=STEP_S).events():
+                if isinstance(event, Wave):
+                    arrived_s = event.time_s + len(event.samples) / event.rate_hz
+                elif isinstance(event, Beat):
+                    delays_s.append(arrived_s - event.time_s)
+        median_s, late_s = np.percentile(delays_s, [50, 99])
+        prompt = np.mean(np.array(delays_s) <= 0.5)
+        yield f"Delay, {title}", f"median {median_s:.2f} s, 99th percentile {late_s:.2f} s, {prompt:.1%} within 0.5 s"
 
 
 def speed(folder):
     import sleepecg
 
-    samples, rate_hz = first_lead(folder / "mitdb/101.hea")
-    runs = (lambda: r_peaks(samples, rate_hz), lambda: sleepecg.detect_heartbeats(samples, rate_hz))
-    ours_s, peer_s = (min(timeit.repeat(run, number=1, repeat=7)) for run in runs)
+    def cpu_s(run):
+        return timeit.timeit(run, number=1, timer=time.process_time)
+
+    def detect():
+        trace = Trace(record.fs, 0.0)
+        trace.append(0.0, samples)
+        return QrsDetector(trace).advance(trace.end_s)
+
+    record = wfdb.rdrecord(str(folder / "mitdb/101"), channels=[0])
+    samples = record.p_signal[:, 0]
+    runs_s = [(cpu_s(detect), cpu_s(lambda: sleepecg.detect_heartbeats(samples, record.fs))) for _ in range(15)]
+    ours_s, peer_s = np.min(runs_s, axis=0)
     yield "Half an hour of ECG in one piece", f"{1000 * ours_s:.0f} ms, {peer_s / ours_s:.1f}× the speed of sleepecg"
     three = read_waves(next(folder.glob("ecg_bp_icg/*.acq")))
-    took_s = min(timeit.repeat(lambda: deque(three.events(), 0), number=1, repeat=3))
-    yield "ECG, pressure and impedance, in 0.25 s chunks", f"{np.ptp(three.span_s) / took_s:.0f}× real time"
-    events = WaveRecording.from_arrays("", {"ecg_mv": (rate_hz, samples)}).events()
+    took_s = min(cpu_s(lambda: deque(three.events(), 0)) for _ in range(5))
+    yield "Three waves and Z0 at 1,000 Hz, in 0.25 s chunks", f"{np.ptp(three.span_s) / took_s:,.0f}× real time"
+
+
+def memory(folder):
+    record = wfdb.rdrecord(str(folder / "ecg_bp/125"), channels=[0, 1])
+    ecg_mv, bp_mmhg = np.tile(record.p_signal.T, 12)
+    recording = WaveRecording.from_arrays("", {"ecg_mv": (record.fs, ecg_mv), "bp_mmhg": (record.fs, bp_mmhg)})
+    events, peaks_mb = recording.events(), []
+    next(events)
     tracemalloc.start()
-    held_mb = []
     for _ in range(3):
-        deque(islice(events, 2500), 0)
-        held_mb.append(f"{tracemalloc.get_traced_memory()[0] / 2**20:.1f}")
+        tracemalloc.reset_peak()
+        deque(islice((event for event in events if isinstance(event, Beat)), 2400), 0)
+        peaks_mb.append(f"{tracemalloc.get_traced_memory()[1] / 2**20:.1f}")
     tracemalloc.stop()
-    yield "Memory held after each 8 minutes of streaming", ", ".join(held_mb) + " MB"
+    yield "Peak memory in three successive half hours of streaming", ", ".join(peaks_mb) + " MB"
 
 
 if __name__ == "__main__":
+    parts = {part.__name__: part for part in (ecg, pressure, icg, tilt_icg, delay, speed, memory)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("recordings", nargs="?", type=Path, default=Path("../shared/recordings"))
+    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
+    arguments = parser.parse_args()
     print("| What | Result |\n|---|---|")
-    for part in (ecg, pulses, ejections, speed):
-        for row in part(parser.parse_args().recordings):
+    for name in arguments.only:
+        for row in parts[name](arguments.recordings):
             print("| {} | {} |".format(*row), flush=True)

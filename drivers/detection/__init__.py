@@ -1,5 +1,5 @@
 """From ECG, pressure and impedance waves to beats, causally."""
 
-from drivers.detection.beats import BeatDetector, warm_up
+from drivers.detection.detector import STEP_S, BeatDetector, warm_up
 
-__all__ = ["BeatDetector", "warm_up"]
+__all__ = ["STEP_S", "BeatDetector", "warm_up"]

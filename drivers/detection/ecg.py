@@ -1,90 +1,121 @@
 """R peaks in an ECG of either polarity."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from drivers.compiled import compiled
+from drivers.detection.filters import Section, filtered, high_pass, low_pass, lower_median
+from drivers.detection.flutter import FlutterWatch
 from drivers.detection.peaks import PeakPicker, Rules
 from drivers.detection.trace import Trace
 from drivers.events import Floats, Point
 
-RULES = Rules(hold_s=0.2, early_share=0.35, due_share=0.2, echo_s=0.36, echo_share=0.6, contrast=3.5, least=0.01)
-BAND_HZ = (9.0, 22.0)  # most of a QRS complex; little of the T wave, wander or mains hum
+_RULES = Rules(hold_s=0.2, early_share=0.35, due_share=0.2, echo_s=0.36, echo_share=0.6, contrast=3.5, least=0.005)
+_BAND_HZ = (9.0, 22.0)  # most of a QRS complex; little of the T wave, wander or mains hum
+_HIGHEST_CUTOFF = 0.42  # of the sampling rate
 _SMOOTHING_S = 0.025
-_SEARCH_S = 0.17  # the envelope peaks within this time after R
+_BEFORE_S, _AFTER_S = 0.19, 0.02  # the complex lies this far around the envelope's peak
+_BASELINE_S, _BASELINE_SAMPLES = 0.45, 15  # long enough that the median is outside even a paced complex
 _HUM_S = (1 / 50, 1 / 60)  # a running mean over each period removes that hum
+_LOPSIDED = 2.5  # a complex this much taller on the other side is not timed by the usual polarity
+_UPWARD_BIAS = 0.2  # R wins over an S of about its size, since it is the sharper of the two
+_POLARITY_STEP, _SHAPE_STEP = 0.02, 0.1  # how much of the running averages one beat makes up
+LEAD_OFF_S = 2.0
+_ASTRAY_MV, _ASTRAY_HEIGHTS = 2.5, 1.2  # beyond both, the trace is at the amplifier's limit, and not just wandering,
+_ASTRAY_S = 0.25  # if it stays there longer than any QRS complex
+
+_SHAPE = np.dtype([(name, "f8") for name in ("polarity", "baseline", "height")])
 
 
 class QrsDetector:
     def __init__(self, trace: Trace) -> None:
         self._trace, rate_hz = trace, trace.rate_hz
-        low_hz, high_hz = BAND_HZ[0], min(BAND_HZ[1], 0.42 * rate_hz)
-        self._sections = np.array([_biquad(low_hz / rate_hz, -1), *[_biquad(high_hz / rate_hz, 1)] * 2])
-        self._memory = np.zeros(10)
-        self._picker = PeakPicker(rate_hz, RULES)
+        self._band = high_pass(_BAND_HZ[0], rate_hz), low_pass(min(_BAND_HZ[1], _HIGHEST_CUTOFF * rate_hz), rate_hz)
+        self._smoothing = 1 - math.exp(-1 / (_SMOOTHING_S * rate_hz))
         first, second = (max(1, round(period_s * rate_hz)) for period_s in _HUM_S)
-        self._kernel = np.convolve(np.full(first, 1 / first), np.full(second, 1 / second))
-        self._polarity = np.zeros(1)
+        self._hum_kernel = np.convolve(np.full(first, 1 / first), np.full(second, 1 / second))
+        self._memory = np.array([0.0] * 9 + [math.nan])  # of the filters, and last of all the sample before
+        self._shape = np.zeros(1, _SHAPE)
+        self.picker = PeakPicker(rate_hz, _RULES)
+        self.flutter = FlutterWatch(rate_hz)
 
     def advance(self, now_s: float) -> list[Point]:
-        trace, points = self._trace, []
-        smoothing = 1 - math.exp(-1 / (_SMOOTHING_S * trace.rate_hz))
-        for index in self._picker.push(_envelope(trace.take(now_s), self._sections, self._memory, smoothing)).tolist():
-            peak_s = trace.start_s + index / trace.rate_hz
-            start_s, samples = trace.between(peak_s - _SEARCH_S - 0.02, peak_s + 0.02)
-            place, value = _apex(samples, self._kernel, self._polarity)
-            if math.isfinite(value):
-                points.append(Point("R", start_s + place / trace.rate_hz, value))
-        return points
+        trace = self._trace
+        samples = trace.take(now_s)
+        envelope = _envelope(samples, self._memory, *self._band, self._smoothing)
+        self.flutter.blank(samples, envelope)
+        if not len(peaks_s := self.picker.push(envelope)):
+            return []
+        start_s, around = trace.between(trace.start_s + peaks_s[0] - _BASELINE_S, now_s)
+        found = _apexes(around, peaks_s + (trace.start_s - start_s), trace.rate_hz, self._hum_kernel, self._shape)
+        return [Point("R", start_s + after_s, value) for after_s, value in found.tolist() if math.isfinite(value)]
 
-
-def _biquad(cutoff: float, sign: int) -> list[float]:
-    """A second-order Butterworth low-pass (sign 1) or high-pass (−1), as b0, b1, b2, a1, a2."""
-    cosine, alpha = math.cos(2 * math.pi * cutoff), math.sin(2 * math.pi * cutoff) / math.sqrt(2)
-    edge = (1 - sign * cosine) / 2
-    return [term / (1 + alpha) for term in (edge, 2 * sign * edge, edge, -2 * cosine, 1 - alpha)]
+    def is_lead_off(self, now_s: float) -> bool:
+        """For an ECG with no beats. A still heart leaves noise around the baseline; a loose lead does not."""
+        if self._trace.is_flat(now_s, LEAD_OFF_S, 0.0):
+            return True
+        _, baseline, height = self._shape[0].item()
+        away_mv = abs(self._trace.between(now_s - LEAD_OFF_S, now_s)[1] - baseline)
+        astray_s = np.count_nonzero(away_mv > max(_ASTRAY_MV, _ASTRAY_HEIGHTS * height)) / self._trace.rate_hz
+        return bool(height and astray_s > _ASTRAY_S)
 
 
 @compiled
-def _envelope(samples: Floats, sections: Floats, memory: Floats, smoothing: float) -> Floats:
+def _envelope(samples: Floats, memory: Floats, high: Section, low: Section, smoothing: float) -> Floats:
     envelope = np.empty(len(samples))
-    once, twice, offset, running = memory[6], memory[7], memory[8], memory[9]
-    for i in range(len(samples)):
-        if not math.isfinite(samples[i]):
-            envelope[i] = running = 0.0
-            continue
-        if not running:  # start from this level, so that the first sample is no step
-            memory[:6], offset, running = 0.0, samples[i], 1.0
-        x = samples[i] - offset
-        for k in range(3):
-            y = sections[k, 0] * x + memory[2 * k]
-            memory[2 * k] = sections[k, 1] * x - sections[k, 3] * y + memory[2 * k + 1]
-            memory[2 * k + 1] = sections[k, 2] * x - sections[k, 4] * y
-            x = y
-        once += (abs(x) - once) * smoothing
-        twice += (once - twice) * smoothing
+    a, b, c, d, e, f, once, twice, level, last = memory
+    for i, sample in enumerate(samples):
+        # Summing the changes leaves no step at the first sample, or on either side of a gap.
+        if math.isfinite(sample - last):
+            level += sample - last
+        last = sample
+        x, a, b = filtered(level, high, a, b)
+        x, c, d = filtered(x, low, c, d)
+        x, e, f = filtered(x, low, e, f)
+        once = once * (1 - smoothing) + abs(x) * smoothing
+        twice = twice * (1 - smoothing) + once * smoothing
         envelope[i] = twice
-    memory[6], memory[7], memory[8], memory[9] = once, twice, offset, running
+    for place, value in enumerate((a, b, c, d, e, f, once, twice, level, last)):
+        memory[place] = value
     return envelope
 
 
 @compiled
-def _apex(samples: Floats, kernel: Floats, polarity: Floats) -> tuple[float, float]:
-    """Where the complex peaks, between samples. The recent beats' polarity wins unless this one clearly differs."""
-    count = len(samples) - len(kernel) + 1
-    if count < 3 or not math.isfinite(samples.sum()):
+def _apexes(samples: Floats, peaks_s: Floats, rate_hz: float, kernel: Floats, shapes: Any) -> Floats:
+    """A row of time and value for each peak of the envelope."""
+    found = np.empty((len(peaks_s), 2))
+    for row, peak_s in enumerate(peaks_s):
+        peak = round(peak_s * rate_hz)
+        first, stop = max(0, peak - int(_BASELINE_S * rate_hz)), peak + round(_AFTER_S * rate_hz)
+        place, value = _apex(samples[first:stop], round((_BEFORE_S + _AFTER_S) * rate_hz), kernel, shapes)
+        found[row, 0], found[row, 1] = (first + place) / rate_hz, value
+    return found
+
+
+@compiled
+def _apex(samples: Floats, size: int, kernel: Floats, shapes: Any) -> tuple[float, float]:
+    """Where the complex in the last `size` samples peaks, between samples, and its value: NaN if it is not seen."""
+    first, shape = max(0, len(samples) - size), shapes[0]
+    count = len(samples) - first - len(kernel) + 1
+    baseline = lower_median(samples[:: max(1, len(samples) // _BASELINE_SAMPLES)])
+    if count < 3 or not math.isfinite(baseline):
         return 0.0, math.nan
     smooth = np.zeros(count)
     for k in range(len(kernel)):
         for i in range(count):
-            smooth[i] += kernel[k] * samples[i + k]
-    smooth -= np.median(smooth)
+            away = samples[first + i + k] - baseline
+            smooth[i] += kernel[k] * away if away == away else 0.0
     up, down = smooth.max(), -smooth.min()
-    polarity[0] += 0.02 * ((up - down) / (up + down + 1e-12) + 0.2 - polarity[0])  # R before S, where they are alike
-    if down > 2.5 * up or (polarity[0] < 0 and up <= 2.5 * down):
+    step = _SHAPE_STEP if shape.height else 1.0
+    shape.baseline += step * (baseline - shape.baseline)
+    shape.height += step * (up + down - shape.height)
+    shape.polarity += _POLARITY_STEP * ((up - down) / (up + down + 1e-12) + _UPWARD_BIAS - shape.polarity)
+    if down > _LOPSIDED * up or (shape.polarity < 0 and up <= _LOPSIDED * down):
         smooth = -smooth
     at = 1 + smooth[1:-1].argmax()
     curvature = smooth[at - 1] - 2 * smooth[at] + smooth[at + 1]
     shift = min(max((smooth[at - 1] - smooth[at + 1]) / (2 * curvature), -0.5), 0.5) if curvature < 0 else 0.0
-    return at + shift + (len(kernel) - 1) / 2, samples[at + len(kernel) // 2]
+    value = samples[first + at + len(kernel) // 2]
+    return first + at + shift + (len(kernel) - 1) / 2, value if value == value else baseline

@@ -1,14 +1,37 @@
 """Picks the beats out of a pulse-like envelope. The ECG and the pressure wave share it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from drivers.compiled import compiled
+from drivers.detection.filters import lower_median
 from drivers.events import Floats
 
-_INDEX, _PREVIOUS, _TOP, _TOP_AT, _LAST_AT, _LAST, _INTERVAL, _QUIET, _COUNT, _HEIGHTS = range(10)
-_REMEMBERED = 8
+LEARNING_S = 1.5  # the first peaks wait this long for a beat to be compared with, or a T wave would pass for one
+_REMEMBERED = 8  # beats, whose lower median is the usual height
+_DUE_FROM, _DUE_BY = 0.55, 0.9  # shares of the usual interval, between which the threshold falls
+_INTERVAL_STEP, _LONGEST_INTERVAL_S = 0.15, 1.5  # so that a pause hardly lengthens the usual interval
+_OVERDUE_S, _LOST_S = 1.2, 2.0
+_GROWTH = 1.5  # a beat counts as no higher than this times the usual, so that one artefact changes little
+_ALIKE = 1.3  # steady beats differ by less than this factor, in height and in interval
+_SETTLING_BEATS, _SETTLING_STEP = 3, 0.03
+_FULL = 0.7  # of the usual height
+_FLOOR = 0.6  # of the settled height: the usual one cannot follow noise or P waves further down
+_QUIET_FALL_HZ, _QUIET_RISE_HZ = 8.0, 0.3  # so the quiet level keeps to the envelope's troughs
+
+# Times are in samples. `settled` is the height of steady beats, which a burst of artefacts cannot move.
+_STATE = np.dtype(
+    [
+        *((name, "f8") for name in ("index", "previous", "top", "top_at", "quiet")),
+        *((name, "f8") for name in ("last_at", "interval", "settled", "missed", "missed_at")),
+        ("count", "i8"),
+        ("steady", "i8"),
+        ("heights", "f8", _REMEMBERED),
+        ("last_heights", "f8", 2),
+        ("last_intervals", "f8", 2),
+    ]
+)
 
 
 class Rules(NamedTuple):
@@ -20,54 +43,106 @@ class Rules(NamedTuple):
     echo_s: float  # a T wave or a dicrotic wave comes within this time,
     echo_share: float  # and is below this share of its own beat
     contrast: float  # over the envelope's quiet level
-    least: float
+    least: float  # in the envelope's own unit
 
 
 class PeakPicker:
     def __init__(self, rate_hz: float, rules: Rules) -> None:
         self._rate_hz, self._rules = float(rate_hz), np.array(rules, dtype=float)
-        self._state = np.zeros(_HEIGHTS + _REMEMBERED)
-        self._state[[_LAST_AT, _INTERVAL]] = -rate_hz, rate_hz
+        self._state = np.zeros(1, _STATE)
+        self._state["last_at"] = self._state["missed_at"] = -rate_hz
+        self._state["interval"] = rate_hz
+        self._opening: Floats | None = np.empty(0)
+
+    @property
+    def missed_s(self) -> float:
+        """When a clear peak was last turned down only for being small."""
+        return float(self._state["missed_at"][0]) / self._rate_hz
 
     def push(self, envelope: Floats) -> Floats:
-        """The peaks that are now confirmed, as indices from the very first sample."""
+        """The peaks that are now confirmed, in seconds from the very first sample."""
+        if self._opening is not None:
+            envelope = self._opening = np.append(self._opening, envelope) if len(self._opening) else envelope
+            if len(envelope) < (needed := int(LEARNING_S * self._rate_hz)):
+                return np.empty(0)
+            self._state["heights"], self._state["quiet"] = envelope[:needed].max(), np.quantile(envelope[:needed], 0.2)
+            self._opening = None
         return _pick(envelope, self._state, self._rules, self._rate_hz)
+
+    def relearn(self) -> None:
+        """Go by the small peaks from now on."""
+        self._state["heights"] = self._state["missed"]
+        self._state["settled"] = self._state["steady"] = 0
 
 
 @compiled
-def _pick(envelope: Floats, state: Floats, rules: Floats, rate_hz: float) -> Floats:
-    hold, found, count = rules[0] * rate_hz, np.empty(int(len(envelope) / rules[0] / rate_hz) + 1), 0
-    index, previous, top, top_at, quiet = state[_INDEX], state[_PREVIOUS], state[_TOP], state[_TOP_AT], state[_QUIET]
+def _pick(envelope: Floats, states: Any, rules: Floats, rate_hz: float) -> Floats:
+    state, hold = states[0], rules[0] * rate_hz
+    found_s, count = np.empty(int(len(envelope) / hold) + 1), 0
+    fall, rise = _QUIET_FALL_HZ / rate_hz, _QUIET_RISE_HZ / rate_hz
+    index, previous, top, top_at, quiet = state.index, state.previous, state.top, state.top_at, state.quiet
     for value in envelope:
-        quiet += (value - quiet) * (8.0 if value < quiet else 0.3) / rate_hz
+        quiet = min(quiet * (1 - fall) + value * fall, quiet * (1 - rise) + value * rise)
         if value > top and value > previous:
             top, top_at = value, index
         elif top > 0 and index - top_at >= hold:
-            if _accept(top, top_at, quiet, state, rules, rate_hz):
-                found[count] = top_at
+            if _is_beat(top, top_at, quiet, state, rules, rate_hz):
+                _learn(top, top_at, quiet, state, rules[5], rate_hz)
+                found_s[count] = top_at / rate_hz
                 count += 1
             top = 0.0
         previous = value
         index += 1
-    state[_INDEX], state[_PREVIOUS], state[_TOP], state[_TOP_AT], state[_QUIET] = index, previous, top, top_at, quiet
-    return found[:count]
+    state.index, state.previous, state.top, state.top_at, state.quiet = index, previous, top, top_at, quiet
+    return found_s[:count]
 
 
 @compiled
-def _accept(height: float, at: float, quiet: float, state: Floats, rules: Floats, rate_hz: float) -> bool:
+def _is_beat(height: float, at: float, quiet: float, state: Any, rules: Floats, rate_hz: float) -> bool:
     _, early_share, due_share, echo_s, echo_share, contrast, least = rules
-    count, waited = int(state[_COUNT]), at - state[_LAST_AT]
-    known = np.sort(state[_HEIGHTS : _HEIGHTS + min(count, _REMEMBERED)])
-    usual = known[(len(known) - 1) // 2] if count else 0.0
-    due = min(max((waited / state[_INTERVAL] - 0.55) / 0.35, 0.0), 1.0)
-    needed = usual * (early_share + (due_share - early_share) * due)
-    if height < max(needed, least) or (height < contrast * quiet and not height > 0.7 * usual > 0):
+    waited = at - state.last_at
+    if height < least or (waited < echo_s * rate_hz and height < echo_share * state.last_heights[0]):
         return False
-    if waited < echo_s * rate_hz and height < echo_share * state[_LAST]:
+    usual = _usual(state)
+    if waited > _OVERDUE_S * rate_hz and usual > _GROWTH * state.settled > 0:  # artefacts raised it, and are over
+        state.heights[:] = usual = state.settled
+    # Fast beats leave no quiet between them, so one of full height needs no contrast.
+    if height < contrast * quiet and not (state.settled and height > _FULL * usual):
         return False
-    if count:
-        state[_INTERVAL] += 0.15 * (min(waited, 1.5 * rate_hz) - state[_INTERVAL])
-    # Capped, so that a burst of artefacts cannot raise the threshold above the true beats.
-    state[_HEIGHTS + count % _REMEMBERED] = min(height, 1.5 * usual) if count >= 3 else height
-    state[_COUNT], state[_LAST_AT], state[_LAST] = count + 1, at, height
-    return True
+    due = min(max((waited / state.interval - _DUE_FROM) / (_DUE_BY - _DUE_FROM), 0.0), 1.0)
+    if height >= max(usual, _FLOOR * state.settled) * (early_share + (due_share - early_share) * due):
+        return True
+    if height > _FULL * state.missed or at - state.missed_at > _LOST_S * rate_hz:
+        if not state.settled and waited > _LOST_S * rate_hz and state.missed / _ALIKE < height < state.missed * _ALIKE:
+            state.heights[:] = height  # what came first was an artefact, such as that of putting on the leads
+            return True
+        state.missed, state.missed_at = height, at
+    return False
+
+
+@compiled
+def _learn(height: float, at: float, quiet: float, state: Any, contrast: float, rate_hz: float) -> None:
+    waited, usual = at - state.last_at, _usual(state)
+    # Either of the last two beats may be the like one, so that bigeminy counts as steady.
+    if height > contrast * quiet and _is_like(height, state.last_heights) and _is_like(waited, state.last_intervals):
+        state.steady += 1
+        if state.settled:
+            state.settled *= min(max(usual / state.settled, 1 - _SETTLING_STEP), 1 + _SETTLING_STEP)
+        elif state.steady >= _SETTLING_BEATS:
+            state.settled = usual
+    if state.count:
+        state.interval += _INTERVAL_STEP * (min(waited, _LONGEST_INTERVAL_S * rate_hz) - state.interval)
+    state.heights[state.count % _REMEMBERED] = min(height, _GROWTH * usual) if state.settled else height
+    state.last_heights[1], state.last_heights[0] = state.last_heights[0], height
+    state.last_intervals[1], state.last_intervals[0] = state.last_intervals[0], waited
+    state.count, state.last_at, state.missed = state.count + 1, at, 0.0
+
+
+@compiled
+def _usual(state: Any) -> float:
+    return lower_median(state.heights[: min(max(state.count, 1), _REMEMBERED)])
+
+
+@compiled
+def _is_like(value: float, pair: Floats) -> bool:
+    return bool(value / _ALIKE < pair[0] < value * _ALIKE or value / _ALIKE < pair[1] < value * _ALIKE)

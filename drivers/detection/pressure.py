@@ -10,12 +10,17 @@ from drivers.detection.peaks import PeakPicker, Rules
 from drivers.detection.trace import Trace
 from drivers.events import Floats, Point
 
-RULES = Rules(hold_s=0.25, early_share=0.35, due_share=0.12, echo_s=0.45, echo_share=0.5, contrast=0.0, least=1.5)
-_UPSTROKE_S = 0.25
-_LONGEST_CYCLE_S = 2.5
-_PLATEAU_S, _PLATEAU_MMHG = 0.5, 0.3  # a recalibrating cuff holds its pressure; a living one runs off
-_FLUSH_MMHG = 260
-_SQUARE_SHARE = 0.02
+_RULES = Rules(hold_s=0.25, early_share=0.35, due_share=0.12, echo_s=0.45, echo_share=0.5, contrast=0.0, least=1.5)
+_QUICK_S, _SLOW_S = 0.02, 0.08  # two running means, whose difference peaks late in the upstroke
+_REACH_S = 0.25  # the diastole and the systole lie within this time of that peak,
+_EARLY_S = 0.04  # and a sharp systole may come this much before it
+_CYCLE_S = (0.2, 2.5)  # outside this, two feet do not bound one cycle
+# A recalibrating cuff holds its pressure part of the way up the pulse. A living pressure runs off, and levels
+# only at or below the diastole: flagging that would hide the low pressures of a slow heart.
+_PLATEAU_S, _PLATEAU_MMHG, _PLATEAU_SHARE = 0.5, 0.75, 0.2
+_POSSIBLE_MMHG = (5.0, 260.0)  # below, the line is open to the air; above, it is being flushed
+_TOP_FROM_S, _SQUARE_SHARE = 0.07, 0.02  # a top this level is a step of the cuff or a flush
+_LOST_S, _LOST_MMHG = 6.0, 3.0  # longer than a recalibration, and wider than a dead channel's noise
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,54 +29,87 @@ class Pulse:
     systole: Point
     upstroke_s: float
     mean_mmhg: float  # of the cycle that ends at this diastole
-    doubtful: bool
+    artefact: bool  # a rise that is no heartbeat
+    after_break: bool  # a plateau, an artefact or a gap came before it, so pulses may have gone unseen
 
 
 class PulseDetector:
     def __init__(self, trace: Trace) -> None:
         self._trace = trace
-        self._memory = np.zeros(3)
-        self._picker = PeakPicker(trace.rate_hz, RULES)
-        self._last_foot_s = -math.inf
+        self._memory = np.array([math.nan, 0.0, 0.0, 0.0])
+        self._picker = PeakPicker(trace.rate_hz, _RULES)
+        self._last: Pulse | None = None  # the latest true one
+        self._lowest_plateau_mmhg = math.inf
+        self._held = self._broken = False
 
     def advance(self, now_s: float) -> list[Pulse]:
         trace = self._trace
-        peaks = self._picker.push(_rise(trace.take(now_s), self._memory, trace.rate_hz)).tolist()
-        return [pulse for index in peaks if (pulse := self._measure(trace.start_s + index / trace.rate_hz))]
+        rise, level_mmhg, level_s = _rise(trace.take(now_s), self._memory, trace.rate_hz)
+        pulses = [pulse for s in self._picker.push(rise).tolist() if (pulse := self._measure(trace.start_s + s))]
+        if level_s >= _PLATEAU_S and level_mmhg > self._lowest_plateau_mmhg:
+            self._held = self._broken = True
+        return pulses
+
+    def is_held(self, now_s: float) -> bool:
+        """Whether a plateau has hidden the pulses since the last one, for no longer than a recalibration takes."""
+        return self._held and self._last is not None and now_s - self._last.upstroke_s < _LOST_S
+
+    def is_lost(self, now_s: float, *, was_lost: bool) -> bool:
+        """Once flat, the wave is lost until it has a pulse again."""
+        if self._last and now_s - self._last.upstroke_s < _LOST_S:
+            return False
+        return was_lost or self._trace.is_flat(now_s, _LOST_S, _LOST_MMHG)
 
     def _measure(self, rise_s: float) -> Pulse | None:
         trace, rate_hz = self._trace, self._trace.rate_hz
-        top_s, top = trace.between(rise_s - 0.04, rise_s + _UPSTROKE_S)
-        foot_s, foot = trace.between(rise_s - _UPSTROKE_S, rise_s)
+        top_s, top = trace.between(rise_s - _EARLY_S, rise_s + _REACH_S)
+        foot_s, foot = trace.between(rise_s - _REACH_S, rise_s)
         if not len(foot) or not math.isfinite(top.sum() + foot.sum()):
+            self._broken = True
             return None
-        systole = Point("systole", top_s + int(top.argmax()) / rate_hz, float(top.max()))
-        diastole = Point("diastole", foot_s + (len(foot) - 1 - int(foot[::-1].argmin())) / rate_hz, float(foot.min()))
-        _, before = trace.between(diastole.time_s - _PLATEAU_S, diastole.time_s)
-        held = len(before) > 0 and np.ptp(before) < _PLATEAU_MMHG
-        square = np.ptp(top[len(top) // 2 :]) < _SQUARE_SHARE * (systole.value - diastole.value)
+        highest, lowest = int(top.argmax()), len(foot) - 1 - int(foot[::-1].argmin())
+        systole = Point("systole", top_s + highest / rate_hz, float(top[highest]))
+        diastole = Point("diastole", foot_s + lowest / rate_hz, float(foot[lowest]))
+        height_mmhg = systole.value - diastole.value
+        artefact = (
+            not _POSSIBLE_MMHG[0] < diastole.value < systole.value < _POSSIBLE_MMHG[1]
+            or systole.time_s - diastole.time_s > 2 * _REACH_S - _EARLY_S  # a ramp, with neither foot nor top
+            or _unevenness(top[round((_EARLY_S + _TOP_FROM_S) * rate_hz) :]) < _SQUARE_SHARE * height_mmhg
+        )
         mean_mmhg = math.nan
-        if 0.2 < diastole.time_s - self._last_foot_s < _LONGEST_CYCLE_S:
-            mean_mmhg = float(trace.between(self._last_foot_s, diastole.time_s)[1].mean())
-        doubtful = bool(held or square or systole.value > _FLUSH_MMHG)
-        self._last_foot_s = -math.inf if doubtful else diastole.time_s
-        return Pulse(diastole, systole, rise_s, mean_mmhg, doubtful)
+        if self._last and _CYCLE_S[0] < diastole.time_s - self._last.diastole.time_s < _CYCLE_S[1]:
+            mean_mmhg = float(trace.between(self._last.diastole.time_s, diastole.time_s)[1].mean())
+        if self._last and trace.missing_s(max(self._last.upstroke_s, rise_s - _LOST_S), rise_s) > _REACH_S:
+            self._broken = True
+        pulse = Pulse(diastole, systole, rise_s, mean_mmhg, artefact, self._broken)
+        self._broken = artefact
+        if not artefact:
+            self._last, self._held = pulse, False
+            self._lowest_plateau_mmhg = diastole.value + _PLATEAU_SHARE * height_mmhg
+        return pulse
 
 
 @compiled
-def _rise(samples: Floats, memory: Floats, rate_hz: float) -> Floats:
-    """How far the pressure has just risen, in mmHg: its 20 ms mean less its 80 ms mean."""
+def _unevenness(samples: Floats) -> float:
+    """The range of the means of each third, which noise hardly widens."""
+    size = len(samples) // 3
+    means = samples[:size].mean(), samples[size : 2 * size].mean(), samples[2 * size :].mean()
+    return float(max(means) - min(means))
+
+
+@compiled
+def _rise(samples: Floats, memory: Floats, rate_hz: float) -> tuple[Floats, float, float]:
+    """How far the pressure has just risen at each sample; then the level that it now keeps, and for how long."""
     rise = np.zeros(len(samples))
-    quick, slow, running = memory
-    quick_step, slow_step = 1 - math.exp(-1 / (0.02 * rate_hz)), 1 - math.exp(-1 / (0.08 * rate_hz))
-    for i in range(len(samples)):
-        if not math.isfinite(samples[i]):
-            running = 0.0
-            continue
-        if not running:
-            quick, slow, running = samples[i], samples[i], 1.0
-        quick += (samples[i] - quick) * quick_step
-        slow += (samples[i] - slow) * slow_step
-        rise[i] = max(quick - slow, 0.0)
-    memory[0], memory[1], memory[2] = quick, slow, running
-    return rise
+    quick, slow, level, level_s = memory
+    quick_step, slow_step = 1 - math.exp(-1 / (_QUICK_S * rate_hz)), 1 - math.exp(-1 / (_SLOW_S * rate_hz))
+    for i, sample in enumerate(samples):
+        if not math.isfinite(quick):  # at the start, or after a gap
+            quick = slow = sample
+        quick += (sample - quick) * quick_step
+        slow += (sample - slow) * slow_step
+        if quick > slow:
+            rise[i] = quick - slow
+        level, level_s = (level, level_s + 1 / rate_hz) if abs(quick - level) < _PLATEAU_MMHG else (quick, 0.0)
+    memory[0], memory[1], memory[2], memory[3] = quick, slow, level, level_s
+    return rise, level, level_s

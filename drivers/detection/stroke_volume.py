@@ -1,12 +1,13 @@
 """Stroke volume from the height of the ejection wave in dZ/dt and the ejection time."""
 
-from math import nan
+from math import isnan, nan
 
 from drivers.options import ReadOptions
 
 _BLOOD_RESISTIVITY_OHM_CM = 135.0  # the customary constant for a normal haematocrit
 _THORAX_SHARE_OF_HEIGHT = 0.17  # Sramek's estimate of the distance between the sensing electrodes
 _PLAUSIBLE_Z0_OHM = (5.0, 100.0)  # an adult thorax has 20 to 45
+_RELATIVE_LEVEL, _SCALING_BEATS = 70.0, 5  # relative volumes start near a typical one, from the first beats' median
 
 
 class StrokeVolume:
@@ -17,9 +18,20 @@ class StrokeVolume:
         self._formula = options.sv_formula or ("kubicek" if options.electrode_distance_cm else "sramek-bernstein")
         self._body_ml = self._body_term()
         self._z0_ohm = options.z0_ohm or nan
+        self._first_areas: list[float] = []
+        self.relative = False
 
-    def millilitres(self, area_ohm: float, z0_ohm: float) -> float:
-        """From peak dZ/dt times ejection time. NaN without Z0 or body measures."""
+    def measure(self, area_ohm: float, z0_ohm: float) -> float:
+        """From peak dZ/dt times ejection time. Relative for good, if the first beats lack Z0 or body measures."""
+        if not self.relative and not isnan(volume_ml := self._millilitres(area_ohm, z0_ohm)):
+            return volume_ml
+        if len(self._first_areas) < _SCALING_BEATS:
+            self._first_areas.append(area_ohm)
+            return nan
+        self.relative = True
+        return _RELATIVE_LEVEL * area_ohm / sorted(self._first_areas)[_SCALING_BEATS // 2]
+
+    def _millilitres(self, area_ohm: float, z0_ohm: float) -> float:
         if self._options.z0_ohm is None and _PLAUSIBLE_Z0_OHM[0] <= z0_ohm <= _PLAUSIBLE_Z0_OHM[1]:
             self._z0_ohm = z0_ohm  # held through a dropout, so that the scale cannot change in mid-test
         return self._body_ml * area_ohm / self._z0_ohm ** (2 if self._formula == "kubicek" else 1)

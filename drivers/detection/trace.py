@@ -6,7 +6,7 @@ import numpy as np
 
 from drivers.events import Floats
 
-_KEPT_S = 8.0
+KEPT_S = 8.0  # how far back a detector may look
 
 
 class Trace:
@@ -22,8 +22,9 @@ class Trace:
     def append(self, time_s: float, samples: Floats) -> None:
         """A gap before the samples is filled with NaN, and any that overlap earlier ones are left out."""
         gap = round((time_s - self.end_s) * self.rate_hz)
-        spent = max(0, self._taken - self._first - int(_KEPT_S * self.rate_hz))
-        self._samples = np.concatenate([self._samples[spent:], np.full(max(gap, 0), np.nan), samples[max(-gap, 0) :]])
+        spent = max(0, self._taken - self._first - ceil(KEPT_S * self.rate_hz))
+        new = (np.full(gap, np.nan), samples) if gap > 0 else (samples[-gap:],)
+        self._samples = np.concatenate([self._samples[spent:], *new])
         self._first += spent
 
     def take(self, until_s: float) -> Floats:
@@ -37,10 +38,14 @@ class Trace:
         stop = max(first, min(self._index(end_s), self._taken))
         return self.start_s + first / self.rate_hz, self._samples[first - self._first : stop - self._first]
 
-    def is_dead(self, now_s: float, duration_s: float, least_range: float) -> bool:
+    def is_flat(self, now_s: float, duration_s: float, widest_range: float) -> bool:
+        """Whether the samples have stayed within a range, or been missing, for so long."""
         _, samples = self.between(now_s - duration_s, now_s)
         long_enough = now_s - duration_s >= self.start_s and len(samples) > 0
-        return long_enough and not np.fmax.reduce(samples) - np.fmin.reduce(samples) > least_range
+        return long_enough and not np.fmax.reduce(samples) - np.fmin.reduce(samples) > widest_range
+
+    def missing_s(self, start_s: float, end_s: float) -> float:
+        return int(np.count_nonzero(np.isnan(self.between(start_s, end_s)[1]))) / self.rate_hz
 
     def _index(self, time_s: float) -> int:
         return ceil((time_s - self.start_s) * self.rate_hz - 1e-6)

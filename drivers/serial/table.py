@@ -38,7 +38,7 @@ class BeatOrWaveLines:
                 step_s = 0.0 if self._last_s is None else event.time_s - self._last_s
                 self._shift_s -= 0.0 if _LEAP_S[0] < step_s < _LEAP_S[1] else step_s
                 self._last_s = event.time_s
-                self._detector = self._detector or BeatDetector(self._waves.rates_hz, self._options)
+                self._detector = self._detector or BeatDetector(self._waves.rates_hz, event.time_s, self._options)
                 events += self._detector.push(replace(event, time_s=event.time_s + self._shift_s))
             else:
                 events.append(replace(event, time_s=event.time_s + self._shift_s))

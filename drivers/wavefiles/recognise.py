@@ -4,7 +4,7 @@ import struct
 from pathlib import Path
 
 from drivers.errors import InputError, file_error
-from drivers.options import ReadOptions
+from drivers.options import NO_OPTIONS, ReadOptions
 from drivers.wavefiles.biopac import read_biopac
 from drivers.wavefiles.edf import read_edf
 from drivers.wavefiles.physionet import read_wfdb
@@ -13,10 +13,10 @@ from drivers.wavefiles.table import read_table
 from drivers.wavefiles.task_force import read_task_force
 
 MAX_BYTES = 1_000_000_000
-_NO_OPTIONS = ReadOptions()
 
 
-def read_waves(path: Path | str, options: ReadOptions = _NO_OPTIONS) -> WaveRecording | None:
+
+def read_waves(path: Path | str, options: ReadOptions = NO_OPTIONS) -> WaveRecording | None:
     """Open a waveform file, or return None for a file of any other kind."""
     path = Path(path)
     try:

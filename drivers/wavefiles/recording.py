@@ -13,14 +13,14 @@ import numpy as np
 from drivers.detection import BeatDetector, warm_up
 from drivers.errors import InputError
 from drivers.events import Beat, Event, Floats, Marker, Tick, Wave, WaveChannel
-from drivers.options import ReadOptions
+from drivers.options import NO_OPTIONS, ReadOptions
 from drivers.source import Origin
 from drivers.wavefiles.channels import Choice, Label, checked_rate
 
 CHUNK_S = 0.25  # short enough for a smooth strip and a timely pause alarm
 MAX_SPAN_S = 48 * 3600
 _BLOCK_SAMPLES = 250_000  # of one channel, in memory at a time
-_NO_OPTIONS = ReadOptions()
+
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class WaveRecording:
     span_s: tuple[float, float]
     waves: Callable[[float], Iterator[Wave]]
     markers: Sequence[Marker] = ()
-    options: ReadOptions = _NO_OPTIONS
+    options: ReadOptions = NO_OPTIONS
     origin: Origin = "replayed"
     choices: Sequence[Choice] = ()
     chunk_s: float = CHUNK_S
@@ -76,7 +76,7 @@ class WaveRecording:
         format: str,
         channels: Mapping[WaveChannel, tuple[float, Floats]],
         markers: Iterable[Marker] = (),
-        options: ReadOptions = _NO_OPTIONS,
+        options: ReadOptions = NO_OPTIONS,
         origin: Origin = "replayed",
     ) -> Self:
         """From each channel's rate in Hz and samples, which begin at time 0."""
@@ -133,7 +133,7 @@ class WaveRecording:
 
     def _detected(self) -> Iterator[Event]:
         warm_up()
-        detector = BeatDetector(self.rates_hz, self.options)
+        detector = BeatDetector(self.rates_hz, self.span_s[0], self.options)
         for wave in self.waves(self.chunk_s):
             yield from detector.push(wave)
         yield from detector.finish()
@@ -146,4 +146,4 @@ def _interleave(tracks: Sequence[Track], chunk_s: float) -> Iterator[Wave]:
                 yield from track.waves(chunk_s)
 
     channels = dict.fromkeys(track.choice.channel for track in tracks)
-    return heapq.merge(*map(channel_waves, channels), key=lambda w: w.time_s + len(w.samples) / w.rate_hz)
+    return heapq.merge(*map(channel_waves, channels), key=lambda wave: wave.time_s)

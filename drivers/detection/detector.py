@@ -1,0 +1,175 @@
+"""Steps every channel's detector through time together, and says what they find."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+from math import inf, nan
+
+import numpy as np
+
+from drivers.detection.beats import TRANSIT_S, Draft, Pairing
+from drivers.detection.ecg import LEAD_OFF_S, QrsDetector
+from drivers.detection.icg import AFTER_S, IcgAnalyser
+from drivers.detection.peaks import LEARNING_S
+from drivers.detection.pressure import Pulse, PulseDetector
+from drivers.detection.stroke_volume import StrokeVolume
+from drivers.detection.trace import KEPT_S, Trace
+from drivers.events import Beat, Event, Fault, FaultName, Point, Tick, Wave, WaveChannel
+from drivers.options import NO_OPTIONS, ReadOptions
+
+STEP_S = 0.125  # all channels advance together in these steps, whatever the chunks, so chunking changes nothing
+_STEPS_A_CHECK = 2  # between two looks for faults, and two ticks
+_STALLED_S = 2.0  # a channel this far behind the others has stopped
+_LONGEST_GAP_S = 30.0  # by then every alarm is up, so the rest of a gap in all channels is skipped
+_PULSE_WAIT_S, _QRS_WAIT_S = 1.0, 0.4  # by then a beat's pulse, or a QRS complex, has been confirmed
+_QUIET_S = 1.0  # a shorter time with no beat needs no tick
+_HIDING_S = 0.05  # so many missing samples can hide a QRS complex
+_VOUCHING_PULSES = 3  # in a row, each after a small peak in the ECG, show that those peaks are its beats
+_DETAILS: dict[FaultName, str] = {
+    "lead_off": "the ECG is flat, saturated, missing or unreadable",
+    "ventricular_flutter": "the ECG swings like ventricular flutter or fibrillation",
+    "pressure_lost": "the pressure wave is flat or missing",
+    "pressure_held": "a recalibration or flush hides the pulse",
+}
+
+
+class BeatDetector:
+    """Takes the channels' chunks in the order of their starts."""
+
+    def __init__(self, rates_hz: Mapping[WaveChannel, float], start_s: float, options: ReadOptions = NO_OPTIONS):
+        traces = self._traces = {channel: Trace(rate_hz, start_s) for channel, rate_hz in rates_hz.items()}
+        self._qrs = QrsDetector(traces["ecg_mv"]) if "ecg_mv" in traces else None
+        self._pulses = PulseDetector(traces["bp_mmhg"]) if "bp_mmhg" in traces else None
+        self._icg = IcgAnalyser(traces["dzdt_ohm_s"]) if "dzdt_ohm_s" in traces else None
+        self._volume = StrokeVolume(options)
+        self._pairing = Pairing()
+        self._points: defaultdict[WaveChannel, list[Point]] = defaultdict(list)
+        self._faults: set[FaultName] = set()
+        self._first_s = self._start_s = start_s  # the second moves on with each gap that is skipped
+        self._steps = self._vouching = 0
+
+    def push(self, wave: Wave) -> list[Event]:
+        """The wave again, with the points found so far; then whatever beats, ticks and faults are now known."""
+        events: list[Event] = []
+        if (skipped_s := wave.time_s - self._end_s() - _LONGEST_GAP_S) > 0:
+            self._pad(wave.time_s - skipped_s)
+            events += self._advance()
+            self._start_s += skipped_s
+            for trace in self._traces.values():
+                trace.start_s += skipped_s
+        self._traces[wave.channel].append(wave.time_s, wave.samples)
+        self._pad(wave.time_s - _STALLED_S)
+        found = self._advance()
+        points = tuple(self._points.pop(wave.channel, ()))
+        return [*events, replace(wave, points=points) if points else wave, *found]
+
+    def finish(self) -> list[Event]:
+        """What was still waiting for the samples that would have come next."""
+        self._pad(end_s := self._end_s())
+        events = self._advance()
+        self._pad(end_s + _QRS_WAIT_S)
+        self._detect(end_s + _QRS_WAIT_S)
+        return [*events, *self._completed(inf)]
+
+    def _end_s(self) -> float:
+        return max([trace.end_s for trace in self._traces.values()])
+
+    def _pad(self, until_s: float) -> None:
+        for trace in self._traces.values():
+            if trace.end_s < until_s:
+                trace.append(until_s, np.empty(0))
+
+    def _advance(self) -> list[Event]:
+        events: list[Event] = []
+        until_s = min([trace.end_s for trace in self._traces.values()])
+        while (now_s := self._start_s + (self._steps + 1) * STEP_S) <= until_s + 1e-7:
+            self._steps += 1
+            self._detect(now_s)
+            events += self._completed(now_s)
+            if self._steps % _STEPS_A_CHECK == 0 and self._steps * STEP_S >= LEARNING_S:
+                events += self._changed_faults(now_s)
+                events += self._ticks(now_s)
+        return events
+
+    def _detect(self, now_s: float) -> None:
+        for point in self._qrs.advance(now_s) if self._qrs else ():
+            since_s = max(self._pairing.last_r_s, now_s - KEPT_S)
+            if self._traces["ecg_mv"].missing_s(since_s, point.time_s) > _HIDING_S:
+                self._pairing.interrupt(ecg=True)
+            if self._pairing.add_r(point.time_s):
+                self._points["ecg_mv"].append(point)
+        for pulse in self._pulses.advance(now_s) if self._pulses else ():
+            self._points["bp_mmhg"] += [pulse.diastole, pulse.systole]
+            self._vouch(pulse, stands_in=self._pairing.add_pulse(pulse))
+        for trace in self._traces.values():
+            trace.take(now_s)
+
+    def _vouch(self, pulse: Pulse, *, stands_in: bool) -> None:
+        """Small QRS complexes look like the P waves of a heart block, so only pulses can tell that an ECG shrank."""
+        if self._qrs:
+            transit_s = pulse.upstroke_s - self._start_s - self._qrs.picker.missed_s
+            self._vouching = self._vouching + 1 if stands_in and 0 < transit_s < TRANSIT_S[1] else 0
+            if self._vouching == _VOUCHING_PULSES:
+                self._qrs.picker.relearn()
+
+    def _completed(self, now_s: float) -> list[Beat]:
+        waiting, beats = self._pairing.waiting, []
+        while waiting:
+            wait_s = _PULSE_WAIT_S if self._pulses and waiting[0].pulse is None else AFTER_S if self._icg else 0.0
+            if now_s < waiting[0].time_s + wait_s:
+                break
+            beats.append(self._beat(waiting.popleft()))
+        return beats
+
+    def _beat(self, draft: Draft) -> Beat:
+        beat = draft.beat()
+        if not (self._icg and draft.from_ecg and (ejection := self._icg.measure(draft.time_s))):
+            return beat
+        self._points["dzdt_ohm_s"] += ejection.points
+        return replace(
+            beat,
+            rb_ms=ejection.rb_ms,
+            lvet_ms=ejection.lvet_ms,
+            sv_ml=round(self._volume.measure(ejection.area_ohm, self._z0_ohm(draft.time_s)), 3),
+            sv_relative=self._volume.relative,
+            doubtful=(*beat.doubtful, "sv") if ejection.doubtful else beat.doubtful,
+        )
+
+    def _z0_ohm(self, r_s: float) -> float:
+        samples = self._traces["z0_ohm"].between(r_s - AFTER_S, r_s + AFTER_S)[1] if "z0_ohm" in self._traces else ()
+        return float(np.mean(samples)) if len(samples) else nan
+
+    def _changed_faults(self, now_s: float) -> list[Fault]:
+        before, faults = self._faults, set[FaultName]()
+        if self._qrs and self._qrs.flutter.active:
+            faults.add("ventricular_flutter")
+        elif self._qrs and now_s > (silent_s := max(self._pairing.last_r_s, self._first_s) + LEAD_OFF_S):
+            overruled = self._pairing.last_s > silent_s  # pulses go on
+            # Only a beat ends it: an amplifier that is recovering shows a line as still as an asystole's.
+            if "lead_off" in before or overruled or self._qrs.is_lead_off(now_s):
+                faults.add("lead_off")
+        if faults:
+            self._pairing.interrupt(ecg=True)
+        if self._pulses and self._pulses.is_lost(now_s, was_lost="pressure_lost" in before):
+            faults.add("pressure_lost")
+            self._pairing.interrupt(ecg=False)
+        if self._pulses and self._pulses.is_held(now_s) and (not self._qrs or "lead_off" in faults):
+            faults.add("pressure_held")
+        self._faults = faults
+        return [Fault(now_s, name, name in faults, _DETAILS[name]) for name in sorted(faults ^ before)]
+
+    def _ticks(self, now_s: float) -> list[Tick]:
+        known_s, last_s = now_s - (_PULSE_WAIT_S if self._pulses else _QRS_WAIT_S), self._pairing.last_s
+        if self._pairing.waiting or known_s <= last_s + _QUIET_S:
+            return []
+        # An ECG that has never shown a beat proves nothing, and must not keep "no data" from being raised.
+        return [Tick(known_s, self._pairing.last_r_s > -inf and "lead_off" not in self._faults)]
+
+
+def warm_up() -> None:
+    """Compile the kernels, so that a patient's first beats do not wait for it."""
+    detector = BeatDetector({"ecg_mv": 100.0, "bp_mmhg": 100.0}, 0.0)
+    spike = np.zeros(200)
+    spike[100] = 100.0
+    detector.push(Wave(0.0, "ecg_mv", 100.0, spike))
+    detector.push(Wave(0.0, "bp_mmhg", 100.0, spike))

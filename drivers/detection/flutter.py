@@ -1,0 +1,114 @@
+"""Recognises ventricular flutter and coarse fibrillation: an ECG that swings without rest, and has no beats."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from drivers.compiled import compiled
+from drivers.detection.filters import Section, filtered, high_pass
+from drivers.events import Floats
+
+_RATE_HZ = 50.0  # block means at about this rate hold all of the swing, and no mains hum
+_WANDER_HZ = 1.5
+_WINDOW_S, _EVERY_S = 2.5, 0.25  # a shorter window would take a run of ventricular beats for flutter
+_SWING_HZ = (2.7, 8.0)  # 160 to 480 a minute
+# Half a period on, a sine is its own opposite: −1. Runs of ventricular tachycardia reach about −0.7.
+_BEGINS_BELOW, _GOES_ON_BELOW = -0.75, -0.5
+_SMOOTH_KURTOSIS, _SPIKY_KURTOSIS = 2.5, 5.0  # a sine has 1.5, noise 3, and separate beats far more
+_SHARPEST = 1.7  # its slopes over those of a sine of its period; a fast sinus rhythm's QRS complexes give more
+_LEAST_RMS_MV = 0.07  # 0.2 mV from peak to peak, the customary limit of coarse fibrillation; tremor is below it
+_REST_S, _REST_SHARE = 0.5, 0.15  # it has ended once the ECG rests this long, at this share of the swing
+_DISORDER_S = 6.0  # or has shown neither swing nor beats for this long
+
+_STATE = np.dtype(
+    [
+        *((name, "f8") for name in ("total", "level", "first", "second", "disorder_s")),
+        *((name, "i8") for name in ("summed", "blocks")),
+        ("active", "?"),
+    ],
+    align=True,
+)
+
+
+class FlutterWatch:
+    def __init__(self, rate_hz: float) -> None:
+        self._block = max(1, round(rate_hz / _RATE_HZ))
+        self._rate_hz = rate_hz / self._block
+        self._section = high_pass(_WANDER_HZ, self._rate_hz)
+        self._state = np.zeros(1, _STATE)
+        self._window = np.zeros(round(_WINDOW_S * self._rate_hz))
+        self.active = False
+
+    def blank(self, samples: Floats, envelope: Floats) -> None:
+        """Take the next samples, and clear their QRS envelope wherever they are flutter."""
+        self.active = _blank(samples, envelope, self._state, self._window, self._section, self._block, self._rate_hz)
+
+
+@compiled
+def _blank(
+    samples: Floats, envelope: Floats, states: Any, window: Floats, section: Section, block: int, rate_hz: float
+) -> bool:
+    state, every = states[0], round(_EVERY_S * rate_hz)
+    total, summed = state.total, state.summed
+    for i in range(len(samples)):
+        total += samples[i]
+        summed += 1
+        if summed == block:
+            if math.isfinite(total):
+                state.level = total / block
+            place = state.blocks % every
+            swing, state.first, state.second = filtered(state.level, section, state.first, state.second)
+            window[len(window) - every + place] = swing
+            total, summed = 0.0, 0
+            state.blocks += 1
+            if place == every - 1:
+                _judge(window, state, rate_hz)
+                for k in range(len(window) - every):
+                    window[k] = window[k + every]
+        if state.active:
+            envelope[i] = 0.0
+    state.total, state.summed = total, summed
+    return bool(state.active)
+
+
+@compiled
+def _judge(window: Floats, state: Any, rate_hz: float) -> None:
+    squares = fourths = 0.0
+    for value in window:
+        squares += value**2
+        fourths += value**4
+    rms, kurtosis = math.sqrt(squares / len(window)), len(window) * fourths / squares**2
+    if not state.active and not (rms > _LEAST_RMS_MV and kurtosis < _SMOOTH_KURTOSIS):
+        return
+    opposition, lag = 1.0, 1
+    for half_period in range(round(rate_hz / 2 / _SWING_HZ[1]), round(rate_hz / 2 / _SWING_HZ[0]) + 1):
+        correlation = _correlation(window, half_period)
+        if correlation < opposition:
+            opposition, lag = correlation, half_period
+    sharpness = math.acos(_correlation(window, 1)) * lag / math.pi
+    swinging = opposition < _GOES_ON_BELOW and sharpness < _SHARPEST
+    resting = _rms(window[-round(_REST_S * rate_hz) :]) < max(_REST_SHARE * rms, _LEAST_RMS_MV / 2)
+    state.disorder_s = 0.0 if swinging else state.disorder_s + _EVERY_S
+    if state.active:
+        beating = not swinging and kurtosis > _SPIKY_KURTOSIS
+        state.active = not (resting or beating or state.disorder_s > _DISORDER_S)
+    else:
+        state.active = swinging and opposition < _BEGINS_BELOW and not resting
+
+
+@compiled
+def _correlation(window: Floats, lag: int) -> float:
+    products = squares = 0.0
+    for i in range(lag, len(window)):
+        products += window[i] * window[i - lag]
+        squares += window[i] ** 2 + window[i - lag] ** 2
+    return 2 * products / squares
+
+
+@compiled
+def _rms(values: Floats) -> float:
+    squares = 0.0
+    for value in values:
+        squares += value**2
+    return math.sqrt(squares / len(values))
