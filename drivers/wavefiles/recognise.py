@@ -15,7 +15,6 @@ from drivers.wavefiles.task_force import read_task_force
 MAX_BYTES = 1_000_000_000
 
 
-
 def read_waves(path: Path | str, options: ReadOptions = NO_OPTIONS) -> WaveRecording | None:
     """Open a waveform file, or return None for a file of any other kind."""
     path = Path(path)

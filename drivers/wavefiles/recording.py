@@ -22,7 +22,6 @@ MAX_SPAN_S = 48 * 3600
 _BLOCK_SAMPLES = 250_000  # of one channel, in memory at a time
 
 
-
 @dataclass(frozen=True)
 class Track:
     """An unbroken stretch of one channel. `read(first, stop)` gives samples in the file's own unit."""
