@@ -41,6 +41,10 @@ class Beat:
     sv_relative: bool = False  # `sv_ml` is on an arbitrary scale, not in millilitres
     doubtful: tuple[str, ...] = ()  # keys of the signals that the device or detector itself distrusts
 
+    @property
+    def rate_bpm(self) -> float:
+        return 60_000 / self.rri_ms if self.rri_ms > 0 else nan
+
 
 @dataclass(frozen=True, slots=True)
 class Marker:

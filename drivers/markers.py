@@ -22,17 +22,21 @@ MarkerKind = Literal[
 PhaseName = Literal["supine", "tilt", "nitroglycerin", "stand", "walk", "recovery"]
 MARKER_SEPARATOR = " | "  # between the markers in one cell of a table
 
-# The whole text must match, so that a note such as "no syncope" stays a note.
+# Each is matched against a marker's letters and digits alone. The whole text must match, so that a note such as
+# "no syncope" stays a note.
+_ANGLE = "[1-9][0-9](deg(rees?)?|grad)?"
+_DOSE = r"\d+(ug|µg|μg|mcg|mg|hub|puffs?)"
+_TILT = "(headup)?tilt(ing|test|table)?|headup|hutt?|kipp(en|ung|tisch)"
 _SPELLINGS: dict[MarkerKind, str] = {
-    "supine": "supine|rest|baseline|lying|ruhe|liegen",
-    "tilt_up": r"(start)?(headup)?tilt(up|start|on)?(\d\d(deg)?)?|headup|hutt?|upright|kippen|kippung|aufrichten",
-    "tilt_down": "tilt(down|back|end|off|stop)|(end|stop)(of)?tilt|zur(ü|ue)ckkippen",
+    "supine": "(start|begin)?(supine(rest)?|rest(ing)?|baseline|lying|ruhe(phase)?|liegend?)(start)?",
+    "tilt_up": f"(start(of)?|begin)?({_ANGLE})?({_TILT})(up|start|on|hoch)?((to)?{_ANGLE})?|upright|aufrichten",
+    "tilt_down": f"({_TILT})(down|back|end|off|stop|ende|runter|00?(deg)?)|(end|stop)(of)?({_TILT})|zur(ü|ue)ckkippen",
     "stand": "(active)?stand(ing|up)?|stehen|aufstehen",
     "walk": "walk(ing)?|6mwt",
     "recovery": "recovery|erholung",
-    "nitroglycerin": r"(nitro(gly[cz]erine?|spray)?|ntg|gtn)(\d+(ug|µg|mcg))?",
-    "symptoms": "symptom[se]?|pr[eä]sy?n[ck]ope|dizzy|dizziness|nausea|schwindel",
-    "syncope": "syn[ck]ope|faint(ed)?|t?loc",
+    "nitroglycerin": f"({_DOSE})?(nitro(gly[cz]erine?|lingual)?|ntg|gtn)(spray|sl|given|gabe|{_DOSE})*",
+    "symptoms": "symptom[se]?|pr(e|ä|ae)sy?n[ck]ope|nearsyncope|dizzy|dizziness|nausea|schwindel|(ü|ue)belkeit",
+    "syncope": "syn[ck]ope|faint(ed)?|t?loc|ohnmacht",
 }
 _PHASE_BEGUN: dict[MarkerKind, PhaseName] = {
     "supine": "supine",
@@ -53,7 +57,7 @@ class Phase:
 
 
 def marker_kind(text: str) -> MarkerKind:
-    letters = re.sub(r"^um:|[\W_]", "", text.strip().lower())
+    letters = re.sub(r"^um:|[\W_]", "", text.strip().lower())  # Task Force CARDIO puts UM: before typed ones
     return next((kind for kind, pattern in _SPELLINGS.items() if re.fullmatch(pattern, letters)), "note")
 
 

@@ -27,6 +27,8 @@ class ReadOptions:
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise InputError(f"--decimal takes . or , and not {self.decimal!r}")
+        if self.tilt_s is not None and self.syncope_s is not None and self.syncope_s <= self.tilt_s:
+            raise InputError("--syncope must be later than --tilt")
         try:
             b"text".decode(self.encoding or "ascii", "ignore")
         except (LookupError, ValueError) as error:

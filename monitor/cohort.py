@@ -1,15 +1,18 @@
 """The index of a cohort: a table with a row for each test."""
 
-import csv
-import io
+from collections.abc import Iterator
 from dataclasses import dataclass
-from math import inf, isfinite, nan
+from math import inf, isnan
 from pathlib import Path
 
-from drivers.errors import file_error, naming_file
-from drivers.files.text import decode, read_bytes
+from drivers.errors import InputError, LineError, naming_file
+from drivers.files.cells import SEPARATORS, decimal_mark, number, records, split_cells, squash, tidy
+from drivers.files.header import MOST_TITLE_LINES
+from drivers.files.text import decode, is_garbled, is_unicode, read_bytes
 
 _MAX_BYTES = 10 * 2**20
+_OWN_NAMES = {"file": "file", "filename": "file", "froms": "from_s", "tos": "to_s"}  # by their letters alone
+_TIMES = ("from_s", "to_s")
 
 
 @dataclass(frozen=True)
@@ -23,45 +26,56 @@ class Entry:
 
 def read_index(path: Path) -> list[Entry]:
     """Only `file` is required. It is relative to the index's folder."""
-    text = _text(path)
-    header = text.lstrip().partition("\n")[0]
-    reader = csv.reader(io.StringIO(text), delimiter=max(",;\t", key=header.count))
-    try:
-        rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader if "".join(row).strip()]
-    except csv.Error as error:
-        raise file_error(path, str(error), reader.line_num) from error
-    names = [name.lower() for name in rows[0][1]] if rows else []
-    if "file" not in names:
-        raise file_error(path, "an index needs a column named file")
-    if len(rows) == 1:
-        raise file_error(path, "lists no tests")
-    return [_entry(path, line, names, cells) for line, cells in rows[1:]]
-
-
-def _text(path: Path) -> str:
     with naming_file(path):
-        return decode(read_bytes(path, _MAX_BYTES), None)
-
-
-def _entry(index: Path, line: int, names: list[str], cells: list[str]) -> Entry:
-    if any(cells[len(names) :]):
-        raise file_error(index, "has more cells than the header", line)
-    columns = {name: cell for name, cell in zip(names, cells + [""] * len(names), strict=False) if name}
-
-    def seconds(name: str, default: float) -> float:
-        if not columns.get(name):
-            return default
+        data = read_bytes(path, _MAX_BYTES)
+        text = decode(data, None)
+        if not is_unicode(data) and is_garbled(text):
+            raise InputError("its text is in neither UTF-8 nor cp1252; save it as CSV UTF-8")
+        rows = dict(_rows(text.split("\n")))
+        if not rows:
+            raise InputError("lists no tests")
         try:
-            value = float(columns[name].replace(",", "."))
-        except ValueError:
-            value = nan
-        if not isfinite(value):
-            raise file_error(index, f"{name} must be a number of seconds, not {columns[name]!r}", line)
-        return value
+            decimal = decimal_mark([row.get(name, "") for name in _TIMES] for row in rows.values())
+        except InputError as error:
+            raise InputError("its times could have fractions or thousands; write them without thousands") from error
+        return [_entry(path, line, row, decimal) for line, row in rows.items()]
+
+
+def _rows(lines: list[str]) -> Iterator[tuple[int, dict[str, str]]]:
+    names, separator, start = _header(lines)
+    for line, record in records(lines, start):
+        cells = [cell.strip() for cell in split_cells(record, separator)]
+        if any(cells[len(names) :]):
+            raise LineError("has more cells than the header", line)
+        if any(cells) and not record.startswith("# "):
+            row = dict(zip(names, cells + [""] * len(names), strict=False))
+            # Labels that look alike must be alike; a file's name must stay as it is on the disk.
+            yield line, {name: cell if name == "file" else tidy(cell) for name, cell in row.items() if name}
+
+
+def _header(lines: list[str]) -> tuple[list[str], str, int]:
+    """The names of the columns, their separator, and the index of the line below them."""
+    for line, record in records(lines[:MOST_TITLE_LINES]):
+        separator = max(SEPARATORS, key=record.count)
+        names = [_OWN_NAMES.get(squash(name), tidy(name).lower()) for name in split_cells(record, separator)]
+        if "file" in names:
+            if twice := [name for name in names if name and names.count(name) > 1]:
+                raise LineError(f"has two columns named {twice[0]}", line)
+            return names, separator, line + record.count("\n")
+    raise InputError("an index needs a column named file")
+
+
+def _entry(index: Path, line: int, columns: dict[str, str], decimal: str) -> Entry:
+    def seconds(name: str, default: float) -> float:
+        try:
+            value = number(columns.get(name, ""), decimal)
+        except InputError as error:
+            raise LineError(f"{name} must be a number of seconds, not {columns[name]!r}", line) from error
+        return default if isnan(value) else value
 
     from_s, to_s = seconds("from_s", -inf), seconds("to_s", inf)
     if not columns["file"]:
-        raise file_error(index, "names no file", line)
+        raise LineError("names no file", line)
     if to_s <= from_s:
-        raise file_error(index, "to_s must be later than from_s", line)
+        raise LineError("to_s must be later than from_s", line)
     return Entry(index.parent / columns["file"].replace("\\", "/"), columns, from_s, to_s, line)

@@ -1,13 +1,15 @@
 """Opening a file of any kind as a recording."""
 
+import stat
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from drivers.errors import InputError, file_error
+from drivers.errors import InputError, naming_file
 from drivers.events import Beat, Event, Marker, Tick
 from drivers.files import read_beats
+from drivers.markers import MarkerKind, marker_kind
 from drivers.options import NO_OPTIONS, ReadOptions
 from drivers.source import Origin, Recording
 from drivers.wavefiles import read_waves
@@ -15,31 +17,40 @@ from monitor.edits import Edit, read_edits
 from monitor.recording import SavedTest, is_recording
 from monitor.settings import Settings
 
+_AFTER_LAST_BEAT_S = 60.0  # the beats may stop a little before the faint
+
 
 def load(path: Path | str, options: ReadOptions = NO_OPTIONS) -> Recording:
     """Read a file, recognised by its content, with its beat edits and the markers that the options give."""
     path = Path(path)
-    if path.is_dir():
-        raise file_error(path, "is a folder, not a file")
-    if not path.exists():
-        raise file_error(path, "no such file")
-    recording: Recording = (
-        SavedTest(path) if is_recording(path) else read_waves(path, options) or read_beats(path, options)
-    )
-    markers = []
-    start_s, end_s = recording.span_s
-    for flag, time_s, text in (
-        ("--tilt", options.tilt_s, "Tilt up"),
-        ("--syncope", options.syncope_s, "Syncope"),
-    ):
-        if time_s is not None:
-            if not min(start_s, 0) <= time_s <= end_s + 60:  # the beats may stop a little before the faint
-                raise file_error(path, f"{flag} {time_s:g} is outside its {start_s:g} to {end_s:g} s")
-            markers.append(Marker(time_s, text))
-    if options.tilt_s is not None and options.syncope_s is not None and options.syncope_s <= options.tilt_s:
-        raise InputError("--syncope must be later than --tilt")
+    with naming_file(path):
+        recording = _open(path, options)
+        markers = _flagged_markers(options, recording.span_s)
     edits = read_edits(path)
-    return Amended(recording, markers, edits) if markers or edits else recording
+    if not markers and not edits:
+        return recording
+    return Amended(recording, markers, edits, overruled=frozenset(marker_kind(marker.text) for marker in markers))
+
+
+def _open(path: Path, options: ReadOptions) -> Recording:
+    mode = path.stat().st_mode
+    if not stat.S_ISREG(mode):  # each reader looks at the first bytes anew, which a pipe would not give twice
+        raise InputError("is a folder, not a file" if stat.S_ISDIR(mode) else "is not a file; a port needs --port")
+    if is_recording(path):
+        return SavedTest(path)
+    return read_waves(path, options) or read_beats(path, options)
+
+
+def _flagged_markers(options: ReadOptions, span_s: tuple[float, float]) -> list[Marker]:
+    start_s, end_s = span_s
+    markers = []
+    for flag, time_s, text in (("--tilt", options.tilt_s, "Tilt up"), ("--syncope", options.syncope_s, "Syncope")):
+        if time_s is None:
+            continue
+        if not min(start_s, 0) <= time_s <= end_s + _AFTER_LAST_BEAT_S:
+            raise InputError(f"{flag} {time_s:g} is outside its {start_s:g} to {end_s:g} s")
+        markers.append(Marker(time_s, text))
+    return markers
 
 
 def original(recording: Recording) -> Recording:
@@ -62,6 +73,7 @@ class Amended:
     source: Recording
     markers: Sequence[Marker] = ()
     edits: Sequence[Edit] = ()
+    overruled: frozenset[MarkerKind] = frozenset()  # the source's own markers of these kinds become mere notes
 
     @property
     def origin(self) -> Origin:
@@ -89,5 +101,7 @@ class Amended:
             if isinstance(event, Beat):
                 for edit in edits.get(round(event.time_s, 3), ()):
                     event = edit.apply(event)
+            elif isinstance(event, Marker) and marker_kind(event.text) in self.overruled:
+                event = Marker(event.time_s, f"{event.text} (overruled)")
             yield event
         yield from markers

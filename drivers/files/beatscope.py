@@ -1,5 +1,6 @@
 """The text that BeatScope Easy exports from a Finometer."""
 
+from drivers.files.cells import squash
 from drivers.files.lines import TableLines
 from drivers.files.recording import BeatRecording, TextFile
 from drivers.files.rows import FROM_THE_CUFF, Row
@@ -9,8 +10,9 @@ from drivers.options import ReadOptions
 
 def matches(head: str) -> bool:
     """By its first line, or by its own names for the columns where the title lines were cut off."""
-    own_names = ("Time (s)", "Mean Pressure (mmHg)", "Pulse Interval (ms)", "Markers")
-    return head.lstrip('\n "').startswith("BeatScope Easy") or all(name in head for name in own_names)
+    letters = squash(head)
+    own_names = ("meanpressuremmhg", "pulseintervalms", "markers")
+    return letters.startswith("beatscopeeasy") or all(name in letters for name in own_names)
 
 
 def read(file: TextFile) -> BeatRecording:
@@ -30,7 +32,7 @@ class _Beats:
     def mend(self, row: Row) -> list[Row]:
         if not row.is_beat:
             return [row]
-        row.values = {key: value for key, value in row.values.items() if value != 0}  # 0 is "not measured"
+        row.values = {key: value for key, value in row.values.items() if value > 0}  # 0 is "not measured"
         # The file gives each row the interval to the next one.
         ending_ms, self._coming_ms = self._coming_ms, row.values.pop("rri", None)
         if ending_ms:

@@ -72,6 +72,11 @@ def squash(text: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).lower())
 
 
+def tidy(text: str) -> str:
+    """Text with its invisible differences gone: outer and no-break spaces, and accents that stand apart."""
+    return unicodedata.normalize("NFC", text.replace("\xa0", " ")).strip()
+
+
 def is_missing(cell: str) -> bool:
     return cell.strip().lower() in _MISSING
 

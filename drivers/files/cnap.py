@@ -1,5 +1,6 @@
 """The beats file of a CNAP Monitor 500."""
 
+from drivers.files.cells import squash
 from drivers.files.lines import TableLines
 from drivers.files.recording import BeatRecording, TextFile
 from drivers.files.rows import Row
@@ -11,7 +12,8 @@ _MISSED_BEAT = 1.85  # a gap this many times what the rate implies has a beat mi
 
 
 def matches(head: str) -> bool:
-    return "beat sys [" in head.lower() and "beat hr [" in head.lower()
+    letters = squash(head)
+    return "beatsysmmhg" in letters and "beathrbpm" in letters
 
 
 def read(file: TextFile) -> BeatRecording:
@@ -27,13 +29,14 @@ class _Beats:
         self._last_s: float | None = None
 
     def mend(self, row: Row) -> list[Row]:
+        row.is_beat = bool(row.values)  # an event has a row of its own, even one with no text
         if not row.is_beat:
             return [row]
         # The device does not flag a bad beat, but gives it a rate of 0, and at times one pressure three times over.
         pressures = [row.values[key] for key in PRESSURES if key in row.values]
-        if "rri" not in row.values or (len(pressures) > 1 and len(set(pressures)) == 1):
+        if not row.values.get("rri", 0) > 0 or (len(pressures) > 1 and len(set(pressures)) == 1):
             row.doubtful = PRESSURES
-        row.values = {key: value for key, value in row.values.items() if value != 0}
+        row.values = {key: value for key, value in row.values.items() if value > 0}
         # The rate is a whole number, so the times give the finer interval.
         if self._last_s is not None:
             gap_ms = round(1000 * (row.time_s - self._last_s), 3)

@@ -5,6 +5,7 @@ from itertools import pairwise
 from statistics import median
 
 from drivers.errors import InputError
+from drivers.files.cells import is_missing
 from drivers.files.columns import unit_by_size
 from drivers.files.header import MOST_TITLE_LINES, Header, as_header
 from drivers.files.lines import TableLines
@@ -13,7 +14,7 @@ from drivers.files.table import Table
 from drivers.options import NO_OPTIONS, ReadOptions
 
 _HEADER = Header(["RR"], ",", 1)
-_INTERVAL = re.compile(r'\s*"?(\d+(\.\d*)?|\d+,\d+|\.\d+)(e[-+]?\d+)?"?[\s,;]*|\s*NaN?\s*', re.IGNORECASE)
+_INTERVAL = re.compile(r'\s*"?(\d+(\.\d*)?|\d+,\d+|\.\d+)(e[-+]?\d+)?"?[\s,;]*', re.IGNORECASE)
 _CONVINCING_LINES = 5
 _FEWEST_TIMES = 20  # intervals never rise so many times in a row, and to ten times their size
 
@@ -41,8 +42,8 @@ def follow(options: ReadOptions) -> TableLines:
 
 
 def _first_interval(lines: list[str]) -> int | None:
-    filled = [index for index, line in enumerate(lines) if line.strip(" \t,;") and not line.startswith("#")]
-    lone = [bool(_INTERVAL.fullmatch(lines[index])) for index in filled]
+    filled = [index for index, line in enumerate(lines) if line.strip(" \t,;") and not line.startswith("# ")]
+    lone = [bool(_INTERVAL.fullmatch(lines[index])) or is_missing(lines[index]) for index in filled]
     if lone and all(lone[:2]):
         return filled[0]
     # Under titles it takes more, since a lone number there could be one of the patient's details.

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from drivers.errors import naming_file
+from drivers.files.cells import squash
 from drivers.files.columns import FLAG_KEYS, KEYS, Column
 from drivers.files.lines import TableLines
 from drivers.files.recording import BeatRecording, TextFile
@@ -28,7 +29,8 @@ _ENDING = re.compile(
 
 def matches(head: str) -> bool:
     """By its first line, or by its own names for the columns where the title lines were cut off."""
-    return head.lstrip('\n "').startswith("NOVAScope") or bool(re.search(r"Time\(sec\).*(re|fi)SYS\(", head))
+    letters = squash(head)
+    return letters.startswith("novascope") or ("timesec" in letters and bool(re.search("(re|fi)sysmmhg", letters)))
 
 
 def read(file: TextFile) -> BeatRecording:

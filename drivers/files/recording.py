@@ -8,7 +8,7 @@ from typing import Self
 from drivers.errors import InputError
 from drivers.events import Event, Marker
 from drivers.files.columns import Columns
-from drivers.files.text import check_legible, decode, is_unicode
+from drivers.files.text import decode, is_garbled, is_unicode
 from drivers.files.workbook import is_workbook, workbook_text
 from drivers.options import ReadOptions
 from drivers.source import Origin
@@ -37,8 +37,11 @@ class TextFile:
 
     def check_markers(self, texts: Iterable[str]) -> None:
         """Refuse to pass on markers that were decoded wrongly. Garbled title lines do no harm."""
-        if self.code_page_assumed:
-            check_legible("\n".join(texts))
+        if self.code_page_assumed and any(map(is_garbled, texts)):
+            raise InputError(
+                "its markers are in neither UTF-8 nor cp1252; name its code page with --encoding, "
+                "such as cp1250 (Central European), cp1251 (Cyrillic), cp932 (Japanese) or gbk (Chinese)"
+            )
 
 
 def _lines(text: str) -> list[str]:

@@ -1,14 +1,13 @@
 """Rows of cells to beats and markers, one at a time, for files and live lines alike."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import isnan, nan
 
 from drivers.errors import InputError
 from drivers.events import Beat, Event, Marker
-from drivers.files.cells import DAY_S, clock_s, is_missing, number
+from drivers.files.cells import DAY_S, clock_s, is_missing, number, tidy
 from drivers.files.columns import Column, Columns, unit_by_size
 from drivers.markers import MARKER_SEPARATOR
 from drivers.signals import PRESSURES
@@ -21,7 +20,7 @@ _JUST_AFTER_S = 0.001
 
 @dataclass(slots=True)
 class Row:
-    """A row in the monitor's units. `values` is keyed like the columns, and leaves out what is missing."""
+    """A row in the monitor's units. `values` is keyed like the columns, and leaves out empty cells."""
 
     time_s: float
     values: dict[str, float]
@@ -78,8 +77,9 @@ class RowReader:
         values = self._values(cells)
         label = self._label(cells)
         is_beat = bool(values) or not label
-        if (rate := values.pop("hr", nan)) > 0:
-            values["rri"] = 60_000 / rate
+        if "hr" in values:
+            rate = values.pop("hr")
+            values["rri"] = 60_000 / rate if rate > 0 else nan
         time_s = self._time_s(cells, values, is_beat)
         self._last_s = time_s
         if is_beat:
@@ -115,7 +115,7 @@ class RowReader:
         if not text or is_missing(text) or text in ("0", "0.0"):  # a column of event codes has 0 for none
             return ""
         # The monitor's own tables put an apostrophe before text that a spreadsheet would take for a formula.
-        return unicodedata.normalize("NFC", re.sub(r"^'(?=\s*[-+=@])", "", text))
+        return tidy(re.sub(r"^'(?=\s*[-+=@])", "", text))
 
     def _time_s(self, cells: Sequence[str], values: dict[str, float], is_beat: bool) -> float:
         column = self.columns.get("time")

@@ -185,4 +185,4 @@ def _is_comment(cells: Sequence[str]) -> bool:
 
 
 def _is_not_zero(cell: str) -> bool:
-    return is_value(cell) and bool(cell.strip("0., "))
+    return re.match(r"\W*[0.,:]*[1-9]", cell) is not None

@@ -87,16 +87,12 @@ def is_unicode(data: bytes) -> bool:
     return True
 
 
-def check_legible(text: str) -> None:
-    """Refuse text that was read as cp1252 but is in another code page.
+def is_garbled(text: str) -> bool:
+    """Whether text that was read as cp1252 looks as if it were in another code page.
 
     Which one is for the user to say: a few words are too little to tell, and a wrong guess would look like text.
     """
-    if _GARBLED.search(text):
-        raise InputError(
-            "its text is in neither UTF-8 nor cp1252; name its code page with --encoding, "
-            "such as cp1250 (Central European), cp1251 (Cyrillic), cp932 (Japanese) or gbk (Chinese)"
-        )
+    return _GARBLED.search(text) is not None
 
 
 class LineSplitter:

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from math import inf
+from math import inf, nan
 
 from drivers.errors import InputError, LineError
-from drivers.events import Event, Marker
-from drivers.files.cells import is_missing, is_value, number, records, split_cells
+from drivers.events import Beat, Event, Marker
+from drivers.files.cells import is_missing, is_value, number, records, split_cells, tidy
 from drivers.files.columns import find_columns, settle_units
 from drivers.files.header import MOST_TITLE_LINES
 from drivers.files.recording import BeatRecording, TextFile, describe_columns, describe_skipped, in_order
@@ -57,6 +57,15 @@ class TfmLines:
             self._names, self.reader = names, RowReader(columns, options.decimal)
 
 
+def as_line(event: Beat | Marker, beat_number: int) -> str:
+    """An event as a row of the export. The indices per body surface are left missing."""
+    if isinstance(event, Marker):
+        return f"{event.time_s:10.3f}   {' '.join(event.text.replace(';', ',').split())}\r\n"
+    values = [event.time_s, beat_number, event.rri_ms, event.rate_bpm, event.sbp_mmhg, event.dbp_mmhg, event.map_mmhg]
+    values += [event.sv_ml, nan, event.co_l_min, nan, event.tpr_dyn_s_cm5, nan]
+    return "".join(f"{value:10.3f};" for value in values).upper() + "\r\n"
+
+
 def _header_names(line: str) -> list[str] | None:
     """The names in a line that has the time, and mostly the device's own names for its columns."""
     names = re.findall(r'[^\s,;"]+', line)
@@ -70,7 +79,7 @@ def _marker(line: str) -> Marker | None:
     words = re.split(r"[\s,]+", found[2])
     if len(words) > 1 and all(is_value(word) or is_missing(word) for word in words):  # a row without its semicolons
         return None
-    return Marker(number(found[1], None), found[2])
+    return Marker(number(found[1], None), tidy(found[2]))
 
 
 def matches(head: str) -> bool:
@@ -144,6 +153,8 @@ def _as_exported(line: str, separator: str, width: int) -> str:
         line = _unwrapped(line)
     cells = [cell.strip() for cell in split_cells(line, separator)]
     if len(cells) > 1 and _is_figure(cells[0]) and _is_figure(cells[1]) and any(cells[1:]):
+        if len(cells) == width and not cells[-1]:  # a missing value is NAN, so this row is a value short
+            cells.pop()
         return "".join(f"{cell};" for cell in cells[:width] + list(filter(None, cells[width:])))
     return " ".join(filter(None, cells))
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from drivers.errors import InputError
 from drivers.events import Beat, Marker
 from drivers.replay import Replay
-from drivers.serial.feed import open_port
+from drivers.serial.port import open_port
 from drivers.serial.protocols import SerialProtocol
 from drivers.source import Recording
 

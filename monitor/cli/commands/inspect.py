@@ -1,42 +1,69 @@
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from math import isfinite
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from drivers.options import ReadOptions
+from drivers.signals import SIGNALS
 from monitor.cli.commands import RESEARCH
 from monitor.cli.output import printable
 
+if TYPE_CHECKING:
+    from drivers.events import Beat
+    from drivers.source import Recording
+
 PANEL = RESEARCH
-_GAP_S = 3.0
+_GAP_S = 3.0  # between beats: an asystole, or beats that the file lacks
+_LISTED_GAPS = 10
 
 
 def command(reading: ReadOptions, file: Annotated[Path, typer.Argument(help="A recording.")]) -> None:
     """Show what was understood of a file."""
-    from itertools import pairwise
-    from math import isfinite
-
-    from drivers.events import Beat, Marker
-    from drivers.markers import marker_kind, phases
-    from drivers.signals import SIGNALS
     from monitor.inputs import load
 
-    recording = load(file, reading)
+    for label, text in _findings(load(file, reading)):
+        print(printable(f"{label:<15} {text}"))
+
+
+def _findings(recording: "Recording") -> Iterator[tuple[str, str]]:
+    from drivers.events import Beat, Marker
+    from drivers.markers import marker_kind, phases
+
     events = [event for event in recording.events() if isinstance(event, Beat | Marker)]
     beats = [event for event in events if isinstance(event, Beat)]
     markers = [event for event in events if isinstance(event, Marker)]
     start_s, end_s = recording.span_s
-    rows = [*recording.describe(), ("origin", recording.origin)]
-    rows.append(("beats", f"{len(beats)}, from {start_s:.1f} to {end_s:.1f} s"))
+    yield from recording.describe()
+    yield "origin", recording.origin
+    yield "beats", f"{len(beats)}, from {start_s:.1f} to {end_s:.1f} s"
+    yield from _signals(beats)
+    yield "gaps", _gaps(beats)
+    for marker in markers:
+        yield "marker", f"{marker.time_s:.1f} s: {marker.text} ({marker_kind(marker.text)})"
+    for phase in phases(markers, start_s, end_s):
+        yield "phase", f"{phase.name}, {phase.start_s:.1f} to {phase.end_s:.1f} s"
+
+
+def _signals(beats: "Sequence[Beat]") -> Iterator[tuple[str, str]]:
+    is_relative = any(beat.sv_relative for beat in beats)
     for signal in SIGNALS.values():
-        values = [value for beat in beats if isfinite(value := getattr(beat, signal.column))]
-        unit = "(relative)" if signal.key == "sv" and any(beat.sv_relative for beat in beats) else signal.unit
-        spread = f"{min(values, default=0):g} to {max(values, default=0):g} {unit}"
-        rows.append((signal.label, f"{spread}, {len(beats) - len(values)} missing" if values else "absent"))
-    gaps = [(a.time_s, b.time_s) for a, b in pairwise(beats) if b.time_s - a.time_s > _GAP_S]
-    listed = "".join(f"; {start:.1f} to {end:.1f} s" for start, end in gaps[:10])
-    rows.append(("gaps", f"{len(gaps)} over {_GAP_S:g} s{listed}"))
-    rows += [("marker", f"{m.time_s:.1f} s: {m.text} ({marker_kind(m.text)})") for m in markers]
-    rows += [("phase", f"{p.name}, {p.start_s:.1f} to {p.end_s:.1f} s") for p in phases(markers, start_s, end_s)]
-    for label, text in rows:
-        print(printable(f"{label:<16}{text}"))
+        unit = "(relative)" if signal.key == "sv" and is_relative else signal.unit
+        doubted = sum(signal.key in beat.doubtful and isfinite(getattr(beat, signal.column)) for beat in beats)
+        spread = _spread(beats, signal.column, unit) or "absent"
+        yield signal.label, spread + (f", {doubted} doubtful" if doubted else "")
+    for label, column, unit in (("CO", "co_l_min", "l/min"), ("TPR", "tpr_dyn_s_cm5", "dyn*s/cm^5")):
+        if spread := _spread(beats, column, unit):
+            yield label, spread
+
+
+def _spread(beats: "Sequence[Beat]", column: str, unit: str) -> str:
+    values = [value for beat in beats if isfinite(value := getattr(beat, column))]
+    return f"{min(values):g} to {max(values):g} {unit}, {len(beats) - len(values)} missing" if values else ""
+
+
+def _gaps(beats: "Sequence[Beat]") -> str:
+    gaps = [f"{a.time_s:.1f} to {b.time_s:.1f} s" for a, b in pairwise(beats) if b.time_s - a.time_s > _GAP_S]
+    return "; ".join([f"{len(gaps)} over {_GAP_S:g} s", *gaps[:_LISTED_GAPS]])
