@@ -11,6 +11,7 @@ import tempfile
 import threading
 import time
 import tty
+from collections import deque
 from contextlib import ExitStack, contextmanager
 from itertools import count
 from pathlib import Path
@@ -27,16 +28,18 @@ from monitor.wire.commands import AcknowledgeAlarm
 from monitor.wire.messages import AlarmMessage, BeatMessage
 
 PRESYNCOPE = [sys.executable, "-m", "monitor"]
+WARM_BEATS = 120  # fill the entropy windows before timing
 BEATS = [event for event in simulate("negative").events() if isinstance(event, Beat)]
 
 
-def free_endpoint():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+def free_endpoints(number):
+    with ExitStack() as stack:
+        probes = [stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(number)]
+        return [f"tcp://127.0.0.1:{probe.getsockname()[1]}" for probe in probes]
 
 
 def wait_for(client, condition):
-    heard, deadline = [], time.monotonic() + 60
+    heard, deadline = [], time.monotonic() + 180
     while not condition(heard):
         assert time.monotonic() < deadline, "the service did not answer"
         heard += client.poll(0.01)
@@ -44,54 +47,82 @@ def wait_for(client, condition):
 
 
 @contextmanager
-def live_bed(*flags):
-    """A recording service on a pseudo-terminal: its process, its endpoint, and a function that sends beat n."""
+def serial_line():
+    """A pseudo-terminal: its port, and a function that sends beat n."""
     master, slave = os.openpty()
     tty.setraw(slave)
-    endpoint = free_endpoint()
-    command = [*PRESYNCOPE, "serve", "--port", os.ttyname(slave), "--protocol=table", "--publish", endpoint, *flags]
+    header = ["rri_ms,sbp_mmhg,dbp_mmhg,sv_ml\n"]
 
     def send(n, rri_ms=None):
         beat = BEATS[n % len(BEATS)]
-        os.write(master, f"{rri_ms or beat.rri_ms},{beat.sbp_mmhg},{beat.dbp_mmhg},{beat.sv_ml}\n".encode())
+        row = f"{rri_ms or beat.rri_ms},{beat.sbp_mmhg},{beat.dbp_mmhg},{beat.sv_ml}\n"
+        os.write(master, (header.pop() + row if header else row).encode())
 
-    with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
+    try:
+        yield os.ttyname(slave), send
+    finally:
+        os.close(master)
+        os.close(slave)
+
+
+@contextmanager
+def running(arguments, endpoints):
+    with subprocess.Popen([*PRESYNCOPE, *arguments], stderr=subprocess.DEVNULL) as process:
         try:
-            process.stderr.readline()  # the first line of the log comes once the port is open
-            threading.Thread(target=process.stderr.read, daemon=True).start()
-            time.sleep(0.05)
-            os.write(master, b"rri_ms,sbp_mmhg,dbp_mmhg,sv_ml\n")
-            yield process, endpoint, send
+            for endpoint in endpoints:  # the first status comes once the port is open
+                with Client(endpoint) as client:
+                    wait_for(client, lambda _, client=client: client.status)
+            yield process
         finally:
             process.terminate()
-            process.wait()
-            os.close(master)
-            os.close(slave)
+
+
+@contextmanager
+def live_bed(*flags):
+    """A recording service on a serial line: its process, its endpoint, and a function that sends beat n."""
+    (endpoint,) = free_endpoints(1)
+    with (
+        serial_line() as (port, send),
+        running(["serve", "--port", port, "--protocol=table", "--publish", endpoint, *flags], [endpoint]) as process,
+    ):
+        yield process, endpoint, send
 
 
 def delays(beds, beats, period_s):
+    """Through `ward`. Each bed keeps a pace of its own, so beats coincide as they would by chance."""
     with ExitStack() as stack:
-        links = []
-        for _ in range(beds):
-            _, endpoint, send = stack.enter_context(live_bed())
-            subscriber = stack.enter_context(zmq.Context.instance().socket(zmq.SUB))
-            subscriber.rcvtimeo = 10_000
+        ports, senders = zip(*(stack.enter_context(serial_line()) for _ in range(beds)), strict=True)
+        endpoints = free_endpoints(beds)
+        ward = Path(os.environ["PRESYNCOPE_HOME"], "ward.toml")
+        ward.write_text(
+            "".join(
+                f'[[bed]]\nname="{beds}-{bed}"\npublish="{endpoints[bed]}"\nport="{ports[bed]}"\nprotocol="table"\n'
+                for bed in range(beds)
+            )
+        )
+        stack.enter_context(running(["ward", ward], endpoints))
+        subscriber = stack.enter_context(zmq.Context.instance().socket(zmq.SUB))
+        subscriber.rcvtimeo = 10_000
+        for bed, endpoint in enumerate(endpoints):
             subscriber.connect(endpoint)
-            subscriber.subscribe("bed1.beat")
-            links.append((send, subscriber))
+            subscriber.subscribe(f"{beds}-{bed}.beat")
         time.sleep(1)
-        for send, subscriber in links:  # fill the entropy windows first
-            for n in range(120):
+        for n in range(WARM_BEATS):
+            for send in senders:
                 send(n)
                 subscriber.recv_multipart()
-        delays_ms, start = [], time.perf_counter()
-        for n in range(beds * beats):
-            send, subscriber = links[n % beds]
-            time.sleep(max(0, start + n * period_s / beds - time.perf_counter()))
-            sent = time.perf_counter()
-            send(120 + n // beds)
-            subscriber.recv_multipart()
-            delays_ms.append(1000 * (time.perf_counter() - sent))
+
+        due_s = np.random.default_rng(0).uniform(0.8, 1.2, (beds, beats)).cumsum(axis=1) * period_s
+        schedule = sorted((due_s[bed, n], bed, n) for bed in range(beds) for n in range(beats))
+        sent, delays_ms, start = [deque() for _ in range(beds)], [], time.perf_counter()
+        while len(delays_ms) < beds * beats:
+            if schedule and time.perf_counter() >= start + schedule[0][0]:
+                _, bed, n = schedule.pop(0)
+                sent[bed].append(time.perf_counter())
+                senders[bed](WARM_BEATS + n)
+            elif subscriber.poll(1):
+                bed = int(subscriber.recv_multipart()[0].removesuffix(b".beat").partition(b"-")[2])
+                delays_ms.append(1000 * (time.perf_counter() - sent[bed].popleft()))
     return "median {:.1f} ms, 99th percentile {:.1f} ms".format(*np.percentile(delays_ms, [50, 99]))
 
 
@@ -100,7 +131,7 @@ def latency():
 
 
 def beds():
-    return delays(32, 30, 0.8)
+    return delays(32, 60, 0.8)
 
 
 def day():
@@ -157,7 +188,7 @@ def reconnects(times=100):
 def start():
     began = time.perf_counter()
     subprocess.run([*PRESYNCOPE, "--help"], capture_output=True, check=True)
-    help_s, began, endpoint = time.perf_counter() - began, time.perf_counter(), free_endpoint()
+    help_s, began, endpoint = time.perf_counter() - began, time.perf_counter(), free_endpoints(1)[0]
     command = [*PRESYNCOPE, "serve", "--demo=mixed", "--publish", endpoint]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process, Client(endpoint) as client:
         wait_for(client, lambda heard: any(isinstance(news, BeatMessage) for news in heard))

@@ -63,7 +63,7 @@ class Channel:
         held = reason == "held" or (value == self._previous and value % 1 != 0)
         self._previous = value
         self._held_share += (held - self._held_share) / _SHARE_BEATS
-        self._rejected_share += ((reason is not None) - self._rejected_share) / _SHARE_BEATS
+        self._rejected_share += ((reason not in (None, "held")) - self._rejected_share) / _SHARE_BEATS
         entropy = nan if reason else self._accept(value)
         self.state = self._state(irregular)
         if self.state != "ok":

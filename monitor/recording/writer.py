@@ -95,6 +95,7 @@ class Recorder:
                 database.executemany("INSERT OR IGNORE INTO info VALUES (?, ?)", self._fixed.items())
             # With a write-ahead log a commit waits for neither the disk nor a reader, yet survives a kill.
             database.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = OFF; PRAGMA wal_autocheckpoint = 0")
+            database.execute("PRAGMA cache_size = 32")  # pages; rows are only ever added at the end
         except sqlite3.Error:
             database.close()
             raise
