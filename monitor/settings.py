@@ -1,13 +1,13 @@
 """Every setting of the pipeline, and how a TOML file and flags change them."""
 
 from collections.abc import Mapping
-from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal
 
 import msgspec
 
-from drivers.errors import InputError, file_error
+from drivers.errors import naming_file
+from monitor.toml_files import checked, read_toml
 
 Preset = Literal["sensitive", "balanced", "specific"]
 Seconds = Annotated[float, msgspec.Meta(gt=0, le=600)]
@@ -71,28 +71,13 @@ class Settings(Section, frozen=True):
 
 def load_settings(path: Path | None, overrides: Mapping[str, Mapping[str, Any]] | None = None) -> Settings:
     """The file's settings, if there is one, under the overrides that are not None."""
-    try:
-        tree = msgspec.toml.decode(path.read_text("utf-8-sig")) if path else {}
-        _check_keys(tree, msgspec.to_builtins(Settings()))
-        for section, values in (overrides or {}).items():
-            tree.setdefault(section, {}).update({k: v for k, v in values.items() if v is not None})
-        if path and isinstance(model := tree.get("presyncope", {}).get("model"), str):
-            tree["presyncope"]["model"] = str((path.parent / model).resolve())
-        if tree.get("presyncope", {}).get("preset", "balanced") not in get_args(Preset):
-            raise ValueError(f"unknown preset; choose from {', '.join(get_args(Preset))}")
-        return msgspec.convert(tree, Settings)
-    except (msgspec.MsgspecError, ValueError) as error:
-        cause = str(error).replace("`$.", "`")
-        raise (file_error(path, cause) if path else InputError(cause)) from error
-
-
-def _check_keys(given: Mapping[str, Any], known: Mapping[str, Any], prefix: str = "") -> None:
-    for key, value in given.items():
-        if key not in known:
-            close = get_close_matches(key, list(known), 1)
-            hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}"
-            raise ValueError(f"unknown setting {prefix}{key}; {hint}")
-        if isinstance(known[key], dict):
-            if not isinstance(value, dict):
-                raise ValueError(f"{key} must be a section, [{key}]")
-            _check_keys(value, known[key], f"{key}.")
+    settings = Settings()
+    if path:
+        with naming_file(path):
+            settings = checked(read_toml(path), Settings)
+    tree = msgspec.to_builtins(settings)
+    if path and settings.presyncope.model:
+        tree["presyncope"]["model"] = str((path.parent / settings.presyncope.model).resolve())
+    for section, values in (overrides or {}).items():
+        tree[section].update({key: value for key, value in values.items() if value is not None})
+    return checked(tree, Settings)

@@ -8,10 +8,11 @@ from typing import Annotated
 
 import msgspec
 
-from drivers.errors import InputError, file_error
+from drivers.errors import InputError, naming_file
 from drivers.events import Event, Fault
 from drivers.source import Origin
 from monitor.service.local import LocalService
+from monitor.toml_files import checked, read_toml
 from monitor.wire.access import Endpoint, KeyFolder
 from monitor.wire.client import Client
 from monitor.wire.messages import StatusMessage
@@ -63,16 +64,14 @@ class _WardFile(msgspec.Struct, forbid_unknown_fields=True):
 
 
 def read_ward(path: Path) -> list[BedEntry]:
-    try:
-        beds = msgspec.toml.decode(path.read_text("utf-8-sig"), type=_WardFile).bed
+    with naming_file(path):
+        beds = checked(read_toml(path), _WardFile).bed
         for bed in beds:
             check_bed_name(bed.name)
         endpoints = [str(Endpoint.parse(bed.publish)) for bed in beds]
-    except (msgspec.MsgspecError, ValueError) as error:
-        raise file_error(path, str(error)) from error
-    for values in ([bed.name for bed in beds], endpoints):
-        if shared := {value for value in values if values.count(value) > 1}:
-            raise file_error(path, f"two beds share {min(shared)}")
+        for values in ([bed.name for bed in beds], endpoints, [bed.port for bed in beds if bed.port]):
+            if shared := {value for value in values if values.count(value) > 1}:
+                raise InputError(f"two beds share {min(shared)}")
     folder = path.resolve().parent
     return [
         msgspec.structs.replace(bed, **{key: str(folder / getattr(bed, key)) for key in _PATHS if getattr(bed, key)})

@@ -9,9 +9,10 @@ from monitor.pipeline import Pipeline
 from monitor.settings import Settings, load_settings
 
 
-def test_flags_override_the_file_and_settings_survive_json(tmp_path):
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le"])
+def test_flags_override_the_file_and_settings_survive_json(tmp_path, encoding):
     path = tmp_path / "lab.toml"
-    path.write_text("\ufeff[entropy]\nwindow = 50\nm = 3\n[limits]\nlow_rate_bpm = 35", "utf-8")
+    path.write_text("\ufeff[entropy]\nwindow = 50\nm = 3\n[limits]\nlow_rate_bpm = 35", encoding)
     settings = load_settings(path, {"entropy": {"window": 60, "m": None}})
     assert (settings.entropy.window, settings.entropy.m, settings.limits.low_rate_bpm) == (60, 3, 35)
     assert msgspec.json.decode(msgspec.json.encode(settings), type=Settings) == settings
@@ -21,10 +22,11 @@ def test_flags_override_the_file_and_settings_survive_json(tmp_path):
     ("text", "message"),
     [
         ("[entropy]\nwindwo = 50", "unknown setting entropy.windwo; did you mean window?"),
-        ("entropy = 3", "must be a section"),
+        ("entropy = 3", "entropy: expected a section, got a whole number"),
+        ('[presyncope]\nmodel = "C:\\Users\\lab.json"', "single quotes"),
         ("[limits]\npause_s = nan", "limits.pause_s"),
         ("[limits]\nlow_rate_bpm = 200", "below high_rate_bpm"),
-        ("[presyncope]\npreset = 'eager'", "choose from sensitive, balanced, specific"),
+        ("[presyncope]\npreset = 'eager'", "choose from balanced, sensitive, specific"),
         ("[limits", "lab.toml"),
     ],
 )

@@ -69,8 +69,8 @@ def test_a_bed_that_hangs_is_replaced(listen, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("", "missing required field `bed`"),
-        ('[[bed]]\nname="a"\npublish="tcp://127.0.0.1:1"\nprot="tfm"', "unknown field `prot`"),
+        ("", "needs the key bed"),
+        ('[[bed]]\nname="a"\npublish="tcp://127.0.0.1:1"\nprot="tfm"', "bed.prot; did you mean port?"),
         ('[[bed]]\nname="a"\npublish="localhost:1"\n[[bed]]\nname="b"\npublish="127.0.0.1:1"', "two beds share"),
     ],
 )
