@@ -77,6 +77,10 @@ class Bed:
         for output in outputs:
             self._publish(output, news)
 
+    def show_waves(self, waves: Sequence[Wave]) -> None:
+        for wave in waves:
+            self._publish(wave, news=True)
+
     def report(self, name: FaultName, detail: str) -> None:
         """Raise a technical alarm for something that has just gone wrong."""
         self._passing[name] = (detail, time.monotonic() + _PASSING_FAULT_S)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from drivers.errors import InputError
-from drivers.events import Beat, Marker
+from drivers.events import Beat, Marker, Wave
 from drivers.replay import Replay
 from drivers.source import Recording
 from monitor.alarms.manager import Alarm
@@ -16,6 +16,8 @@ from monitor.service.bed import Bed
 from monitor.tables import outputs
 from monitor.wire.commands import Landmark
 from monitor.wire.messages import ReplayState
+
+_STRIPS_S = 8.0  # waves are not kept for fetching, so a seek sends enough to fill a display's strips
 
 
 class Playback:
@@ -60,7 +62,10 @@ class Playback:
             return
         # A seek is a straight run, taken in slices so that the status keeps coming.
         self._replay.skip_to(self._seek_to_s)
-        self._bed.process(self._replay.due(), news=False)
+        events = self._replay.due()
+        self._bed.process(events, news=False)
+        strips_from_s = self._seek_to_s - _STRIPS_S
+        self._bed.show_waves([event for event in events if isinstance(event, Wave) and event.time_s >= strips_from_s])
         if self._replay.ended or self.now_s >= self._seek_to_s:
             self._seek_to_s = None
             self._bed.alarms_changed = True

@@ -42,7 +42,7 @@ class BeatMessage(Envelope, frozen=True, kw_only=True, tag="beat"):
     sampen_map: float | None
     sampen_sv: float | None
     risk: float | None
-    rejected: str | None  # such as "rri:ectopic sbp:held"
+    rejected: str | None  # such as "rri:premature sbp:held"
     baseline_rri: float | None
     baseline_sbp: float | None
     baseline_dbp: float | None
@@ -87,6 +87,7 @@ class AlarmInfo(msgspec.Struct, frozen=True, kw_only=True):
 class AlarmMessage(Envelope, frozen=True, kw_only=True, tag="alarm"):
     """An alarm began, ended or was acknowledged."""
 
+    # The fields of `AlarmInfo`: a message is flat, and a struct can have only one parent with fields.
     alarm: str
     priority: Priority
     state: AlarmState

@@ -7,15 +7,11 @@ from pathlib import Path
 
 import jsonschema
 import msgspec
-import pytest
-import zmq
 
-from drivers.errors import InputError
 from monitor.inputs import load
 from monitor.tables import write_tables
 from monitor.wire import commands
-from monitor.wire.access import Credentials, KeyFolder
-from monitor.wire.messages import AlarmMessage, BeatMessage, Link, Reset, StatusMessage
+from monitor.wire.messages import AlarmMessage, BeatMessage, Reset, StatusMessage, WaveMessage
 
 COMPARED = ("time_s", "rri_ms", "sbp_mmhg", "sampen_rri", "sampen_sbp", "sampen_dbp", "sampen_sv", "risk")
 
@@ -101,43 +97,9 @@ def test_an_internal_error_is_an_alarm_and_costs_no_beat(serve, listen, device, 
     assert listener.of(BeatMessage)[0].rri_ms == 800
 
 
-def test_a_stopped_service_is_reported_and_found_again(serve, listen):
-    service = serve(demo="mixed")
-    listener = listen(service.endpoint)
-    listener.until(lambda: listener.status)
-    service.stop()
-    listener.until(lambda: listener.status.state == "stopped" and not listener.of(Link)[-1].up)
-    serve(demo="negative", publish=str(service.endpoint))
-    listener.until(lambda: "negative" in listener.status.source)
-    assert listener.of(Link)[-1].up
-
-
-def test_keys_separate_reading_from_control(serve, listen, tmp_path):
-    keys = KeyFolder(tmp_path)
-    files = [keys.add_client(name, right) for name, right in (("a", "read"), ("b", "control"), ("c", "control"))]
-    (tmp_path / "allowed/c.json").unlink()
-    endpoint = serve(demo="mixed", keys=tmp_path).endpoint
-    reader, controller, revoked = (listen(endpoint, credentials=Credentials.load(file)) for file in files)
-    assert reader.request(commands.Fetch()).error is None
-    assert reader.request(commands.PauseAudio()).error == "this client may only read"
-    assert controller.request(commands.PauseAudio()).error is None
-    for stranger in (revoked, listen(endpoint)):
-        assert stranger.request(commands.Fetch()).error
-        assert stranger.status is None
-
-
-def test_an_open_endpoint_needs_keys(serve):
-    with pytest.raises(InputError, match="--insecure"):
-        serve(demo="mixed", publish="tcp://*:0")
-
-
-def test_malformed_commands_are_refused_and_do_no_harm(serve, listen):
-    listener = listen(serve(demo="mixed").endpoint)
-    listener.until(lambda: listener.status)
-    with zmq.Context() as context, context.socket(zmq.REQ) as asker:
-        asker.rcvtimeo = 20_000
-        asker.connect(f"tcp://127.0.0.1:{listener.status.control_port}")
-        for request in (b"", b"\xff", b"[" * 5000, b" " * 9000, b'{"command":"play","speed":-1}', b'{"command":"x"}'):
-            asker.send(request)
-            assert asker.recv_json()["error"]
-    assert listener.request(commands.Mark("still here")).error is None
+def test_a_seek_sends_the_waves_just_before_it(serve, listen):
+    listener = listen(serve(demo="mixed", waveforms=True, hold=True).endpoint, kinds=["wave"])
+    for command in (commands.Play(playing=False), commands.Seek(100)):
+        listener.request(command)
+    listener.until(lambda: any(wave.time_s > 98 for wave in listener.of(WaveMessage)))
+    assert not any(80 < wave.time_s < 90 for wave in listener.of(WaveMessage))

@@ -1,0 +1,41 @@
+from monitor.wire import commands
+from monitor.wire.messages import AlarmMessage, BeatMessage, Link
+
+
+def test_a_stopped_service_is_reported_and_found_again(serve, listen):
+    service = serve(demo="mixed")
+    listener = listen(service.endpoint)
+    listener.until(lambda: listener.status)
+    service.stop()
+    listener.until(lambda: listener.status.state == "stopped" and not listener.of(Link)[-1].up)
+    serve(demo="negative", publish=str(service.endpoint))
+    listener.until(lambda: "negative" in listener.status.source)
+    assert listener.of(Link)[-1].up
+
+
+def test_what_was_published_during_a_break_comes_once_and_in_order(serve, listen, device):
+    endpoint = str(serve(port=device.port, protocol="table").endpoint)
+    listener, witness = listen(endpoint), listen(endpoint)
+    device.write("time_s,rri_ms\n1,800\n")
+    listener.until(lambda: listener.of(BeatMessage))
+    listener._subscriber.disconnect(endpoint)  # as a network would
+    device.write("2,1000\n6,4000\n")
+    witness.until(lambda: len(witness.of(BeatMessage)) == 3)
+    listener._subscriber.connect(endpoint)
+    device.write("7,1000\n")
+    listener.until(lambda: len(listener.of(BeatMessage)) == 4)
+    assert [beat.time_s for beat in listener.of(BeatMessage)] == [1, 2, 6, 7]
+    assert [(alarm.alarm, alarm.state) for alarm in listener.of(AlarmMessage)[:2]] == [
+        ("pause", "active"),
+        ("pause", "latched"),
+    ]
+
+
+def test_the_last_alert_before_a_shutdown_arrives(serve, listen, tmp_path):
+    (tmp_path / "pause.csv").write_text("time_s,rri_ms\n1,800\n5,4000\n")
+    service = serve(file=tmp_path / "pause.csv", speed=0.001)
+    listener = listen(service.endpoint)
+    listener.request(commands.Play(speed=1e6))
+    service.thread.join()
+    listener.until(lambda: listener.status.state == "stopped")
+    assert [alarm.state for alarm in listener.of(AlarmMessage)] == ["active", "latched"]
