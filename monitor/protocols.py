@@ -1,33 +1,51 @@
 """Tilt protocols: which phase follows which, and after how long."""
 
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import msgspec
 
 from drivers.errors import InputError, file_error
 from drivers.markers import Phase, PhaseName
 
+TILT_MARKERS = ("Tilt up", "Tilt down")
+_Line = Annotated[str, msgspec.Meta(min_length=1, max_length=40)]  # what fits at the top of the window
+
+
+class Prompt(NamedTuple):
+    text: str
+    due_in_s: float  # negative once it is overdue
+
 
 class Step(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     phase: PhaseName
     minutes: Annotated[float, msgspec.Meta(gt=0, le=1440)]
-    then: str  # the prompt once the time is up
+    then: _Line  # the prompt once the time is up
 
 
 class TiltProtocol(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
-    name: str
+    name: _Line
     step: Annotated[tuple[Step, ...], msgspec.Meta(min_length=1)]
 
-    def next_step(self, phases: Sequence[Phase]) -> tuple[str, float] | None:
-        """The next prompt, and the seconds until it is due (negative if overdue)."""
+    @property
+    def posture_markers(self) -> tuple[str, str]:
+        """The markers that begin and end its upright part."""
+        phases = {step.phase for step in self.step}
+        for phase in ("stand", "walk"):
+            if phase in phases and "tilt" not in phases:
+                return phase.capitalize(), "Recovery"
+        return TILT_MARKERS
+
+    def next_step(self, phases: Sequence[Phase]) -> Prompt | None:
+        """What ends the present phase, which is the last one. A phase that comes again takes its next step."""
         phase = phases[-1]
         steps = [step for step in self.step if step.phase == phase.name]
         repeat = sum(earlier.name == phase.name for earlier in phases[:-1])
         if repeat >= len(steps):
             return None
-        return steps[repeat].then, phase.start_s + 60 * steps[repeat].minutes - phase.end_s
+        return Prompt(steps[repeat].then, phase.start_s + 60 * steps[repeat].minutes - phase.end_s)
 
 
 def _with_drug(name: str, supine: float, passive: float, dose: str, after: float) -> TiltProtocol:
@@ -48,11 +66,18 @@ PROTOCOLS = (
 def find_protocol(name: str) -> TiltProtocol:
     """A built-in protocol by its name, or a lab's own from a TOML file."""
     for protocol in PROTOCOLS:
-        if protocol.name.casefold().replace("ń", "n") == name.casefold().replace("ń", "n"):
+        if _letters(protocol.name) == _letters(name):
             return protocol
     if not (path := Path(name)).is_file():
         raise InputError(f"{name!r} is neither a file nor one of {', '.join(p.name for p in PROTOCOLS)}")
     try:
         return msgspec.toml.decode(path.read_text("utf-8-sig"), type=TiltProtocol)
-    except (msgspec.MsgspecError, UnicodeError) as error:
+    except UnicodeError as error:
+        raise file_error(path, "a protocol must be saved as UTF-8") from error
+    except (msgspec.MsgspecError, OSError) as error:
         raise file_error(path, str(error)) from error
+
+
+def _letters(name: str) -> str:
+    """So that "gdansk" and "fast-italian" can be typed on any keyboard, and without quotes."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold())))

@@ -18,6 +18,7 @@ def show(
     service: LocalService | None = None,
     protocol: TiltProtocol | None = None,
 ) -> None:
+    """Run the window until it is closed."""
     application = _application()
     window = Window(endpoints, credentials, service, protocol)
     for number in (signal.SIGINT, signal.SIGTERM):
@@ -28,12 +29,13 @@ def show(
 
 
 def start() -> None:
+    """Ask what to show, and show it."""
     from monitor.gui.start import StartDialog
 
     _application()
     dialog = StartDialog()
-    if dialog.exec() and dialog.service:
-        show([dialog.service.wait_ready()], service=dialog.service)
+    if dialog.exec():
+        show([dialog.endpoint], service=dialog.service, protocol=dialog.tilt_protocol.protocol)
     elif dialog.service:
         dialog.service.stop()
 
@@ -41,4 +43,5 @@ def start() -> None:
 @cache
 def _application() -> QtWidgets.QApplication:
     QtWidgets.QApplication.setAttribute(Qt.AA_EnableHighDpiScaling)
+    QtWidgets.QApplication.setAttribute(Qt.AA_UseHighDpiPixmaps)
     return QtWidgets.QApplication(["presyncope"])

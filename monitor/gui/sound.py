@@ -1,79 +1,127 @@
-"""Alarm tones, generated in the patterns that monitors use."""
+"""Alarm tones, generated in the patterns that patient monitors use."""
 
 import time
-from typing import Any
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from math import inf
+from typing import Any, Protocol
 
 import numpy as np
 
-from monitor.alarms.table import Priority
-from monitor.gui.bed import Shown
+from monitor.alarms.table import RANK, Priority
 from monitor.gui.qt import QtCore, multimedia
 
 RATE_HZ = 22_050
-# Pitch in Hz, the length of a pulse, the silence after each pulse, and the time between bursts, in seconds.
-_PATTERNS: dict[Priority, tuple[float, float, tuple[float, ...], float]] = {
-    "high": (660, 0.12, (0.07, 0.07, 0.26, 0.07, 0.6) * 2, 6),
-    "medium": (520, 0.18, (0.16,) * 3, 25),
-    "low": (400, 0.18, (0.16,), np.inf),
+_HARMONICS = 5  # a rich tone is easier to locate than a pure one, and harder to mask
+_RAMP_S = 0.02  # or each pulse would click
+_PEAK = 28_000  # of 16 bits
+
+
+@dataclass(frozen=True)
+class _Pattern:
+    pitch_hz: float
+    pulse_s: float
+    silences_s: tuple[float, ...]  # after each pulse of a burst
+    repeat_s: float
+
+
+_PATTERNS: dict[Priority, _Pattern] = {
+    "high": _Pattern(660, 0.12, (0.07, 0.07, 0.26, 0.07, 0.6) * 2, 6),
+    "medium": _Pattern(520, 0.18, (0.16,) * 3, 25),
+    "low": _Pattern(400, 0.18, (0.16,), inf),
 }
 
 
+@cache
 def burst(priority: Priority) -> bytes:
-    pitch_hz, pulse_s, silences_s, _ = _PATTERNS[priority]
-    time_s = np.arange(int(pulse_s * RATE_HZ)) / RATE_HZ
-    tone = np.sum([np.sin(2 * np.pi * pitch_hz * k * time_s) / k**0.7 for k in range(1, 6)], axis=0)
-    pulse = tone * np.clip(np.minimum(time_s, pulse_s - time_s) / 0.02, 0, 1) * 28_000 / np.abs(tone).max()
-    parts = [part for silence_s in silences_s for part in (pulse, np.zeros(int(silence_s * RATE_HZ)))]
+    """16-bit mono samples at `RATE_HZ`."""
+    pattern = _PATTERNS[priority]
+    time_s = np.arange(int(pattern.pulse_s * RATE_HZ)) / RATE_HZ
+    harmonics = np.arange(1, _HARMONICS + 1)[:, np.newaxis]
+    tone = (np.sin(2 * np.pi * pattern.pitch_hz * harmonics * time_s) / harmonics**0.7).sum(axis=0)
+    envelope = np.clip(np.minimum(time_s, pattern.pulse_s - time_s) / _RAMP_S, 0, 1)
+    pulse = tone / np.abs(tone).max() * envelope * _PEAK
+    parts = [np.r_[pulse, np.zeros(int(silence_s * RATE_HZ))] for silence_s in pattern.silences_s]
     return np.concatenate(parts).astype("<i2").tobytes()
 
 
-class Speaker:
-    """Plays a test pulse at the start, and then the most urgent alarm that is neither silenced nor acknowledged."""
+class Output(Protocol):
+    @property
+    def works(self) -> bool: ...
+
+    def play(self, samples: bytes) -> None: ...
+
+    def silence(self) -> None: ...
+
+
+class SoundCard:
+    """The system's default output."""
 
     def __init__(self) -> None:
-        self.sounding: Priority | None = None
-        self._names: set[str] = set()
-        self._next_burst = 0.0
         self._buffer = QtCore.QBuffer()
-        self._output = _open_output()
-        self._play("low")
+        self._output: Any = None
 
     @property
     def works(self) -> bool:
-        # Running dry is how every burst ends.
-        return self._output is not None and self._output.error() in (0, multimedia().QAudio.UnderrunError)
+        if self._output is None:
+            return False
+        audio = multimedia().QAudio
+        return self._output.error() in (audio.NoError, audio.UnderrunError)  # running dry is how every burst ends
 
-    def update(self, audible: dict[str, Shown]) -> None:
-        priorities = {alarm.priority for alarm in audible.values()}
-        priority = next((priority for priority in _PATTERNS if priority in priorities), None)
-        names = {name for name, alarm in audible.items() if alarm.priority == priority}
-        if priority and (names - self._names or time.monotonic() >= self._next_burst):
-            self._next_burst = time.monotonic() + _PATTERNS[priority][3]
-            self._play(priority)
-        elif self.sounding and not priority and self._output:
-            self._output.reset()
-        self.sounding, self._names = priority, names
-
-    def _play(self, priority: Priority) -> None:
-        if self._output:
-            self._output.stop()
+    def play(self, samples: bytes) -> None:
+        self.silence()
+        if not self.works:  # a loudspeaker may have been plugged in since
+            self._output = self._open()
+        if self._output is not None:
             self._buffer.close()
-            self._buffer.setData(burst(priority))
+            self._buffer.setData(samples)
             self._buffer.open(QtCore.QIODevice.OpenModeFlag.ReadOnly)
             self._output.start(self._buffer)
 
+    def silence(self) -> None:
+        if self.works:
+            self._output.reset()
 
-def _open_output() -> Any:
-    try:
-        audio = multimedia()
-    except ImportError:
-        return None
-    if audio.QAudioDeviceInfo.defaultOutputDevice().isNull():
-        return None
-    layout = audio.QAudioFormat()
-    layout.setSampleRate(RATE_HZ)
-    layout.setChannelCount(1)
-    layout.setSampleSize(16)
-    layout.setCodec("audio/pcm")
-    layout.setSampleType(audio.QAudioFormat.SignedInt)
-    return audio.QAudioOutput(layout)
+    @staticmethod
+    def _open() -> Any:
+        try:
+            audio = multimedia()
+        except ImportError:
+            return None
+        if audio.QAudioDeviceInfo.defaultOutputDevice().isNull():
+            return None
+        layout = audio.QAudioFormat()
+        layout.setSampleRate(RATE_HZ)
+        layout.setChannelCount(1)
+        layout.setSampleSize(16)
+        layout.setCodec("audio/pcm")
+        layout.setSampleType(audio.QAudioFormat.SignedInt)
+        return audio.QAudioOutput(layout)
+
+
+class Speaker:
+    """Plays a test pulse at the start, and from then on the pattern of the most urgent audible alarm."""
+
+    def __init__(self, output: Output | None = None, clock: Callable[[], float] = time.monotonic) -> None:
+        self.sounding: Priority | None = None
+        self._output = output or SoundCard()
+        self._clock = clock
+        self._announced: set[Hashable] = set()
+        self._next_burst = inf
+        self._output.play(burst("low"))
+
+    @property
+    def works(self) -> bool:
+        return self._output.works
+
+    def update(self, audible: Mapping[Any, Priority]) -> None:
+        """Each key stands for one alarm. A new one of the leading priority sounds at once."""
+        priority = max(audible.values(), key=lambda priority: RANK[priority], default=None)
+        leading = {alarm for alarm in audible if audible[alarm] == priority}
+        if priority and (leading - self._announced or self._clock() >= self._next_burst):
+            self._next_burst = self._clock() + _PATTERNS[priority].repeat_s
+            self._output.play(burst(priority))
+        elif self.sounding and not priority:
+            self._output.silence()
+        self.sounding, self._announced = priority, leading

@@ -1,71 +1,73 @@
-"""Colours, and the few kinds of widget that every window is made of."""
+"""Colours and the style sheet. Every size is a multiple of the window's font size, its "em"."""
 
-from collections.abc import Callable
+from drivers.markers import PhaseName
+from monitor.alarms.table import Priority
 
-from monitor.gui.qt import Qt, QtWidgets
-
-BACKGROUND, PANEL, LINE, TEXT, DIM = "#070a0f", "#141a24", "#2a3444", "#eef2f7", "#93a1b5"
-PRIORITY = {"high": "#e11d2e", "medium": "#ffd60a", "low": "#22d3ee"}
+BACKGROUND, PANEL, RAISED, LINE = "#05080d", "#10161f", "#1b2431", "#2e3a4c"
+TEXT, DIM, FAINT = "#f1f5f9", "#9aa8bb", "#566479"
 ORIGIN = {"live": "#15803d", "replayed": "#1d4ed8", "simulated": "#86198f"}
-PHASE = {"tilt": "#101b2e", "stand": "#101b2e", "walk": "#101b2e", "nitroglycerin": "#1d1530", "recovery": "#0d1d19"}
-STYLE = f"""
-* {{ background: {BACKGROUND}; color: {TEXT}; font-size: 13px; }}
-QPushButton, QComboBox, QLineEdit, QDoubleSpinBox {{
-    background: {PANEL}; border: 1px solid {LINE}; border-radius: 5px; padding: 6px 8px; }}
-QPushButton:hover, QPushButton:checked, QMenu::item:selected {{ background: {LINE}; }}
-QRadioButton::indicator {{ width: 12px; height: 12px; border: 2px solid {DIM}; border-radius: 8px; }}
-QRadioButton::indicator:checked {{ background: {TEXT}; }}
-QSlider::groove:horizontal {{ height: 6px; background: {LINE}; border-radius: 3px; }}
-QSlider::handle:horizontal {{ width: 16px; margin: -6px 0; background: {TEXT}; border-radius: 8px; }}
-"""
+PHASE: dict[PhaseName, str] = {
+    "supine": BACKGROUND,
+    "tilt": "#0d1a2f",
+    "stand": "#0d1a2f",
+    "walk": "#0d1a2f",
+    "nitroglycerin": "#1d1433",
+    "recovery": "#0a1d19",
+}
+
+ALARM_FILL: dict[Priority, str] = {"high": "#dc1626", "medium": "#ffd60a", "low": "#22d3ee"}
+ALARM_INK: dict[Priority, str] = {"high": "white", "medium": "black", "low": "black"}  # on the fill
+ALARM_TEXT: dict[Priority, str] = ALARM_FILL | {"high": "#ff6b6b"}  # on a dark ground
+
+USUAL_EM = 14
 
 
-class Label(QtWidgets.QLabel):
-    """Always plain text, so that nothing from a file or the wire can be taken for markup."""
-
-    def __init__(self, text: str = "", style: str = "", *, elastic: bool = False) -> None:
-        super().__init__()
-        self.setTextFormat(Qt.PlainText)
-        if elastic:  # long text must not widen the window
-            self.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Preferred)
-        self.put(text, style)
-
-    def put(self, text: str, style: str | None = None) -> None:
-        self.setText(text)
-        if style is not None and style != self.styleSheet():
-            self.setStyleSheet(style)
+def em_for(width: int, height: int) -> int:
+    """The layout is drawn for a maximised window at 1366×768, and grows with the screen."""
+    return max(11, int(USUAL_EM * min(width / 1340, height / 700)))
 
 
-def button(text: str, key: str | None, act: Callable[[], object]) -> QtWidgets.QPushButton:
-    made = QtWidgets.QPushButton(f"{text} [{key}]" if key else text)
-    made.setFocusPolicy(Qt.NoFocus)
-    if key:
-        made.setShortcut(key)
+def style_sheet(em: int = USUAL_EM) -> str:
+    def px(ems: float) -> str:
+        return f"{round(ems * em)}px"
 
-    def clicked() -> None:
-        act()
+    return f"""
+    QWidget {{ font-size: {px(1)}; }}
+    QPushButton, QLineEdit, QComboBox {{
+        background: {RAISED}; border: 1px solid {LINE}; border-radius: {px(0.35)}; padding: {px(0.4)} {px(0.5)}; }}
+    QPushButton {{ icon-size: {px(1.35)}; }}
+    QPushButton:hover, QPushButton:focus {{ border-color: {DIM}; }}
+    QPushButton:pressed, QPushButton:checked {{ background: {LINE}; border-color: {TEXT}; }}
+    QPushButton:disabled {{ color: {FAINT}; }}
+    QPushButton::menu-indicator {{ width: 0; }}
+    QComboBox {{ combobox-popup: 0; }}
+    QMenu {{ background: {RAISED}; border: 1px solid {FAINT}; }}
+    QMenu::item {{ padding: {px(0.45)} {px(1.2)}; }}
+    QMenu::item:selected {{ background: {LINE}; }}
+    QRadioButton {{ font-size: {px(1.15)}; font-weight: bold; }}
+    QRadioButton::indicator {{ width: 12px; height: 12px; border: 2px solid {DIM}; border-radius: 8px; }}
+    QRadioButton::indicator:checked {{ background: {TEXT}; }}
+    QSlider::groove:horizontal {{ height: 6px; background: {LINE}; border-radius: 3px; }}
+    QSlider::sub-page:horizontal {{ background: {FAINT}; border-radius: 3px; }}
+    QSlider::handle:horizontal {{ width: 16px; margin: -5px 0; background: {TEXT}; border-radius: 8px; }}
+    History::item {{ padding: {px(0.2)} {px(0.5)}; }}
+    History QHeaderView::section {{ background: {RAISED}; color: {DIM}; border: none; padding: {px(0.3)} {px(0.6)}; }}
+    Tile {{ border: 1px solid {LINE}; border-radius: {px(0.5)}; }}
+    Tile:hover {{ border-color: {DIM}; }}
 
-    made.clicked.connect(clicked)
-    return made
-
-
-def row(*items: QtWidgets.QWidget, stretch: QtWidgets.QWidget | None = None) -> QtWidgets.QWidget:
-    holder = QtWidgets.QWidget()
-    layout = QtWidgets.QHBoxLayout(holder)
-    layout.setContentsMargins(0, 0, 0, 0)
-    for item in items:
-        layout.addWidget(item, int(item is stretch))
-    return holder
-
-
-def message(parent: QtWidgets.QWidget, text: str, *choices: str) -> str | None:
-    """Ask, and return the choice; None is Cancel. The window behind goes on drawing and sounding."""
-    box = QtWidgets.QMessageBox(parent)
-    box.setTextFormat(Qt.PlainText)
-    box.setText(text)
-    for choice in choices:
-        box.addButton(choice, QtWidgets.QMessageBox.ActionRole)
-    box.setDefaultButton(box.addButton(QtWidgets.QMessageBox.Cancel))
-    box.exec()
-    clicked = box.clickedButton()
-    return clicked.text() if clicked and clicked.text() in choices else None
+    Label[look="dim"] {{ color: {DIM}; }}
+    Label[look="strong"] {{ font-weight: bold; }}
+    Label[look="large"] {{ font-size: {px(1.2)}; }}
+    Label[look="huge"] {{ font-size: {px(1.7)}; font-weight: bold; }}
+    Label[look="due"] {{
+        font-size: {px(1.4)}; font-weight: bold; background: {TEXT}; color: black;
+        border-radius: {px(0.3)}; padding: 0 {px(0.4)}; }}
+    Label[look="problem"] {{
+        font-weight: bold; background: {ALARM_FILL["low"]}; color: black;
+        border-radius: {px(0.2)}; padding: 0 {px(0.3)}; }}
+    """ + "".join(
+        f"""Label[look="{origin}"] {{
+        font-size: {px(1.3)}; font-weight: bold; background: {colour};
+        border-radius: {px(0.3)}; padding: {px(0.15)} {px(0.5)}; }}"""
+        for origin, colour in ORIGIN.items()
+    )

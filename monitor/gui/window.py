@@ -2,31 +2,34 @@
 
 import logging
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from types import TracebackType
 from typing import Any
 
 from monitor import DISCLAIMER
-from monitor.alarms.table import RANK
-from monitor.gui import theme
-from monitor.gui.bed import BedState, Shown
-from monitor.gui.bed_view import BedView, Tile
+from monitor.gui import dialogs, theme
+from monitor.gui.bed_view import BedView
+from monitor.gui.overview import OtherBeds, Overview
 from monitor.gui.qt import QtCore, QtWidgets
 from monitor.gui.sound import Speaker
-from monitor.gui.theme import Label, button, row
+from monitor.gui.state.alarms import DISPLAY_FAULT
+from monitor.gui.state.bed import BedState, Notice
+from monitor.gui.widgets import KeyButton, Label, action, apply_theme, row
 from monitor.protocols import TiltProtocol
 from monitor.service.local import LocalService
-from monitor.wire.access import Credentials
+from monitor.wire.access import Credentials, Endpoint, is_loopback
 from monitor.wire.client import Client
+from monitor.wire.commands import Stop
 
 log = logging.getLogger(__name__)
 
-_FRAME_MS = 50
+_FRAME_MS = 50  # fine enough for the fastest flash
 _KINDS = ("beat", "alarm", "marker", "wave")
 
 
 class Window(QtWidgets.QWidget):
+    """`service` is one that was started for this window, and ends with it unless the operator says otherwise."""
+
     def __init__(
         self,
         endpoints: Sequence[str],
@@ -36,91 +39,126 @@ class Window(QtWidgets.QWidget):
     ) -> None:
         super().__init__()
         self.setWindowTitle("Presyncope monitor")
-        self.setStyleSheet(theme.STYLE)
+        apply_theme(self)
         self._service = service
+        self._em = theme.USUAL_EM
         self.beds = [BedState(Client(endpoint, kinds=_KINDS, credentials=credentials)) for endpoint in endpoints]
         self.views = [BedView(bed, service, protocol) for bed in self.beds]
+        self.overview = Overview(self.beds) if len(self.beds) > 1 else None
+        self.other_beds = OtherBeds(self.beds)
         self.pages = QtWidgets.QStackedWidget()
-        self.tiles = [Tile(view.bed, partial(self.pages.setCurrentWidget, view)) for view in self.views]
+        self.notice, self.no_sound = Label(elastic=True), Label("NO SOUND", "problem")
         self.speaker = Speaker()
-        self.elsewhere, self.notice, self.sound = Label(elastic=True), Label(elastic=True), Label()
+        self._lay_out()
+        action(self, "Full screen", self._toggle_full_screen, "F11")
 
-        overview, grid = QtWidgets.QScrollArea(), QtWidgets.QWidget()
-        cells = QtWidgets.QGridLayout(grid)
-        for index, tile in enumerate(self.tiles):
-            cells.addWidget(tile, *divmod(index, 2))
-        overview.setWidget(grid)
-        overview.setWidgetResizable(True)
-        for page in (overview, *self.views):
-            self.pages.addWidget(page)
-        back = button("All beds", "Esc", partial(self.pages.setCurrentIndex, 0))
-        top = row(back, self.elsewhere, stretch=self.elsewhere)
-        layout = QtWidgets.QVBoxLayout(self)
-        layout.setContentsMargins(8, 6, 8, 4)
-        layout.addWidget(top)
-        layout.addWidget(self.pages, 1)
-        layout.addWidget(row(self.notice, self.sound, Label(DISCLAIMER, f"color: {theme.DIM};"), stretch=self.notice))
-        top.setVisible(len(self.beds) > 1)
-        self.pages.setCurrentIndex(int(len(self.beds) == 1))
-        self.resize(1366, 768)
-
-        self._previous_hook, sys.excepthook = sys.excepthook, self._show_fault
+        # PyQt hands an exception in any slot or event handler to this hook, and aborts if there is none.
+        self._previous_hook = sys.excepthook
+        sys.excepthook = lambda _kind, error, _traceback: self._report_fault(error)
         self._timer = QtCore.QTimer(self)
         self._timer.timeout.connect(self._frame)
         self._timer.start(_FRAME_MS)
 
-    def _frame(self) -> None:
-        audible: dict[str, Shown] = {}
-        for index, bed in enumerate(self.beds):
-            self._guard(bed.poll)
-            paused = bed.linked and bed.status is not None and bed.status.audio_paused_s > 0
-            audible |= {f"{index}.{a.name}": a for a in bed.alarms() if not a.acknowledged and not paused}
-        self.speaker.update(audible)
-        self.sound.put("" if self.speaker.works else "NO SOUND ", f"color: {theme.PRIORITY['low']}; font-weight: bold;")
-        page = self.pages.currentWidget()
-        if isinstance(page, BedView):
-            self.notice.put(page.notice)
-            self._guard(page.refresh)
-        else:
-            for tile in self.tiles:
-                self._guard(tile.refresh)
-        self._show_elsewhere(page.bed if isinstance(page, BedView) else None)
-
-    def _show_elsewhere(self, in_view: BedState | None) -> None:
-        alarms = [(bed, alarm) for bed in self.beds if bed is not in_view for alarm in bed.alarms()[:1]]
-        alarms.sort(key=lambda pair: -RANK[pair[1].priority])
-        text = "   ".join(f"{bed.status.bed if bed.status else bed.client.endpoint}: {a.title}" for bed, a in alarms)
-        colour = theme.PRIORITY[alarms[0][1].priority] if alarms else theme.BACKGROUND
-        ink = "white" if colour == theme.PRIORITY["high"] else "black"
-        self.elsewhere.put(
-            text, f"background: {colour}; color: {ink}; padding-left: 8px; font-size: 20px; font-weight: bold;"
-        )
-
-    def _guard(self, act: Any) -> None:
-        try:
-            act()
-        except Exception as error:
-            self._show_fault(type(error), error, error.__traceback__)
-
-    def _show_fault(self, kind: type[BaseException], error: BaseException, _: TracebackType | None) -> None:
-        log.error("the display failed", exc_info=error)
-        for bed in self.beds:
-            bed.fail(f"the display failed ({kind.__name__}), and its traces may be out of date")
-
-    def closeEvent(self, event: Any) -> None:
-        bed, choice = self.beds[0], None
-        if self._service and self._timer.isActive() and bed.linked and bed.status and not bed.status.replay:
-            question = f"A live test is running. If it goes on, `presyncope view {bed.client.endpoint}` shows it again."
-            if not (choice := theme.message(self, question, "Stop the test", "Keep monitoring")):
-                event.ignore()
-                return
-        self.release(keep_service=choice == "Keep monitoring")
+    def _lay_out(self) -> None:
+        layout = QtWidgets.QVBoxLayout(self)
+        layout.setContentsMargins(8, 6, 8, 4)
+        layout.setSpacing(5)
+        for view in self.views:
+            self.pages.addWidget(view)
+        if self.overview:
+            self.pages.addWidget(self.overview)
+            self.pages.setCurrentWidget(self.overview)
+            self.overview.opened.connect(self.pages.setCurrentIndex)
+            back = action(self, "All beds", partial(self.pages.setCurrentWidget, self.overview), "Esc")
+            layout.addLayout(row(KeyButton(back), self.other_beds, stretch=self.other_beds))
+        layout.addWidget(self.pages, 1)
+        layout.addLayout(row(self.notice, self.no_sound, Label(DISCLAIMER, "dim"), stretch=self.notice))
+        self.setMinimumSize(1000, 580)
+        self.resize(1366, 768)
 
     def release(self, *, keep_service: bool = False) -> None:
-        if self._timer.isActive():
-            self._timer.stop()
-            sys.excepthook = self._previous_hook
-            for bed in self.beds:
-                bed.client.close()
-            if self._service:
-                (self._service.leave_running if keep_service else self._service.stop)()
+        """Let go of the sockets, the speaker and the service. It may be called more than once."""
+        if not self._timer.isActive():
+            return
+        self._timer.stop()
+        sys.excepthook = self._previous_hook
+        self.speaker.update({})
+        for view in self.views:
+            view.bed.client.close()
+            view.exports.finish()
+        if self._service and keep_service:
+            self._service.leave_running()
+        elif self._service:
+            self._service.stop()
+
+    def _frame(self) -> None:
+        """Each step is guarded by itself, so that a fault in one leaves the others to announce it."""
+        for step in (*(bed.poll for bed in self.beds), self._sound, self._show_notices, self._show_page):
+            try:
+                step()
+            except Exception as error:
+                self._report_fault(error)
+
+    def _sound(self) -> None:
+        audible = {(index, e.name): e.priority for index, bed in enumerate(self.beds) for e in bed.alarms.audible}
+        self.speaker.update(audible)
+        self.no_sound.setVisible(not self.speaker.works)
+
+    def _show_notices(self) -> None:
+        page = self.pages.currentWidget()
+        in_view = page.bed if isinstance(page, BedView) else None
+        notice = in_view.notice if in_view else Notice()
+        self.notice.put(notice.text, "problem" if notice.is_problem else "strong")
+        self.other_beds.refresh(in_view)
+
+    def _show_page(self) -> None:
+        page = self.pages.currentWidget()
+        assert isinstance(page, BedView | Overview)
+        page.refresh()
+
+    def _report_fault(self, error: BaseException) -> None:
+        if not all(bed.alarms.holds(DISPLAY_FAULT) for bed in self.beds):  # it may well recur in every frame
+            log.error("the display failed", exc_info=error)
+        for bed in self.beds:
+            bed.report_fault(error)
+
+    def _toggle_full_screen(self) -> None:
+        if self.isFullScreen():
+            self.showMaximized()
+        else:
+            self.showFullScreen()
+
+    def resizeEvent(self, _: object) -> None:
+        if (em := theme.em_for(self.width(), self.height())) != self._em:
+            self._em = em
+            self.setStyleSheet(theme.style_sheet(em))
+
+    def closeEvent(self, event: Any) -> None:
+        if self._timer.isActive() and any(bed.is_live for bed in self.beds):
+            event.ignore()
+            self._ask_before_closing()
+        else:
+            self.release()
+
+    def _ask_before_closing(self) -> None:
+        bed = self.beds[0]
+        choices: dict[str, Callable[[], None]] = {}
+        # Somebody who watches from another machine, or a whole ward, is not the one to end a test.
+        if self._service or (len(self.beds) == 1 and is_loopback(Endpoint.parse(bed.client.endpoint).host)):
+            choices["Stop the test"] = self._stop_and_close
+        choices["Close only the window"] = partial(self._close, keep_service=True)
+        question = (
+            "A live test is running.\n\nWithout this window it is still monitored, but no alarm sounds here. "
+            "To come back to it, start the program and join the running test."
+        )
+        dialogs.choose(self, "Close", question, choices)
+
+    def _stop_and_close(self) -> None:
+        if not self._service and (error := self.beds[0].client.request(Stop()).error):
+            self.beds[0].tell(f"The test was not stopped: {error}", is_problem=True)
+        else:
+            self._close(keep_service=False)
+
+    def _close(self, *, keep_service: bool) -> None:
+        self.release(keep_service=keep_service)
+        self.close()

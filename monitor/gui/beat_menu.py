@@ -1,0 +1,48 @@
+"""The menu on a beat of a replay: exclude it, correct it, or undo."""
+
+from functools import partial
+from math import isnan
+
+from drivers.signals import SIGNALS, Signal
+from monitor.gui import dialogs
+from monitor.gui.qt import Qt, QtWidgets
+from monitor.gui.state.bed import BedState
+from monitor.wire.commands import EditBeat, UndoEdit
+from monitor.wording import figure
+
+
+class BeatMenu(QtWidgets.QMenu):
+    def __init__(self, page: QtWidgets.QWidget, bed: BedState, beat: dict[str, float] | None) -> None:
+        """With no beat under the pointer, only the undoing is on offer."""
+        super().__init__(page)
+        self.setAttribute(Qt.WA_DeleteOnClose)
+        self._page = page
+        self._bed = bed
+        if beat:
+            time_s = beat["time_s"]
+            signals = [signal for key, signal in SIGNALS.items() if bed.measures(key)]
+            self._offer(f"Exclude the beat at {bed.clock(time_s)}", time_s, signals)
+            self.addSeparator()
+            for signal in signals:
+                self._offer(f"Exclude its {signal.label}", time_s, [signal])
+            self.addSeparator()
+            for signal in signals:
+                value = beat[signal.column]
+                text = f"Correct its {signal.label} ({figure(value)} {signal.unit})…"
+                self.addAction(text, partial(self._ask, time_s, signal, value))
+            self.addSeparator()
+        self.addAction("Undo the last edit", partial(bed.send, UndoEdit()))
+
+    def _offer(self, text: str, time_s: float, excluded: list[Signal]) -> None:
+        self.addAction(text, partial(self._bed.send, EditBeat(time_s, {signal.key: None for signal in excluded})))
+
+    def _ask(self, time_s: float, signal: Signal, old: float) -> None:
+        bed = self._bed
+        dialogs.ask_number(
+            self._page,
+            "Correct a value",
+            f"{signal.label} at {bed.clock(time_s)}, in {signal.unit}:",
+            signal.lowest if isnan(old) else old,
+            (signal.lowest, signal.highest),
+            lambda value: bed.send(EditBeat(time_s, {signal.key: value})),
+        )

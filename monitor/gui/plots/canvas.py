@@ -1,0 +1,89 @@
+"""The pyqtgraph parts that all plots share."""
+
+from typing import Any
+
+import numpy as np
+
+from drivers.events import Floats
+from monitor.gui import theme
+from monitor.gui.plots.geometry import thin, widen_lone_points
+from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets, pg
+
+_THIN_PX = 3  # of width, for each pair of points drawn
+_SYMBOL_PX = 8
+# A thick line is several smooth hairlines, each shifted from the last: Qt draws a wide smooth pen many times slower.
+_STROKE_SHIFTS_PX = ((0.0, 0.0), (0.4, 0.8), (0.5, -1.0))
+
+
+class Canvas(pg.GraphicsView):  # type: ignore[misc]
+    """One view box, whose x is seconds and whose y is pixels from the top.
+
+    Curves with different scales share it as lanes. A plot for each would take most of a frame just to move its axes.
+    """
+
+    def __init__(self, background: str = theme.BACKGROUND) -> None:
+        super().__init__(background=background)
+        self.view = pg.ViewBox(enableMenu=False, enableMouse=False, invertY=True, defaultPadding=0)
+        self.view.disableAutoRange()
+        self.range_s = (0.0, 1.0)
+        self.setCentralItem(self.view)
+        self.setFocusPolicy(Qt.NoFocus)
+        self.setCacheMode(QtWidgets.QGraphicsView.CacheNone)  # the background scrolls with the curves
+        self.setViewportUpdateMode(QtWidgets.QGraphicsView.FullViewportUpdate)
+        self.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Ignored)
+
+    @property
+    def pixel_s(self) -> float:
+        return (self.range_s[1] - self.range_s[0]) / max(int(self.width()), 1)
+
+    def x_of(self, time_s: float) -> float:
+        return (time_s - self.range_s[0]) / self.pixel_s
+
+    def time_at(self, x: float) -> float:
+        return self.range_s[0] + x * self.pixel_s
+
+    def show_range(self, start_s: float, end_s: float) -> None:
+        self.range_s = (start_s, end_s)
+        self.view.setRange(xRange=self.range_s, yRange=(0, max(self.height(), 1)), padding=0)
+        self.viewport().update()
+
+
+class Curve(pg.PlotCurveItem):  # type: ignore[misc]
+    """A line that breaks at each NaN."""
+
+    def __init__(self, canvas: Canvas, *, strokes: int = 2, dashed: bool = False) -> None:
+        super().__init__(antialias=True, connect="finite")
+        self._canvas = canvas
+        self._strokes = strokes
+        self._style = Qt.DashLine if dashed else Qt.SolidLine
+        canvas.view.addItem(self, ignoreBounds=True)
+
+    def draw(self, time_s: Floats, y: Floats, colour: str) -> None:
+        if not np.isfinite(y).any():
+            self.clear()
+            return
+        step_s = _THIN_PX * self._canvas.pixel_s
+        self.setData(*widen_lone_points(*thin(time_s, y, step_s), step_s), pen=pg.mkPen(colour, style=self._style))
+
+    def boundingRect(self) -> QtCore.QRectF:
+        """The whole view, which saves measuring the data in each frame."""
+        return QtCore.QRectF(self._canvas.view.viewRect())
+
+    def paint(self, painter: QtGui.QPainter, *details: Any) -> None:
+        for across_px, down_px in _STROKE_SHIFTS_PX[: self._strokes]:
+            painter.translate(across_px * self._canvas.pixel_s, down_px)
+            super().paint(painter, *details)
+
+
+class Symbols(pg.ScatterPlotItem):  # type: ignore[misc]
+    def __init__(self, canvas: Canvas, symbol: str, size_px: int = _SYMBOL_PX) -> None:
+        super().__init__(symbol=symbol, size=size_px, pen=None, brush=theme.TEXT)
+        self._canvas = canvas
+        canvas.view.addItem(self, ignoreBounds=True)
+
+    def draw(self, time_s: Floats, y: Floats) -> None:
+        """Of symbols that would lie on top of each other, one is enough."""
+        cells = (time_s / self._canvas.pixel_s) // _SYMBOL_PX + 1j * (y // _SYMBOL_PX)
+        kept = np.unique(cells, return_index=True)[1]
+        if len(kept) or len(self.data):
+            self.setData(time_s[kept], y[kept])

@@ -1,0 +1,83 @@
+"""From values to pixels: which rows there are, their scales, and which points are worth drawing. No Qt here."""
+
+from dataclasses import dataclass
+from math import ceil, floor, nan
+from typing import Any
+
+import numpy as np
+
+from drivers.events import Floats
+from monitor.gui.state.bed import BedState
+
+RISK = "risk"
+Limits = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Row:
+    key: str  # of a signal, or `RISK`
+    measured: bool = True
+
+    @property
+    def weight(self) -> int:
+        """Its share of the height. A signal that is not measured needs only the room to say so."""
+        return 2 if not self.measured else 7 if self.key == RISK else 10
+
+
+def rows_of(bed: BedState) -> tuple[Row, ...]:
+    keys = ("rri", main_pressure(bed), "dbp", "sv")
+    return (*(Row(key, bed.measures(key)) for key in keys), Row(RISK))
+
+
+def main_pressure(bed: BedState) -> str:
+    """Mean pressure takes the systolic's place where it is the only one."""
+    return "map" if bed.measures("map") and not bed.measures("sbp") else "sbp"
+
+
+@dataclass(frozen=True)
+class Lane:
+    """A band of a plot, in pixels from the top, and the values at its edges."""
+
+    top: float
+    bottom: float
+    limits: Limits
+
+    def y(self, values: Any) -> Any:
+        """A value off the scale is held at the edge, and so stays out of the next lane."""
+        low, high = self.limits
+        return self.bottom - np.clip((values - low) / (high - low), 0, 1) * (self.bottom - self.top)
+
+
+def round_limits(values: Floats, step: float, least_steps: int = 1) -> Limits:
+    """Limits in whole steps, so that a scale holds still; with a least range, so that noise looks small."""
+    if not np.isfinite(values).any():
+        return 0.0, step * least_steps
+    low, high = floor(np.nanmin(values) / step), ceil(np.nanmax(values) / step)
+    lacking = max(least_steps - (high - low), 0)
+    return (low - (lacking + 1) // 2) * step, (high + lacking // 2) * step
+
+
+def break_at_gaps(time_s: Floats, values: Floats, gap_s: float) -> tuple[Floats, Floats]:
+    """Put a NaN into each longer silence, so that no line crosses it."""
+    gaps = np.flatnonzero(np.diff(time_s) > gap_s) + 1
+    return np.insert(time_s, gaps, time_s[gaps - 1] + gap_s), np.insert(values, gaps, nan)
+
+
+def thin(x: Floats, y: Floats, step: float) -> tuple[Floats, Floats]:
+    """Two points for each `step` of x, which keep every extreme and every gap."""
+    missing = np.isnan(y)
+    # Steps are counted from zero and not from the first point, or a scrolling trace would shimmer.
+    starts = np.flatnonzero(np.r_[True, (np.diff(x // step) != 0) | (missing[1:] != missing[:-1])])
+    if len(x) <= 2 * len(starts):
+        return x, y
+    ends = np.r_[starts[1:], len(x)] - 1
+    lowest, highest = np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)
+    pairs = np.where(y[starts] <= y[ends], (lowest, highest), (highest, lowest))
+    return np.column_stack((x[starts], x[ends])).ravel(), pairs.T.ravel()
+
+
+def widen_lone_points(x: Floats, y: Floats, width: float) -> tuple[Floats, Floats]:
+    """A point between two gaps has no line through it, so it becomes a dash."""
+    present = np.r_[False, np.isfinite(y), False]
+    lone = np.flatnonzero(present[1:-1] & ~present[:-2] & ~present[2:])
+    return np.insert(x, lone, x[lone] - width), np.insert(y, lone, y[lone])

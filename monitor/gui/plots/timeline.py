@@ -1,0 +1,108 @@
+"""The time axis under the trends, with the phases, markers and alarms on it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import ceil, floor
+
+from monitor.alarms.table import RANK
+from monitor.gui import theme
+from monitor.gui.painting import em, text_width, write
+from monitor.gui.plots.canvas import Canvas
+from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
+from monitor.gui.state.alarms import Episode
+from monitor.gui.state.bed import BedState
+
+_TICKS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14_400, 43_200, 86_400)
+_TICK_SPACING_EM = 7
+_LANE_EM, _TEXT_EM = 1.35, 0.9
+_LONGEST_LABEL_EM = 14
+_BAR_PX = 3
+
+
+@dataclass(frozen=True)
+class _Label:
+    time_s: float
+    text: str
+    colour: str
+
+
+class Timeline(QtWidgets.QWidget):
+    """Four lanes: the ticks; phases and markers; high alarms; the other alarms."""
+
+    def __init__(self, bed: BedState, plot: Canvas) -> None:
+        super().__init__()
+        self._bed = bed
+        self._plot = plot
+        self.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)
+
+    def sizeHint(self) -> QtCore.QSize:
+        return QtCore.QSize(0, round(4 * _LANE_EM * em(self)))
+
+    def paintEvent(self, _: object) -> None:
+        height = self.height() / 4
+        ticks, markers, high, others = (QtCore.QRectF(0, n * height, self.width(), height) for n in range(4))
+        start_s, end_s = self._plot.range_s
+        episodes = [e for e in self._bed.alarms.history if e.start_s <= end_s and self._end_of(e) >= start_s]
+        with QtGui.QPainter(self) as painter:
+            self._paint_ticks(painter, ticks)
+            self._paint_markers(painter, markers)
+            self._paint_alarms(painter, high, [episode for episode in episodes if episode.priority == "high"])
+            self._paint_alarms(painter, others, [episode for episode in episodes if episode.priority != "high"])
+
+    def _paint_ticks(self, painter: QtGui.QPainter, lane: QtCore.QRectF) -> None:
+        size, zero_s, (start_s, end_s) = em(self), self._bed.zero_s, self._plot.range_s
+        least_s = _TICK_SPACING_EM * size * self._plot.pixel_s
+        step_s = next((step_s for step_s in _TICKS_S if step_s >= least_s), least_s)
+        painter.fillRect(QtCore.QRectF(0, 0, lane.width(), 1), QtGui.QColor(theme.LINE))
+        for count in range(ceil((start_s - zero_s) / step_s), floor((end_s - zero_s) / step_s) + 1):
+            time_s = zero_s + count * step_s
+            x, text = self._plot.x_of(time_s), self._bed.clock(time_s + 1e-6)
+            width = text_width(painter, text, _TEXT_EM * size)
+            left = min(max(x - width / 2, 0), lane.width() - width)
+            painter.fillRect(QtCore.QRectF(x, 0, 1, _BAR_PX), QtGui.QColor(theme.DIM))
+            write(painter, QtCore.QRectF(left, 1, width, lane.height()), text, theme.DIM, _TEXT_EM * size)
+
+    def _paint_markers(self, painter: QtGui.QPainter, lane: QtCore.QRectF) -> None:
+        start_s, end_s = self._plot.range_s
+        labels = []
+        for phase in self._bed.phases:
+            shade = QtGui.QColor(theme.PHASE[phase.name]).lighter(170)
+            painter.fillRect(self._stretch(lane, phase.start_s, phase.end_s), shade)
+            marked_here = any(marker.time_s == start_s for marker in self._bed.markers)
+            if phase.start_s <= start_s < phase.end_s and not marked_here:  # its marker has scrolled away
+                labels.append(_Label(start_s, phase.name.capitalize(), theme.DIM))
+        for marker in self._bed.markers:
+            if start_s <= marker.time_s <= end_s:
+                labels.append(_Label(marker.time_s, marker.text, theme.TEXT))
+        self._paint_labels(painter, lane, labels)
+
+    def _paint_alarms(self, painter: QtGui.QPainter, lane: QtCore.QRectF, episodes: Sequence[Episode]) -> None:
+        bars = lane.adjusted(0, lane.height() - _BAR_PX, 0, 0)
+        for episode in sorted(episodes, key=lambda episode: RANK[episode.priority]):
+            bar = self._stretch(bars, episode.start_s, self._end_of(episode))
+            bar.setWidth(max(bar.width(), _BAR_PX))
+            painter.fillRect(bar, QtGui.QColor(theme.ALARM_FILL[episode.priority]))
+        labels = [_Label(e.start_s, e.marked_title, theme.ALARM_TEXT[e.priority]) for e in episodes]
+        self._paint_labels(painter, lane, labels)
+
+    def _paint_labels(self, painter: QtGui.QPainter, lane: QtCore.QRectF, labels: Sequence[_Label]) -> None:
+        """From the latest back, each steps aside for the one after it. One pushed far from its time is left out."""
+        size = _TEXT_EM * em(self)
+        free_until = lane.right()
+        for label in reversed(labels):
+            x = max(self._plot.x_of(label.time_s), 0)
+            foot = QtCore.QRectF(x, lane.bottom() - _BAR_PX, _BAR_PX, _BAR_PX)
+            painter.fillRect(foot, QtGui.QColor(label.colour))
+            width = min(text_width(painter, label.text, size), _LONGEST_LABEL_EM * size)
+            left = min(x + 1, free_until - width)
+            if left >= 0 and x - (left + width) < _LONGEST_LABEL_EM * size:
+                area = QtCore.QRectF(left, lane.top(), width, lane.height() - _BAR_PX)
+                write(painter, area, label.text, label.colour, size, Qt.AlignVCenter)
+                free_until = left - size
+
+    def _stretch(self, lane: QtCore.QRectF, start_s: float, end_s: float) -> QtCore.QRectF:
+        left, right = (min(max(self._plot.x_of(time_s), 0), lane.width()) for time_s in (start_s, end_s))
+        return QtCore.QRectF(left, lane.top(), right - left, lane.height())
+
+    def _end_of(self, episode: Episode) -> float:
+        return self._bed.now_s if episode.end_s is None else episode.end_s

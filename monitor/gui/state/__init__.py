@@ -1,0 +1,1 @@
+"""What a display knows, kept apart from how it is drawn. No Qt here."""
