@@ -50,6 +50,9 @@ class BedView(QtWidgets.QWidget):
         self.banner.refresh()
         self.pacer.update()
         if self._redraw.is_due():
-            for part in (self.chart, self.header, self.strips, self.history, self.replay_bar):
-                part.refresh()
-            self.controls.follow(self.header.choice.protocol)
+            self.redraw()
+
+    def redraw(self) -> None:
+        for part in (self.chart, self.header, self.strips, self.history, self.replay_bar):
+            part.refresh()
+        self.controls.follow(self.header.choice.protocol)

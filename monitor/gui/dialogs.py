@@ -20,8 +20,8 @@ def choose(parent: QtWidgets.QWidget, title: str, text: str, choices: Mapping[st
 def ask_text(parent: QtWidgets.QWidget, title: str, label: str, longest: int, then: Callable[[str], None]) -> None:
     dialog = QtWidgets.QInputDialog(parent)
     dialog.setLabelText(label)
-    dialog.findChild(QtWidgets.QLineEdit).setMaxLength(longest)
     dialog.resize(parent.width() // 2, dialog.sizeHint().height())
+    dialog.findChild(QtWidgets.QLineEdit).setMaxLength(longest)  # it exists only once the dialog has a size
     dialog.textValueSelected.connect(then)
     _open(dialog, title)
 

@@ -32,8 +32,10 @@ class _Notice(msgspec.Struct):
     file: str | None
 
 
-def _endpoint_for_replay() -> str:
-    """The usual endpoint if it is free; otherwise any, so that a replay can run beside a live bed."""
+def _endpoint_for(arguments: Sequence[str]) -> str:
+    """A live bed belongs where its subscribers look for it. A replay takes any port if that one is in use."""
+    if "--port" in arguments or "--follow" in arguments:
+        return DEFAULT_ENDPOINT
     usual = Endpoint.parse(DEFAULT_ENDPOINT)
     try:
         socket.create_server((usual.host, usual.port)).close()
@@ -43,7 +45,10 @@ def _endpoint_for_replay() -> str:
 
 
 class LocalService:
-    """Runs `presyncope serve ARGUMENTS FLAGS`, where `flags` are those that `analyze` and `report` share."""
+    """Runs `presyncope serve ARGUMENTS FLAGS`, where `flags` are those that `analyze` and `report` share.
+
+    One `for_display` stays open at the end of a replay, and keeps its log out of the terminal.
+    """
 
     def __init__(self, arguments: Sequence[str], flags: Sequence[str] = (), *, for_display: bool = True) -> None:
         self.endpoint: str | None = None
@@ -53,8 +58,8 @@ class LocalService:
         command = [sys.executable, "-P", "-m", "monitor", "serve", "--managed", *flags]
         if for_display:
             command.append("--hold")
-            if not {"--publish", "--port", "--follow"} & set(arguments):
-                command += ["--publish", _endpoint_for_replay()]
+            if "--publish" not in arguments:
+                command += ["--publish", _endpoint_for(arguments)]
         self._log = tempfile.TemporaryFile() if for_display else None  # noqa: SIM115
         self._process = subprocess.Popen(
             [*command, *arguments],
@@ -71,18 +76,16 @@ class LocalService:
         return self._process.poll()
 
     def file_arguments(self) -> list[str]:
+        """What makes `analyze` or `report` read this test as the service does; nothing if it has no file."""
         return [str(self.file), *self._flags] if self.file else []
 
     def poll(self) -> str | None:
         """The endpoint once the service is ready. Raises `InputError` if it could not start."""
         if self._ready.is_set() and self.endpoint is None:
             self._process.wait()
-            lines = []
-            if self._log and not self._log.closed:
-                self._log.seek(0)
-                lines = self._log.read().decode(errors="replace").strip().splitlines()
+            complaint = self._last_logged().removeprefix("presyncope: ")
             self._let_go()
-            raise InputError(lines[-1].removeprefix("presyncope: ") if lines else "the service did not start")
+            raise InputError(complaint or "the service did not start")
         return self.endpoint
 
     def wait_ready(self) -> str:
@@ -108,6 +111,12 @@ class LocalService:
         """A live service goes on without its parent; a replay ends."""
         self._let_go()
         threading.Thread(target=self._process.wait, daemon=True).start()
+
+    def _last_logged(self) -> str:
+        if not self._log or self._log.closed:
+            return ""
+        self._log.seek(0)
+        return self._log.read().decode(errors="replace").strip().rpartition("\n")[2]
 
     def _let_go(self) -> None:
         for stream in filter(None, (self._process.stdin, self._log)):

@@ -1,7 +1,5 @@
 """The pyqtgraph parts that all plots share."""
 
-from typing import Any
-
 import numpy as np
 
 from drivers.events import Floats
@@ -9,7 +7,8 @@ from monitor.gui import theme
 from monitor.gui.plots.geometry import thin, widen_lone_points
 from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets, pg
 
-_THIN_PX = 3  # of width, for each pair of points drawn
+_MOST_STEPS = 360  # across a plot, with two points drawn for each
+_LEAST_STEP_PX = 2
 _SYMBOL_PX = 8
 # A thick line is several smooth hairlines, each shifted from the last: Qt draws a wide smooth pen many times slower.
 _STROKE_SHIFTS_PX = ((0.0, 0.0), (0.4, 0.8), (0.5, -1.0))
@@ -52,27 +51,34 @@ class Curve(pg.PlotCurveItem):  # type: ignore[misc]
     """A line that breaks at each NaN."""
 
     def __init__(self, canvas: Canvas, *, strokes: int = 2, dashed: bool = False) -> None:
-        super().__init__(antialias=True, connect="finite")
+        super().__init__()
         self._canvas = canvas
         self._strokes = strokes
-        self._style = Qt.DashLine if dashed else Qt.SolidLine
+        self._pen = pg.mkPen(style=Qt.DashLine if dashed else Qt.SolidLine)
         canvas.view.addItem(self, ignoreBounds=True)
 
     def draw(self, time_s: Floats, y: Floats, colour: str) -> None:
         if not np.isfinite(y).any():
             self.clear()
             return
-        step_s = _THIN_PX * self._canvas.pixel_s
-        self.setData(*widen_lone_points(*thin(time_s, y, step_s), step_s), pen=pg.mkPen(colour, style=self._style))
+        step_s = max(self._canvas.width() / _MOST_STEPS, _LEAST_STEP_PX) * self._canvas.pixel_s
+        time_s, y = widen_lone_points(*thin(time_s, y, step_s), step_s)
+        present = np.isfinite(y)
+        joined = np.append(present[1:], False)  # quicker than connect="finite", which builds a path for each piece
+        self.setData(time_s[present], y[present], connect=joined[present], skipFiniteCheck=True)
+        self._pen.setColor(QtGui.QColor(colour))
 
     def boundingRect(self) -> QtCore.QRectF:
         """The whole view, which saves measuring the data in each frame."""
         return QtCore.QRectF(self._canvas.view.viewRect())
 
-    def paint(self, painter: QtGui.QPainter, *details: Any) -> None:
+    def paint(self, painter: QtGui.QPainter, *_: object) -> None:
+        """In place of pyqtgraph's own, which would also turn an error here into a mere warning."""
+        painter.setRenderHint(QtGui.QPainter.Antialiasing)
+        painter.setPen(self._pen)
         for across_px, down_px in _STROKE_SHIFTS_PX[: self._strokes]:
             painter.translate(across_px * self._canvas.pixel_s, down_px)
-            super().paint(painter, *details)
+            painter.drawPath(self.getPath())
 
 
 class Symbols(pg.ScatterPlotItem):  # type: ignore[misc]
@@ -85,5 +91,6 @@ class Symbols(pg.ScatterPlotItem):  # type: ignore[misc]
         """Of symbols that would lie on top of each other, one is enough."""
         cells = (time_s / self._canvas.pixel_s) // _SYMBOL_PX + 1j * (y // _SYMBOL_PX)
         kept = np.unique(cells, return_index=True)[1]
-        if len(kept) or len(self.data):
+        self.setVisible(bool(len(kept)))  # even an empty one takes time to paint
+        if len(kept):
             self.setData(time_s[kept], y[kept])

@@ -50,9 +50,9 @@ class Lane:
 
 def round_limits(values: Floats, step: float, least_steps: int = 1) -> Limits:
     """Limits in whole steps, so that a scale holds still; with a least range, so that noise looks small."""
-    if not np.isfinite(values).any():
+    if not len(values := values[np.isfinite(values)]):
         return 0.0, step * least_steps
-    low, high = floor(np.nanmin(values) / step), ceil(np.nanmax(values) / step)
+    low, high = floor(values.min() / step), ceil(values.max() / step)
     lacking = max(least_steps - (high - low), 0)
     return (low - (lacking + 1) // 2) * step, (high + lacking // 2) * step
 
@@ -60,6 +60,8 @@ def round_limits(values: Floats, step: float, least_steps: int = 1) -> Limits:
 def break_at_gaps(time_s: Floats, values: Floats, gap_s: float) -> tuple[Floats, Floats]:
     """Put a NaN into each longer silence, so that no line crosses it."""
     gaps = np.flatnonzero(np.diff(time_s) > gap_s) + 1
+    if not len(gaps):
+        return time_s, values
     return np.insert(time_s, gaps, time_s[gaps - 1] + gap_s), np.insert(values, gaps, nan)
 
 
@@ -67,10 +69,11 @@ def thin(x: Floats, y: Floats, step: float) -> tuple[Floats, Floats]:
     """Two points for each `step` of x, which keep every extreme and every gap."""
     missing = np.isnan(y)
     # Steps are counted from zero and not from the first point, or a scrolling trace would shimmer.
-    starts = np.flatnonzero(np.r_[True, (np.diff(x // step) != 0) | (missing[1:] != missing[:-1])])
-    if len(x) <= 2 * len(starts):
+    steps = np.floor(x / step)
+    changes = np.flatnonzero((steps[1:] != steps[:-1]) | (missing[1:] != missing[:-1]))
+    if len(x) <= 2 * (len(changes) + 1):
         return x, y
-    ends = np.r_[starts[1:], len(x)] - 1
+    starts, ends = np.append(0, changes + 1), np.append(changes, len(x) - 1)
     lowest, highest = np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)
     pairs = np.where(y[starts] <= y[ends], (lowest, highest), (highest, lowest))
     return np.column_stack((x[starts], x[ends])).ravel(), pairs.T.ravel()
@@ -78,6 +81,8 @@ def thin(x: Floats, y: Floats, step: float) -> tuple[Floats, Floats]:
 
 def widen_lone_points(x: Floats, y: Floats, width: float) -> tuple[Floats, Floats]:
     """A point between two gaps has no line through it, so it becomes a dash."""
-    present = np.r_[False, np.isfinite(y), False]
+    present = np.concatenate(([False], np.isfinite(y), [False]))
     lone = np.flatnonzero(present[1:-1] & ~present[:-2] & ~present[2:])
+    if not len(lone):
+        return x, y
     return np.insert(x, lone, x[lone] - width), np.insert(y, lone, y[lone])

@@ -52,9 +52,9 @@ class _RowItems:
         self.sampen, self.trace = Curve(canvas), Curve(canvas, strokes=3)
         self.rejected, self.off_scale = Symbols(canvas, "x"), Symbols(canvas, "t1", size_px=11)
 
-    def set_visible(self, *, visible: bool) -> None:
+    def clear(self) -> None:
         for item in (self.baseline, self.sampen, self.trace, self.rejected, self.off_scale):
-            item.setVisible(visible)
+            item.clear()
 
 
 class Trends(Canvas):
@@ -86,13 +86,14 @@ class Trends(Canvas):
         for row, items in zip(rows, self.rows, strict=True):
             band = QtCore.QRectF(0, top, self.width(), row.weight * unit)
             self._bands.append((row, band))
-            items.set_visible(visible=row.measured)
             if row.key == RISK:
                 self._draw_risk(items, band)
             elif row.measured:
                 split = band.top() + _TRACE_SHARE * band.height()
                 self._draw_signal(items, row.key, band.top() + _MARGIN_PX, split - _MARGIN_PX)
                 self._draw_entropy(items, row.key, split + _MARGIN_PX / 2, band.bottom() - _MARGIN_PX / 2)
+            else:
+                items.clear()
             top = band.bottom()
 
     def _draw_signal(self, items: _RowItems, key: str, top: float, bottom: float) -> None:
@@ -110,7 +111,7 @@ class Trends(Canvas):
 
     def _draw_entropy(self, items: _RowItems, key: str, top: float, bottom: float) -> None:
         sampen, baseline = self._column(f"sampen_{key}"), self._column(f"baseline_{key}")
-        lane = Lane(top, bottom, _entropy_limits(np.r_[sampen, baseline]))
+        lane = Lane(top, bottom, _entropy_limits(np.append(sampen, baseline)))
         self._draw(items.baseline, lane, baseline, theme.TEXT)
         self._draw(items.sampen, lane, sampen, SIGNALS[key].colour)
         self.scales.append(Scale(lane, "SampEn", theme.DIM, bool(np.isfinite(sampen).any()), is_main=False))

@@ -1,0 +1,119 @@
+"""Real windows on real services. Qt is imported late, so that the tests of plain state run without it."""
+
+import pytest
+
+from monitor.wire.commands import Play, Seek
+
+
+@pytest.fixture
+def until(qtbot):
+    return lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
+
+
+@pytest.fixture(autouse=True)
+def _brisk_service(monkeypatch):
+    """Most of a test would go on waiting for the first status."""
+    monkeypatch.setattr("monitor.service.loop._GRACE_S", 0.0, raising=False)
+    monkeypatch.setattr("monitor.service.loop._STATUS_S", 0.1, raising=False)
+
+
+class Operator:
+    """Works a window as a person would, and reads what it shows."""
+
+    def __init__(self, window, qtbot, until):
+        self.window, self.until, self._qtbot = window, until, qtbot
+        self.view, self.bed = window.views[0], window.beds[0]
+
+    @property
+    def banner(self):
+        return self.view.banner.message
+
+    @property
+    def notice(self):
+        return self.window.notice.text()
+
+    @property
+    def values(self):
+        return [readout.figures.main.value for readout in self.view.chart.readouts]
+
+    def press(self, keys):
+        from monitor.gui.qt import QtGui, QtWidgets
+
+        QtWidgets.QApplication.setActiveWindow(self.window)
+        self._qtbot.keySequence(self.window, QtGui.QKeySequence(keys))
+
+    def dialog(self):
+        from monitor.gui.qt import QtWidgets
+
+        self.until(QtWidgets.QApplication.activeModalWidget)
+        return QtWidgets.QApplication.activeModalWidget()
+
+    def answer(self, text):
+        next(button for button in self.dialog().buttons() if text in button.text()).click()
+
+    def name_path(self, path):
+        from monitor.gui.qt import QtWidgets
+
+        dialog = self.dialog()
+        dialog.findChild(QtWidgets.QLineEdit, "fileNameEdit").setText(str(path))
+        dialog.accept()
+
+    def pick(self, menu, text):
+        next(entry for entry in menu.actions() if text in entry.text()).trigger()
+        menu.close()
+
+    def pause_at(self, time_s):
+        self.bed.client.request(Play(playing=False))
+        self.bed.client.request(Seek(time_s))
+        self.arrive(time_s)
+
+    def arrive(self, time_s):
+        """Wait for a paused replay to stand at a time, or at its end, with all its beats drawn."""
+
+        def arrived():
+            status = self.bed.status
+            there = abs(status.time_s - min(time_s, status.replay.end_s)) < 0.5
+            return there and not status.replay.seeking and len(self.bed.beats) == status.beats
+
+        self.until(arrived)
+        self.view.refresh()
+        self.view.redraw()
+
+
+@pytest.fixture
+def open_window(qtbot, until, monkeypatch):
+    """A window turns every exception into an alarm, so no test may end with that alarm unseen."""
+    from monitor.gui.state.alarms import DISPLAY_FAULT
+    from monitor.gui.window import Window
+
+    monkeypatch.setattr("monitor.gui.window._FRAME_MS", 10)
+    windows = []
+
+    def open_on(*endpoints, **options):
+        windows.append(window := Window([str(endpoint) for endpoint in endpoints], **options))
+        window.show()
+        until(lambda: all(bed.status for bed in window.beds))
+        return Operator(window, qtbot, until)
+
+    yield open_on
+    for window in reversed(windows):
+        window.grab()
+        window.release()
+        window.close()
+        window.deleteLater()
+    assert not any(bed.alarms.holds(DISPLAY_FAULT) for window in windows for bed in window.beds)
+
+
+@pytest.fixture
+def replay(serve, open_window):
+    """A window on a simulated test or a file, paused at a time."""
+
+    def open_at(time_s, **plan):
+        plan = plan if {"file", "demo"} & set(plan) else {"demo": "mixed", **plan}
+        service = serve(speed=1, hold=True, **plan)
+        operator = open_window(service.endpoint)
+        operator.service = service
+        operator.pause_at(time_s)
+        return operator
+
+    return open_at

@@ -1,0 +1,85 @@
+import pytest
+
+pytest.importorskip("PyQt5.QtWidgets", exc_type=ImportError)
+
+from monitor.gui.panels.banner import is_lit
+from monitor.gui.qt import QtCore
+from monitor.gui.state.alarms import Episode
+
+
+def test_an_alarm_is_shown_and_heard_until_one_key_pauses_and_another_acknowledges_it(replay, until):
+    operator = replay(590)
+    speaker = operator.window.speaker
+    until(lambda: speaker.sounding == "high")
+    assert operator.banner.headline == "!!! HIGH  Presyncope"
+    assert "pressure" in operator.banner.reason
+    assert operator.banner.age.endswith("ago")
+    assert "Falling complexity" in [other.title for other in operator.banner.others]
+    assert operator.view.chart.readouts[-1].figures.alarm == "high"
+
+    operator.press("M")
+    until(lambda: operator.banner.audio_pause.startswith("1:5") and speaker.sounding is None)
+    operator.press("M")
+    until(lambda: not operator.banner.audio_pause and speaker.sounding == "high")
+    operator.press("A")
+    until(lambda: "acknowledged" in operator.banner.age and speaker.sounding is None)
+    assert not operator.banner.lit
+
+
+def test_the_history_lists_alarms_and_markers_and_shows_the_one_clicked(replay):
+    operator = replay(680)
+    history, chart = operator.view.history, operator.view.chart
+    operator.press("H")
+    rows = [[history.item(row, column).text() for column in range(5)] for row in range(history.rowCount())]
+    assert history.isVisible()
+    assert "!!! Presyncope" in [row[1] for row in rows]
+    assert [row[4] for row in rows if row[1] == "Marker"] == ["Tilt down", "Syncope", "Tilt up", "Supine"]
+
+    history.cellClicked.emit([row[4] for row in rows].index("Tilt up"), 0)
+    assert not history.isVisible()
+    assert chart.trends.range_s == pytest.approx((0, 300), abs=1)
+    assert "LOOKING BACK" in chart.caveat.text()
+
+
+def test_a_lost_link_is_an_alarm_that_blanks_the_values_and_can_be_silenced(replay, until):
+    operator = replay(590)
+    assert "--" not in operator.values
+    operator.service.stop()
+    until(lambda: "No link" in operator.banner.headline and set(operator.values) == {"--"})
+    assert operator.window.speaker.sounding == "high"
+    assert operator.view.header.identity.origin.text() == "OFFLINE"
+    assert "NOT CURRENT" in operator.view.chart.caveat.text()
+    operator.press("A")
+    until(lambda: operator.window.speaker.sounding is None)
+
+
+def test_an_exception_in_a_slot_or_in_drawing_shows_as_a_fault(replay, until, monkeypatch):
+    operator = replay(10)
+    QtCore.QTimer.singleShot(0, lambda: 1 / 0)
+    until(lambda: "Display fault" in operator.banner.headline and "ZeroDivisionError" in operator.banner.reason)
+    operator.press("A")
+    until(lambda: "Display fault" not in operator.banner.headline)
+
+    with monkeypatch.context() as broken:
+        broken.setattr(operator.view.chart.trends, "refresh", lambda: {}["beat"])
+        until(lambda: "KeyError" in operator.banner.reason and "OUT OF DATE" in operator.view.chart.caveat.text())
+        assert operator.window.speaker.sounding == "high"
+    operator.press("A")
+
+
+def test_sound_that_is_unavailable_shows_on_screen(replay, until, monkeypatch):
+    window = replay(10).window
+    for works in (False, True):
+        monkeypatch.setattr("monitor.gui.sound.SoundCard.works", works)
+        until(lambda works=works: window.no_sound.isVisible() != works)
+    monkeypatch.undo()
+
+
+@pytest.mark.parametrize(
+    ("priority", "slowest_hz", "fastest_hz"), [("high", 1.4, 2.8), ("medium", 0.4, 0.8), ("low", 0, 0)]
+)
+def test_each_priority_flashes_at_its_conventional_rate(priority, slowest_hz, fastest_hz):
+    lit = [is_lit(Episode("any", priority, "", "", 0), step / 20) for step in range(200)]
+    flashes = sum(lit[step] and not lit[step - 1] for step in range(1, 200))
+    assert any(lit)
+    assert slowest_hz <= flashes / 10 <= fastest_hz

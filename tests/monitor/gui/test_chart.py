@@ -1,0 +1,99 @@
+import numpy as np
+import pytest
+
+pytest.importorskip("PyQt5.QtWidgets", exc_type=ImportError)
+
+from drivers.signals import SIGNALS
+from monitor.gui import theme
+from monitor.gui.plots.crosshair import read_out
+from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
+from monitor.wire.commands import Play
+
+
+def colours_at(trends, time_s):
+    image, x = trends.grab().toImage(), int(trends.x_of(time_s))
+    return [image.pixelColor(x, y) for y in range(image.height())]
+
+
+def shows(colours, wanted):
+    """Smoothed lines are a little darker than their pen."""
+    wanted = QtGui.QColor(wanted).getRgb()
+    return any(np.abs(np.subtract(colour.getRgb(), wanted)).max() < 45 for colour in colours)
+
+
+def test_each_row_has_its_trace_and_current_value_on_shaded_phases(replay):
+    operator = replay(280)
+    beat, chart = operator.bed.beats.latest, operator.view.chart
+    assert operator.view.header.identity.origin.text() == "SIMULATED"
+    expected = [60_000 / beat.rri_ms, beat.sbp_mmhg, beat.dbp_mmhg, beat.sv_ml]
+    assert operator.values == [*(f"{value:.0f}" for value in expected), f"{beat.risk:.2f}"]
+    assert chart.readouts[0].figures.beside.value == f"{beat.rri_ms:.0f}"
+    assert chart.readouts[1].figures.below.value == f"{beat.sampen_sbp:.2f}"
+
+    supine, tilted = colours_at(chart.trends, 100), colours_at(chart.trends, 260)
+    assert all(shows(tilted, SIGNALS[key].colour) for key in ("rri", "sbp", "dbp", "sv"))
+    assert (supine[2].name(), tilted[2].name()) == (theme.PHASE["supine"], theme.PHASE["tilt"])
+
+
+def test_a_gap_stays_empty_a_rejected_beat_is_marked_and_absent_signals_say_so(replay, tmp_path):
+    rri_ms = 800 + 30 * np.sin(np.arange(200.0))
+    rri_ms[[60, 61]] = 450, 1150
+    time_s = np.cumsum(rri_ms) / 1000 + 40 * (np.arange(200) >= 100)
+    np.savetxt(file := tmp_path / "rr.csv", np.c_[time_s, rri_ms], "%.3f", ",", header="time_s,rri_ms", comments="")
+    operator = replay(100, file=file)
+    assert operator.view.header.identity.origin.text() == "REPLAYED"
+    assert operator.values[0] == "--"  # the last beat is 20 s old
+
+    operator.pause_at(190)
+    chart, green = operator.view.chart, SIGNALS["rri"].colour
+    assert [shows(colours_at(chart.trends, at_s), green) for at_s in (30, 100, 150)] == [True, False, True]
+    assert sorted(chart.trends.rows[0].rejected.getData()[0]) == pytest.approx(time_s[60:62], abs=0.001)
+    captions = [readout.figures.main.caption for readout in chart.readouts[1:4]]
+    assert captions == ["sBP not measured", "dBP not measured", "SV not measured"]
+
+
+def test_keys_and_wheel_zoom_and_the_crosshair_reads_every_value(replay):
+    operator = replay(590)
+    trends = operator.view.chart.trends
+    assert trends.range_s == pytest.approx((290, 590))
+    operator.press("W")
+    assert trends.range_s == pytest.approx((0, 590), abs=1)
+    operator.press("W")
+    operator.press("+")
+    assert trends.range_s == pytest.approx((390, 590))
+
+    at = QtCore.QPoint(trends.width() // 2, 100)
+    trends.grab()  # pyqtgraph maps the pointer through what it last painted
+    notch = QtCore.QPoint(0, 120)
+    turn = QtGui.QWheelEvent(at, trends.mapToGlobal(at), QtCore.QPoint(), notch, Qt.NoButton, Qt.NoModifier, 0, False)
+    QtWidgets.QApplication.sendEvent(trends.viewport(), turn)
+    assert 390 < trends.range_s[0] < 490 < trends.range_s[1] < 590
+    assert "LOOKING BACK" in operator.view.chart.caveat.text()
+
+    before = trends.grab().toImage()
+    move = QtGui.QMouseEvent(QtCore.QEvent.MouseMove, at, Qt.NoButton, Qt.NoButton, Qt.NoModifier)
+    QtWidgets.QApplication.sendEvent(trends.viewport(), move)
+    assert trends.grab().toImage() != before
+    beat = trends.beat_at(at.x())
+    lines = {cells[0]: cells[1:] for _, cells in read_out(operator.bed, beat["time_s"], beat)}
+    assert beat["time_s"] == pytest.approx(490, abs=1)
+    assert {"HR", "RRI", "sBP", "dBP", "MAP", "SV", "Risk"} <= set(lines)
+    assert lines["RRI"] == (f"{beat['rri_ms']:.0f} ms", f"{beat['sampen_rri']:.2f}", f"{beat['baseline_rri']:.2f}")
+
+
+def test_a_waveform_source_has_strips_with_its_detected_points(replay, until):
+    operator = replay(15, demo="negative", waveforms=True)
+    operator.bed.send(Play(playing=True, speed=10))
+    strips = operator.view.strips.strips.values()
+    until(lambda: {letter for strip in strips for letter, _ in strip.letters} == set("RSDBCX"))
+    assert all(strip.isVisible() for strip in strips)
+    assert "relative" in operator.view.chart.readouts[3].figures.main.caption
+
+
+def test_the_page_fits_a_small_screen_and_grows_with_a_large_one(replay, until):
+    operator = replay(590)
+    view, usual = operator.view, operator.view.banner.height()
+    operator.window.resize(1024, 600)
+    until(lambda: view.banner.height() < usual and view.controls.minimumSizeHint().width() <= view.width() <= 1024)
+    operator.window.resize(1920, 1080)
+    until(lambda: view.banner.height() > 1.3 * usual)

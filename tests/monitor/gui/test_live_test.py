@@ -1,0 +1,107 @@
+import pytest
+
+pytest.importorskip("PyQt5.QtWidgets", exc_type=ImportError)
+
+from monitor.gui.panels.pacer import breath
+from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
+from monitor.protocols import find_protocol
+from monitor.wire.messages import MarkerMessage
+
+
+@pytest.fixture
+def live(serve, device, open_window, until):
+    """A window that has joined a live test after its first 90 s, whose device clock began at 1,000 s."""
+    service = serve(port=device.port, protocol="table")
+    device.write("time_s,rri_ms,sbp_mmhg,dbp_mmhg\n")
+    device.write("".join(f"{1000 + n},{1000 + n % 7},{120 + n % 5},{70 + n % 3}\n" for n in range(91)))
+    operator = open_window(service.endpoint)
+    operator.service = service
+    until(lambda: len(operator.bed.beats) == 91)
+    return operator
+
+
+def test_a_window_that_joins_late_has_the_history_and_says_live(live, until):
+    until(lambda: "Test 1:3" in live.view.header.timers.text())
+    assert live.view.header.identity.origin.text() == "LIVE"
+    assert "recording" in live.view.header.identity.source.text()
+    assert not live.view.replay_bar.isVisible()
+
+
+def test_one_key_sets_each_marker_for_every_subscriber(live, listen, until):
+    for key in "UGSFD":
+        live.press(key)
+    held = QtGui.QKeyEvent(QtCore.QEvent.KeyPress, Qt.Key_F, Qt.NoModifier, "f", True)
+    QtWidgets.QApplication.sendEvent(live.window, held)
+    live.press("N")
+    live.dialog().setTextValue(" <b>pale & sweating ")
+    live.dialog().accept()
+    until(lambda: live.notice == "Marked “Note: <b>pale & sweating”")
+
+    other = listen(live.service.endpoint)
+    other.until(lambda: len(other.of(MarkerMessage)) >= 6)
+    meanings = [marker.meaning for marker in other.of(MarkerMessage)]
+    assert meanings == ["tilt_up", "nitroglycerin", "symptoms", "syncope", "tilt_down", "note"]
+
+
+def test_a_labs_protocol_counts_down_prompts_and_ends_with_a_faint(live, until, tmp_path):
+    steps = (("supine", 1, "Tilt up to 70°"), ("tilt", 10, "Give the spray"))
+    tables = "".join(f'[[step]]\nphase = "{p}"\nminutes = {m}\nthen = "{t}"\n' for p, m, t in steps)
+    (tmp_path / "lab.toml").write_text(f'name = "Ours"\n{tables}', "utf-8")
+    header = live.view.header
+    header.choice.activated.emit(header.choice.count() - 1)
+    live.name_path(tmp_path / "lab.toml")
+    until(lambda: header.prompt.text() == "NOW: Tilt up to 70°" and header.timers.text().startswith("Supine 1:3"))
+    live.press("U")
+    until(lambda: header.prompt.text().startswith("Give the spray in") and header.timers.text().startswith("Tilt 0:0"))
+    live.press("F")
+    until(lambda: header.prompt.text() == "")
+
+    (tmp_path / "lab.toml").write_text('name = "Ours"')
+    header.choice.load(tmp_path / "lab.toml")
+    until(lambda: "lab.toml" in live.notice and "step" in live.notice)
+
+
+def test_the_posture_keys_follow_a_protocol_without_a_table(live, until):
+    live.view.header.choice.select(find_protocol("active-stand"))
+    live.view.redraw()
+    live.press("U")
+    until(lambda: live.view.header.prompt.text().startswith("Lie down in"))
+    assert [marker.text for marker in live.bed.markers] == ["Stand"]
+
+
+def test_the_pacer_has_a_key_and_paces_fifteen_breaths_a_minute(replay):
+    operator = replay(10)
+    operator.press("B")
+    assert operator.view.pacer.isVisible()
+    assert [breath(at_s)[0] for at_s in range(60)] == ["Breathe in", "Breathe in", "Breathe out", "Breathe out"] * 15
+    assert (breath(0)[1], breath(2)[1]) == (0, 1)
+
+
+def test_new_patient_asks_and_then_clears_everything(live, device, until):
+    live.press("U")
+    live.press("Ctrl+N")
+    live.answer("Cancel")
+    until(lambda: live.bed.markers)
+    assert len(live.bed.beats) == 91
+
+    first_recording = live.bed.status.recording
+    live.press("Ctrl+N")
+    live.answer("New patient")
+    until(lambda: not live.bed.beats and not live.bed.markers and live.bed.status.recording != first_recording)
+    device.write("1091,1000,111,70\n")
+    until(lambda: live.values[1] == "111" and live.view.header.timers.text().startswith("Test 0:0"))
+
+
+@pytest.mark.parametrize(("answer", "stops"), [("Stop the test", True), ("Close only the window", False)])
+def test_closing_the_window_asks_first(live, listen, answer, stops):
+    assert not live.window.close()
+    live.answer("Cancel")
+    assert not live.window.close()
+    live.answer(answer)
+    assert not live.window.isVisible()
+    if stops:
+        live.service.thread.join()
+    else:
+        other = listen(live.service.endpoint)
+        other.until(lambda: other.status)
+    assert live.service.thread.is_alive() != stops

@@ -1,0 +1,101 @@
+import shutil
+
+import numpy as np
+import pytest
+
+pytest.importorskip("PyQt5.QtWidgets", exc_type=ImportError)
+
+from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
+from monitor.service.local import LocalService
+
+
+def test_the_slider_seeks_to_a_click_and_going_back_repeats_the_straight_run(replay, qtbot, until):
+    operator = replay(590)
+    bed, slider = operator.bed, operator.view.replay_bar.slider
+    straight, alarms = bed.beats["sampen_sbp"].copy(), bed.alarms.history
+    qtbot.mouseClick(slider, Qt.LeftButton, pos=slider.rect().center())
+    assert slider.value() == pytest.approx(slider.maximum() / 2, abs=2)
+    operator.arrive(slider.value())
+    assert bed.alarms.shown == []
+
+    slider.setValue(590)
+    operator.arrive(590)
+    until(lambda: bed.alarms.history == alarms)
+    np.testing.assert_array_equal(bed.beats["sampen_sbp"], straight)
+
+
+def test_keys_and_the_menu_step_and_jump_to_markers_and_alarms(replay, until):
+    operator = replay(100)
+    bed, bar = operator.bed, operator.view.replay_bar
+    until(lambda: "Tilt down" in [landmark.text for landmark in bed.outline])
+    for key, time_s in (("Right", 110), ("PgDown", 150), ("Left", 140)):
+        operator.press(key)
+        operator.arrive(time_s)
+    bar.jump_menu.aboutToShow.emit()
+    operator.pick(bar.jump_menu, "alarm: Presyncope")
+    until(lambda: "Presyncope" in operator.banner.headline and operator.banner.age == "0:00 ago")
+    operator.arrive(presyncope_s := bed.now_s)
+    operator.press("PgUp")
+    operator.arrive(max(landmark.time_s for landmark in bed.outline if landmark.time_s < presyncope_s - 1))
+
+
+def test_it_plays_pauses_changes_speed_and_starts_again_at_the_end(replay, until):
+    operator = replay(685)
+    bed, bar = operator.bed, operator.view.replay_bar
+    assert bar.position.text() == "PAUSED  11:25 / 11:30"
+    bar.speed.setCurrentText("60×")
+    bar.speed.activated.emit(bar.speed.currentIndex())
+    operator.press("P")
+    until(lambda: bar.play.text() == "Again" and bed.replay.speed == 60)
+    operator.press("Space")
+    until(lambda: bed.now_s < 600)
+    operator.press("P")
+    until(lambda: not bed.replay.playing)
+
+
+def test_a_beat_can_be_corrected_excluded_and_restored(replay, simulated, tmp_path, until):
+    shutil.copy(simulated, tmp_path)
+    operator = replay(50, file=tmp_path / simulated.name)
+    bed, trends = operator.bed, operator.view.chart.trends
+    at = QtCore.QPoint(int(trends.x_of(10)), 20)
+    beat = trends.beat_at(at.x())
+
+    def edit(entry):
+        operator.arrive(50)
+        trends.customContextMenuRequested.emit(at)
+        operator.pick(QtWidgets.QApplication.activePopupWidget(), entry)
+
+    def systolic():
+        return str((bed.beats.near(beat["time_s"], 0.001) or {}).get("sbp_mmhg"))
+
+    edit("Correct its sBP")
+    assert operator.dialog().doubleValue() == pytest.approx(beat["sbp_mmhg"], abs=0.06)
+    operator.dialog().setDoubleValue(99.5)
+    operator.dialog().accept()
+    until(lambda: systolic() == "99.5")
+    edit("Exclude the beat")
+    until(lambda: systolic() == "nan")
+    edit("Undo")
+    until(lambda: systolic() == "99.5")
+
+
+def test_a_picture_is_saved_and_a_failure_is_told(replay, tmp_path, until):
+    operator = replay(10)
+    operator.press("Ctrl+S")
+    operator.name_path(tmp_path / "picture")
+    assert QtGui.QImage(str(tmp_path / "picture.png")).size() == operator.window.size()
+    operator.press("Ctrl+E")
+    until(lambda: "no file" in operator.notice)
+
+
+def test_the_tables_and_the_report_are_written_and_the_service_ends_with_the_window(open_window, tmp_path, until):
+    (file := tmp_path / "short.csv").write_text("rri_ms\n" + "".join(f"{800 + n % 9}\n" for n in range(120)))
+    service = LocalService([str(file), "--publish", "tcp://127.0.0.1:0"])
+    operator = open_window(service.wait_ready(), service=service)
+    for key in ("Ctrl+E", "Ctrl+R"):
+        operator.press(key)
+        operator.name_path(tmp_path)
+    assert operator.window.close()
+    assert operator.bed.notice.text == f"Wrote the report to {tmp_path}"
+    assert {"short.beats.csv", "short.alarms.csv", "short.pdf"} <= {path.name for path in tmp_path.iterdir()}
+    assert service.exit_status == 0

@@ -1,0 +1,34 @@
+import pytest
+
+from drivers.errors import InputError
+from drivers.markers import Phase
+from monitor.protocols import find_protocol
+
+STEP = '[[step]]\nphase = "tilt"\nminutes = {}\nthen = "{}"\n'
+
+
+@pytest.mark.parametrize(("typed", "name"), [("gdansk", "Gdańsk"), ("fast-italian", "Fast Italian")])
+def test_a_built_in_protocol_is_found_however_its_name_is_typed(typed, name):
+    assert find_protocol(typed).name == name
+
+
+def test_a_phase_that_comes_again_takes_its_next_step(tmp_path):
+    path = tmp_path / "lab.toml"
+    path.write_text(f'name = "Twice"\n{STEP.format(2, "Down")}{STEP.format(1, "Down again")}', "utf-8-sig")
+    protocol = find_protocol(str(path))
+    phases = [Phase("supine", 0, 60), Phase("tilt", 60, 150), Phase("recovery", 150, 200), Phase("tilt", 200, 270)]
+    assert [protocol.next_step(phases[:count]) for count in (2, 3, 4)] == [("Down", 30), None, ("Down again", -10)]
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding", "cause"),
+    [
+        (STEP.format(0, "Down"), "utf-8", "minutes"),
+        (STEP.format(1, "70°"), "cp1252", "UTF-8"),
+        ("[", "utf-8", "lab.toml"),
+    ],
+)
+def test_a_faulty_protocol_file_is_refused_with_its_cause(tmp_path, text, encoding, cause):
+    (path := tmp_path / "lab.toml").write_text(f'name = "Lab"\n{text}', encoding)
+    with pytest.raises(InputError, match=cause):
+        find_protocol(str(path))
