@@ -10,6 +10,7 @@ from drivers.errors import InputError, naming_file
 from drivers.events import Beat
 from drivers.files import tfm_matlab
 from drivers.files.formats import format_of
+from drivers.files.matlab import is_matlab
 from drivers.files.recording import BeatRecording, TextFile
 from drivers.files.text import read_bytes
 from drivers.options import NO_OPTIONS, ReadOptions
@@ -20,7 +21,7 @@ __all__ = ["BeatRecording", "read_beats"]
 def read_beats(path: Path, options: ReadOptions = NO_OPTIONS) -> BeatRecording:
     with naming_file(path):
         data = read_bytes(path)
-        if tfm_matlab.matches(data):
+        if is_matlab(data):
             recording = tfm_matlab.read(data, options)
         else:
             file = TextFile.of(path, data, options)

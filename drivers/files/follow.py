@@ -7,10 +7,10 @@ from pathlib import Path
 
 from drivers.errors import InputError, naming_file
 from drivers.events import Beat, Event, Fault
-from drivers.files import tfm_matlab
 from drivers.files.columns import find_columns, settle_units
 from drivers.files.formats import format_of
 from drivers.files.header import MOST_TITLE_LINES, as_header
+from drivers.files.matlab import is_matlab
 from drivers.files.text import GZIP, OR_CP1252, encoding_of
 from drivers.files.workbook import is_workbook
 from drivers.options import ReadOptions
@@ -85,7 +85,7 @@ def _decoder_for(start: bytes, options: ReadOptions) -> codecs.IncrementalDecode
 
 def _check_followable(start: bytes, options: ReadOptions) -> None:
     """Say at once what is wrong with the part that is there already. Later, trouble can only be an alarm."""
-    if tfm_matlab.matches(start) or is_workbook(start) or start.startswith((GZIP, b"SQLite")):
+    if is_matlab(start) or is_workbook(start) or start.startswith((GZIP, b"SQLite")):
         raise InputError(_CANNOT_FOLLOW)
     *lines, _ = _decoder_for(start, options).decode(start).replace("\r", "\n").split("\n")
     if format_of(lines, options).follow is None:

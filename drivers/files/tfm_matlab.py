@@ -1,50 +1,31 @@
 """The beats in the Task Force Monitor's MATLAB export."""
 
-import io
-import struct
-import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from math import isfinite
-from typing import Any
 
 import numpy as np
 
 from drivers.errors import InputError
 from drivers.events import Event, Floats, Marker
-from drivers.files.cells import squash
+from drivers.files.cells import squash, tidy
 from drivers.files.columns import Column, Columns, check_size, find_columns, settle_units
+from drivers.files.matlab import Value, read_variables
 from drivers.files.recording import MAX_LINES, BeatRecording, describe_columns, in_order
 from drivers.files.rows import Row
-from drivers.files.text import MAX_BYTES, too_large
 from drivers.options import ReadOptions
 
-Struct = Mapping[str, Any]
-_VARIABLES = ("BeatToBeat", "IV", "OscBP", "Simulated")
-_HEADER_BYTES = 128
-_COMPRESSED = 15  # the type of an element that holds one variable, deflated
+Struct = dict[str, Value]
 _RATE_TOLERANCE = 0.25  # the rate may be averaged, so it only has to agree roughly with the interval
 
 
-def matches(data: bytes) -> bool:
-    return data.startswith(b"MATLAB")
-
-
 def read(data: bytes, options: ReadOptions) -> BeatRecording:
-    from scipy.io import loadmat
-
-    if data.startswith(b"MATLAB 7.3"):
-        raise InputError("is in MATLAB's 7.3 format; save it again with -v7")
-    try:
-        _check_size(data)
-        variables = loadmat(io.BytesIO(data), variable_names=_VARIABLES, simplify_cells=True)
-        if not isinstance(fields := variables.get("BeatToBeat"), dict):
-            raise InputError("has no struct BeatToBeat, so it is not a Task Force Monitor export")
-        columns, series = _series(fields, options)
-        markers = [*_markers(variables.get("IV", {})), *_cuff_readings(variables.get("OscBP", {}))]
-    except InputError:
-        raise
-    except Exception as error:  # SciPy reports damage as any of a dozen kinds
-        raise InputError(f"is a truncated or damaged MATLAB file ({type(error).__name__})") from error
+    variables = read_variables(data, ("BeatToBeat", "IV", "OscBP", "Simulated"))
+    beats, interventions, cuff = (_struct(variables.get(name)) for name in ("BeatToBeat", "IV", "OscBP"))
+    if not beats:
+        raise InputError("has no struct BeatToBeat, so it is not a Task Force Monitor export")
+    with np.errstate(all="ignore"):  # a value that overflows is missing, like any that is not finite
+        columns, series = _series(beats, options)
+    markers = [*_markers(interventions), *_cuff_readings(cuff)]
     timed = np.isfinite(series["time"])
     untimed = int(np.any([np.isfinite(values[~timed]) for values in series.values()], axis=0).sum())
     return BeatRecording(
@@ -69,7 +50,7 @@ def _series(fields: Struct, options: ReadOptions) -> tuple[Columns, dict[str, Fl
     series = {key: _aligned(column, _stretches(fields[names[column.index]]), times) for key, column in columns.items()}
     if "rri" in series and "rri" not in options.units:
         check_size(columns["rri"], series["rri"][series["rri"] > 0].tolist())
-        _check_against_rate(series["rri"] * columns["rri"].factor, _joined(fields.get("HR", [])))
+        _check_against_rate(series["rri"] * columns["rri"].factor, _joined(fields.get("HR")))
     series = {key: values * columns[key].factor for key, values in series.items()}
     if (rate := series.pop("hr", None)) is not None:
         series["rri"] = 60_000 / np.where(rate > 0, rate, np.nan)
@@ -108,50 +89,35 @@ def _beats(series: dict[str, Floats]) -> Iterator[Event]:
 
 
 def _markers(interventions: Struct) -> Iterator[Marker]:
-    names = interventions.get("Name", [])
-    times = interventions.get("Reltime", [])
-    for name, time in zip([names] if isinstance(names, str) else names, _entries(times), strict=False):
-        time_s = np.asarray(time, dtype=np.float64).ravel()  # an empty cell must not shift the later ones
-        if isinstance(name, str) and name.strip() and len(time_s) and isfinite(time_s[0]):
-            yield Marker(float(time_s[0]), str(name).strip())
+    names, times = interventions.get("Name"), interventions.get("Reltime")
+    # Cell by cell, so that an empty one cannot shift the later times.
+    times_s = _stretches(times) if isinstance(times, list) else list(_joined(times).reshape(-1, 1))
+    for name, time_s in zip(names if isinstance(names, list) else [names], times_s, strict=False):
+        while isinstance(name, list) and name:  # a cell within the cell
+            name = name[0]
+        if isinstance(name, str) and tidy(name) and len(time_s) and isfinite(time_s[0]):
+            yield Marker(float(time_s[0]), tidy(name))
 
 
 def _cuff_readings(readings: Struct) -> Iterator[Marker]:
     """The arm cuff's readings as notes, which puts them on the display, and in the tables and the report."""
-    fields = {squash(name): field for name, field in readings.items()} if isinstance(readings, dict) else {}
-    series = (fields.get("time", fields.get("zeit", [])), fields.get("sbp", []), fields.get("dbp", []))
+    fields = {squash(name): field for name, field in readings.items()}
+    series = (fields.get("time", fields.get("zeit")), fields.get("sbp"), fields.get("dbp"))
     for time_s, sbp, dbp in zip(*map(_joined, series), strict=False):
         if isfinite(time_s) and sbp > 0 and dbp > 0:
             yield Marker(float(time_s), f"Cuff {sbp:.0f}/{dbp:.0f}")
 
 
-def _entries(field: Any) -> Any:
-    return field if isinstance(field, list) else np.atleast_1d(field).ravel()
+def _struct(value: Value) -> Struct:
+    return value if isinstance(value, dict) else {}
 
 
-def _stretches(field: Any) -> list[Floats]:
-    """A field's cells. SciPy gives a lone cell as a plain array, and a cell of one value as a number."""
-    entries = _entries(field)
-    cells = entries if isinstance(entries, list) or entries.dtype == object else [entries]
-    return [np.asarray(cell, dtype=np.float64).ravel() for cell in cells]
+def _stretches(field: Value) -> list[Floats]:
+    """A field has a cell for each stretch between markers; a plain array counts as one."""
+    return [_joined(cell) for cell in (field if isinstance(field, list) else [field])]
 
 
-def _joined(field: Any) -> Floats:
-    return np.concatenate([[], *_stretches(field)])
-
-
-def _check_size(data: bytes) -> None:
-    """Add up the variables without unpacking them: each begins with its own size."""
-    order = "<" if data[_HEADER_BYTES - 2 : _HEADER_BYTES] == b"IM" else ">"
-    offset, total = _HEADER_BYTES, 0
-    while offset + 8 <= len(data):
-        kind, size = struct.unpack_from(f"{order}II", data, offset)
-        if kind == _COMPRESSED:
-            start = zlib.decompressobj().decompress(data[offset + 8 : offset + 4096], 128)
-            if b"RAW_SIGNALS" not in start:  # which is not read here
-                total += struct.unpack_from(f"{order}II", start)[1]
-        offset += 8 + size
-    if total > MAX_BYTES:
-        raise too_large()
-    if offset > len(data):  # SciPy would not notice, if the cut lies in a variable that it skips
-        raise InputError("is a truncated MATLAB file")
+def _joined(field: Value) -> Floats:
+    if isinstance(field, list):
+        return np.concatenate([np.empty(0), *map(_joined, field)])
+    return field if isinstance(field, np.ndarray) else np.empty(0)

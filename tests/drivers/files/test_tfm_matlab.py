@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 from drivers.errors import InputError
+from drivers.files import tfm_matlab
+from drivers.options import NO_OPTIONS
 
 nan = np.nan
 
@@ -20,9 +22,9 @@ def cells(*entries):
     return array
 
 
-def matlab(oned_as="row", **variables):
+def matlab(oned_as="row", compressed=True, **variables):
     file = io.BytesIO()
-    savemat(file, variables, oned_as=oned_as, do_compression=True)
+    savemat(file, variables, oned_as=oned_as, do_compression=compressed)
     return file.getvalue()
 
 
@@ -70,14 +72,14 @@ def test_beats_with_no_time_are_counted(read):
 
 
 WHOLE = matlab(BeatToBeat={"Time": TIME, "RRI": RRI}, IV=MARKERS, CardiacParams={"LVET": RRI})
-HUGE = zlib.compress(struct.pack("<II", 14, 2**30))
+HUGE = zlib.compress(struct.pack("<II", 14, 2**30) + matlab(compressed=False, IV=1)[136:])
 BAD = {
     "truncated": WHOLE[:-10],
     "no struct BeatToBeat": matlab(x=1),
     "no field Time": matlab(BeatToBeat={"RRI": RRI}),
     "does not agree with its HR": matlab(BeatToBeat={"Time": [1], "RRI": [400], "HR": [75]}),
     "cells of sBP do not match": matlab(BeatToBeat={"Time": TIME, "sBP": cells([1, 2, 3, 4], [5])}),
-    "-v7": b"MATLAB 7.3 MAT-file",
+    "-v7": b"MATLAB 7.3 MAT-file, HDF5 schema 1.00",
     "limit": WHOLE + struct.pack("<II", 15, len(HUGE)) + HUGE,
 }
 
@@ -90,6 +92,17 @@ def test_a_bad_file_is_named_with_its_cause(read, message):
 
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.integers(0, len(WHOLE)), st.integers(0, 8), st.binary(max_size=8))
-def test_a_mutated_file_gives_its_beats_or_a_clear_error(read, at, length, insertion):
+def test_a_mutated_file_gives_its_own_beats_or_a_clear_error(read, at, length, insertion):
     with suppress(InputError):
         assert read(WHOLE[:at] + insertion + WHOLE[at + length :]).column("rri_ms") == [800, None, 802, 803, 804, 805]
+
+
+def test_no_byte_of_a_file_without_checksums_can_crash_the_reader():
+    plain = matlab(compressed=False, BeatToBeat={"Time": TIME, "RRI": RRI}, IV=MARKERS)
+    refused = 0
+    for at in range(128, len(plain)):
+        try:
+            tfm_matlab.read(plain[:at] + b"\xf7" + plain[at + 1 :], NO_OPTIONS)
+        except InputError:
+            refused += 1
+    assert 0 < refused < len(plain) - 128
