@@ -1,7 +1,7 @@
 """Steps every channel's detector through time together, and says what they find."""
 
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import defaultdict, deque
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from math import inf, nan
 
@@ -14,7 +14,7 @@ from drivers.detection.peaks import LEARNING_S
 from drivers.detection.pressure import Pulse, PulseDetector
 from drivers.detection.stroke_volume import StrokeVolume
 from drivers.detection.trace import KEPT_S, Trace
-from drivers.events import Beat, Event, Fault, FaultName, Point, Tick, Wave, WaveChannel
+from drivers.events import Beat, Event, Fault, FaultName, Marker, Point, Tick, Wave, WaveChannel
 from drivers.options import NO_OPTIONS, ReadOptions
 
 STEP_S = 0.125  # all channels advance together in these steps, whatever the chunks, so chunking changes nothing
@@ -44,9 +44,14 @@ class BeatDetector:
         self._volume = StrokeVolume(options)
         self._pairing = Pairing()
         self._points: defaultdict[WaveChannel, list[Point]] = defaultdict(list)
+        self._markers: deque[Marker] = deque()
         self._faults: set[FaultName] = set()
         self._first_s = self._start_s = start_s  # the second moves on with each gap that is skipped
         self._steps = self._vouching = 0
+
+    def mark(self, markers: Iterable[Marker]) -> None:
+        """A beat is reported after its time, so each marker is held until a beat or a tick passes it."""
+        self._markers += markers
 
     def push(self, wave: Wave) -> list[Event]:
         """The wave again, with the points found so far; then whatever beats, ticks and faults are now known."""
@@ -69,7 +74,7 @@ class BeatDetector:
         events = self._advance()
         self._pad(end_s + _QRS_WAIT_S)
         self._detect(end_s + _QRS_WAIT_S)
-        return [*events, *self._completed(inf)]
+        return [*events, *self._marked(self._completed(inf)), *self._markers]
 
     def _end_s(self) -> float:
         return max([trace.end_s for trace in self._traces.values()])
@@ -89,7 +94,15 @@ class BeatDetector:
             if self._steps % _STEPS_A_CHECK == 0 and self._steps * STEP_S >= LEARNING_S:
                 events += self._changed_faults(now_s)
                 events += self._ticks(now_s)
-        return events
+        return self._marked(events) if self._markers else events
+
+    def _marked(self, events: Iterable[Event]) -> list[Event]:
+        marked: list[Event] = []
+        for event in events:
+            while self._markers and isinstance(event, Beat | Tick) and self._markers[0].time_s <= event.time_s:
+                marked.append(self._markers.popleft())
+            marked.append(event)
+        return marked
 
     def _detect(self, now_s: float) -> None:
         for point in self._qrs.advance(now_s) if self._qrs else ():

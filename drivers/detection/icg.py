@@ -22,9 +22,9 @@ _LEAST_LIKENESS = 0.5  # a beat that correlates less with the template is mostly
 class Tuning(NamedTuple):
     """The constants that were chosen on labelled beats. The benchmark cross-validates that choice."""
 
-    chord_s: float = 0.08  # B is the deepest sag under a chord over this time before C
-    b_smoothing_s: float = 0.018
-    b_bias_s: float = 0.003  # smoothing moves the sag this much late
+    chord_s: float = 0.1  # B is the deepest sag under a chord over this time before C
+    b_smoothing_s: float = 0.014
+    b_bias_s: float = 0.004  # smoothing moves the sag this much late
     x_smoothing_s: float = 0.006
     x_lateness_hz: float = 1.0  # of two like troughs the later is X: a second is worth this many heights of C
     x_reach_s: float = 0.18  # this far from the usual X, a trough must be deeper by the height of C

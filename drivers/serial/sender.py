@@ -7,28 +7,46 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from drivers.errors import InputError
-from drivers.events import Beat, Marker
+from drivers.events import Beat, Event, Marker, Wave
 from drivers.replay import Replay
 from drivers.serial.port import open_port
 from drivers.serial.protocols import SerialProtocol
 from drivers.source import Recording
+from drivers.wavefiles.writer import WaveTableWriter
 
 _HEADER_EVERY = 10  # beats, for a listener that joins late
+_LONGEST_SLEEP_S = 0.25
+_LINGER_S = 0.5  # closing a pseudo-terminal discards what has not been read
+_PATIENCE_S = 0.2  # like a wire, a pseudo-terminal does not wait long for a listener
 Write = Callable[[bytes], object]
 
 
 def send(recording: Recording, protocol: SerialProtocol, speed: float, write: Write) -> int:
-    replay = Replay(recording, speed)
+    """Send the beats and markers, and say how many beats there were."""
     beats = 0
-    while not replay.ended:
-        for event in replay.due():
-            if isinstance(event, Beat | Marker):
-                header = f"# {recording.origin}\r\n{protocol.header}" if beats % _HEADER_EVERY == 0 else ""
-                beats += isinstance(event, Beat)
-                write((header + protocol.line(event, beats)).encode())
-        time.sleep(0 if replay.ended else min(replay.wait_s(), 0.25))
-    time.sleep(0.5)  # closing a pseudo-terminal discards what has not been read
+    for event in _paced(recording, speed):
+        if isinstance(event, Beat | Marker):
+            header = f"# {recording.origin}\r\n{protocol.header}" if beats % _HEADER_EVERY == 0 else ""
+            beats += isinstance(event, Beat)
+            write((header + protocol.line(event, beats)).encode())
+    time.sleep(_LINGER_S)
     return beats
+
+
+def send_waves(recording: Recording, table: WaveTableWriter, speed: float, write: Write) -> None:
+    """Send the samples and markers as a waveform table. Every chunk has the header, for a listener that joins late."""
+    for event in _paced(recording, speed):
+        if isinstance(event, Wave) and (rows := table.push(event)):
+            write((table.header + rows).encode())
+    write(table.finish().encode())
+    time.sleep(_LINGER_S)
+
+
+def _paced(recording: Recording, speed: float) -> Iterator[Event]:
+    replay = Replay(recording, speed)
+    while not replay.ended:
+        time.sleep(min(replay.wait_s(), _LONGEST_SLEEP_S))
+        yield from replay.due()
 
 
 @contextmanager
@@ -51,7 +69,7 @@ def outlet(port: str | None, baud: int, announce: Callable[[str], None]) -> Iter
         announce(os.ttyname(slave))
 
         def write(data: bytes) -> None:
-            deadline = time.monotonic() + 0.2  # like a wire, it does not wait for a listener for long
+            deadline = time.monotonic() + _PATIENCE_S
             while data and time.monotonic() < deadline:
                 with suppress(BlockingIOError):
                     data = data[os.write(master, data) :]

@@ -1,4 +1,4 @@
-"""Writes a recording in the Task Force Monitor's layouts, or as a simulated waveform table."""
+"""Writes a recording in the Task Force Monitor's layouts."""
 
 from pathlib import Path
 from typing import Any
@@ -8,7 +8,6 @@ import numpy as np
 from drivers.errors import file_error
 from drivers.events import Beat, Marker
 from drivers.serial import PROTOCOLS
-from drivers.simulator.waves import RATE_HZ, draw_waves
 from drivers.source import Recording
 
 _FIELDS = {"Time": "time_s", "RRI": "rri_ms", "sBP": "sbp_mmhg", "dBP": "dbp_mmhg", "mBP": "map_mmhg"}
@@ -33,13 +32,6 @@ def write_export(recording: Recording, path: Path) -> None:
         beats += isinstance(event, Beat)
         lines.append(tfm.line(event, beats))
     path.write_bytes("".join(lines).encode("cp1252", "replace"))
-
-
-def write_wave_table(recording: Recording, path: Path) -> None:
-    waves = draw_waves(recording)
-    table = np.column_stack([np.arange(len(waves["ecg_mv"])) / RATE_HZ, *waves.values()])
-    with path.open("x") as file:
-        np.savetxt(file, table, "%.3f", ",", header="# simulated\n" + ",".join(["time_s", *waves]), comments="")
 
 
 def _variables(events: list[Beat | Marker]) -> dict[str, Any]:

@@ -61,26 +61,30 @@ _KINDS = {
 KEYS = tuple(_KINDS)
 
 
-def plain_unit(unit: str) -> str:
+def _plain_unit(unit: str) -> str:
     return unit.casefold().replace(" ", "").replace("μ", "u").replace("ω", "ohm").replace("volts", "v")
 
 
-def words(name: str) -> str:
+def _words(name: str) -> str:
     return re.sub(r"[\W_]+", " ", name.casefold()).strip()
+
+
+def is_unit(text: str) -> bool:
+    return any(_plain_unit(text) in kind.scales for kind in _KINDS.values())
 
 
 def kind_of(label: Label) -> str | None:
     """The key of the signal that a channel seems to hold."""
-    named = [key for key, kind in _KINDS.items() if re.search(kind.names, words(label.name))]
+    named = [key for key, kind in _KINDS.items() if re.search(kind.names, _words(label.name))]
     # Biopac calls its Z0 "dz/dt - Magnitude": the unit settles it.
-    agreed = [key for key in named if plain_unit(label.unit) in _KINDS[key].scales]
+    agreed = [key for key in named if _plain_unit(label.unit) in _KINDS[key].scales]
     return next(iter(agreed or named), None)
 
 
 def find(labels: Sequence[Label], wanted: str) -> int | None:
     """The index of a channel given by name or by 1-based number."""
     for index, label in enumerate(labels):
-        if words(wanted) in (words(label.name), words(f"{label.name} {label.unit}")):
+        if _words(wanted) in (_words(label.name), _words(f"{label.name} {label.unit}")):
             return index
     return int(wanted) - 1 if wanted.isdecimal() and 1 <= int(wanted) <= len(labels) else None
 
@@ -112,15 +116,18 @@ def choose(labels: Sequence[Label], options: ReadOptions) -> list[Choice]:
 def checked_rate(channel: WaveChannel, rate_hz: float) -> float:
     lowest_hz = 1.0 if channel == "z0_ohm" else MIN_RATE_HZ  # only the level of Z0 is used
     if not 0.99 * lowest_hz <= rate_hz <= 1.01 * MAX_RATE_HZ:
-        raise InputError(f"{channel} is sampled at {rate_hz:g} Hz; it must be {lowest_hz:g} to {MAX_RATE_HZ:g} Hz")
+        raise InputError(
+            f"{channel} is sampled at {rate_hz:g} Hz, but must be at {lowest_hz:g} to {MAX_RATE_HZ:g} Hz"
+            + ("; if the times are in ms, use --unit time=ms" if rate_hz <= MAX_RATE_HZ / 1000 else "")
+        )
     return float(rate_hz)
 
 
 def _scale(key: str, label: Label, options: ReadOptions) -> float:
     kind = _KINDS[key]
     unit = options.units.get(key, label.unit)
-    if plain_unit(unit) in kind.scales:
-        return kind.scales[plain_unit(unit)]
+    if _plain_unit(unit) in kind.scales:
+        return kind.scales[_plain_unit(unit)]
     if key in options.units or (unit and kind.needs_unit):
         raise InputError(
             f"channel {label}: {unit!r} is not a unit of {key} ({', '.join(kind.scales)}); "

@@ -1,24 +1,23 @@
 """Waveforms from any source, streamed through the beat detector."""
 
 import heapq
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from math import inf
 from typing import Self
 
 import numpy as np
 
 from drivers.detection import BeatDetector, warm_up
 from drivers.errors import InputError
-from drivers.events import Beat, Event, Floats, Marker, Tick, Wave, WaveChannel
+from drivers.events import Event, Floats, Marker, Wave, WaveChannel
 from drivers.options import NO_OPTIONS, ReadOptions
 from drivers.source import Origin
 from drivers.wavefiles.channels import Choice, Label, checked_rate
 
 CHUNK_S = 0.25  # short enough for a smooth strip and a timely pause alarm
-MAX_SPAN_S = 48 * 3600
+MAX_BYTES = 2**30  # unpacked: ten hours of three channels at 1,000 Hz, as text
+_MAX_SPAN_S = 48 * 3600
 _BLOCK_SAMPLES = 250_000  # of one channel, in memory at a time
 
 
@@ -101,8 +100,7 @@ class WaveRecording:
         rates_hz = {t.choice.channel: checked_rate(t.choice.channel, t.rate_hz) for t in tracks}
         markers = sorted((m for m in markers if m.text), key=lambda marker: marker.time_s)
         times_s = [time_s for t in tracks for time_s in (t.start_s, t.end_s)] + [m.time_s for m in markers]
-        if not np.ptp(times_s) <= MAX_SPAN_S:
-            raise InputError(f"spans more than the limit of {MAX_SPAN_S // 3600} hours; check its times")
+        check_span(float(np.ptp(times_s)))
         span_s = (min(times_s), max(times_s))
         waves = partial(_interleave, tracks)
         return cls(format, rates_hz, span_s, waves, markers, options, origin, list(choices.values()))
@@ -111,31 +109,21 @@ class WaveRecording:
         return [
             ("format", self.format),
             ("duration", f"{self.span_s[1] - self.span_s[0]:.1f} s"),
-            *(
-                (
-                    choice.channel,
-                    f"channel {choice.index + 1} {choice.label}, {self.rates_hz[choice.channel]:g} Hz",
-                )
-                for choice in self.choices
-            ),
+            *((c.channel, f"channel {c.index + 1} {c.label}, {self.rates_hz[c.channel]:g} Hz") for c in self.choices),
         ]
 
     def events(self) -> Iterator[Event]:
-        markers = deque(self.markers)
-        # A beat is reported after its time, so a marker waits for the first beat or tick that passes it.
-        for event in self._detected():
-            reached_s = event.time_s if isinstance(event, Beat | Tick) else -inf
-            while markers and markers[0].time_s <= reached_s:
-                yield markers.popleft()
-            yield event
-        yield from markers
-
-    def _detected(self) -> Iterator[Event]:
-        warm_up()
+        warm_up()  # or a replay's clock would run while the kernels compile
         detector = BeatDetector(self.rates_hz, self.span_s[0], self.options)
+        detector.mark(self.markers)
         for wave in self.waves(self.chunk_s):
             yield from detector.push(wave)
         yield from detector.finish()
+
+
+def check_span(span_s: float) -> None:
+    if not span_s <= _MAX_SPAN_S:
+        raise InputError(f"spans more than the limit of {_MAX_SPAN_S // 3600} hours; check its times")
 
 
 def _interleave(tracks: Sequence[Track], chunk_s: float) -> Iterator[Wave]:

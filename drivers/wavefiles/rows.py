@@ -1,68 +1,90 @@
-"""A waveform table that arrives line by line."""
+"""The rows of a waveform table, from a file or a port."""
 
-from dataclasses import replace
-from typing import Self
+from math import inf
 
 import numpy as np
 
-from drivers.events import Event, Marker, WaveChannel
-from drivers.options import ReadOptions
-from drivers.wavefiles.grid import MAX_GAP_S, Grid
-from drivers.wavefiles.layout import Header, Layout
+from drivers.errors import InputError
+from drivers.events import Floats, Marker
+from drivers.files.cells import is_missing, is_value, split_cells, squash
+from drivers.files.columns import Column, Columns, settle_units
+from drivers.files.rows import RowReader
+from drivers.wavefiles.channels import choose
+from drivers.wavefiles.header import WaveHeader
 
-_FIRST_CHUNK_S = 1.0  # to measure the rates
-_CHUNK_S = 0.1
-_MAX_ROWS = 4000  # held at once, even if the sender's clock has stopped
+_LATEST_PLAIN_S = 1e7  # a later time may be a Unix time, which the row reader counts from the first
 
 
-class WaveTableParser:
-    """Gives `Wave` and `Marker` events. `rates_hz` is empty until the first wave is out."""
+class WaveRows:
+    """Reads a row as its time and then each chosen channel, in the file's own units."""
 
-    def __init__(self, layout: Layout) -> None:
-        self._layout = layout
-        self._scales = {choice.channel: choice.scale for choice in layout.choices}
-        self._grid: Grid | None = None
-        self._rows: list[list[float]] = []
-        self._leap: list[float] | None = None
+    def __init__(self, header: WaveHeader, decimal: str | None) -> None:
+        options = header.options
+        self.header, self.choices = header, choose(header.labels, options)
+        others = {key: column for key, column in header.columns.items() if key in ("time", "marker")}
+        settle_units(others, options.units)
+        self._time, self._marker = others.get("time"), others.get("marker")
+        if not self._time and not options.rate_hz:
+            raise InputError("has no time column; give --rate HZ, or name one with --column time=NUMBER")
+        waves: Columns = {c.channel: Column(c.channel, c.index, header.names[c.index]) for c in self.choices}
+        self._reader = RowReader({**others, **waves}, decimal)
+        self._decimal = decimal
+        self._step_s = 1 / (options.rate_hz or inf)
+        self._counted = 0
 
-    @classmethod
-    def from_header(cls, line: str, options: ReadOptions) -> Self | None:
-        """None if the line is not the header of a waveform table."""
-        header = Header.parse(line, options)
-        if header is None or header.names_beats or (header.time is None and not options.rate_hz):
+    def one(self, line: str) -> tuple[list[float] | None, list[Marker]]:
+        """A row's samples, if it has any, and its markers. A comment, a note or the header again has neither."""
+        cells = split_cells(line, self.header.separator)
+        if not cells or (not is_value(cells[0]) and self._is_aside(cells)):
+            return None, []
+        if "".join(cells[len(self.header.names) :]).strip():
+            raise InputError(f"has {len(cells)} cells, but the header has {len(self.header.names)}")
+        if self.header.separator == "\t":  # editors strip the tabs that end a line
+            cells += [""] * (len(self.header.names) - len(cells))
+        row = self._reader.read(cells)
+        time_s = row.time_s if self._time else self._counted * self._step_s
+        self._counted += row.is_beat
+        samples = [time_s, *(row.values.get(choice.channel, np.nan) for choice in self.choices)]
+        return samples if row.is_beat else None, [Marker(time_s, text) for text in row.markers]
+
+    def many(self, text: str) -> Floats | None:
+        """Many rows at once and far faster, or None if any of them needs a closer look."""
+        separator, width = self.header.separator, len(self.header.names)
+        if self._decimal == ",":
+            text = "" if "." in text or separator == "," else text.replace(",", ".")
+        if '"' in text or not text.strip():
             return None
-        return cls(Layout(header, options))
+        if separator != " ":
+            text = text.rstrip("\n") + "\n"
+            for after in (separator, separator, "\n"):
+                text = text.replace(separator + after, f"{separator}nan{after}")
+        try:
+            cells = np.loadtxt(text.split("\n"), delimiter=separator.strip(" ") or None, comments=None, ndmin=2)
+        except ValueError:
+            return None
+        if cells.shape[1] < width or not np.isnan(cells[:, width:]).all():
+            return None
+        if self._marker and (abs(cells[:, self._marker.index]) > 0).any():
+            return None
+        counted_s = (self._counted + np.arange(len(cells))) * self._step_s
+        times_s = cells[:, self._time.index] * self._time.factor if self._time else counted_s
+        if not (abs(times_s) < _LATEST_PLAIN_S).all():
+            return None
+        self._counted += len(cells)
+        return np.column_stack([times_s, *(cells[:, choice.index] for choice in self.choices)])
 
-    @property
-    def rates_hz(self) -> dict[WaveChannel, float]:
-        return self._grid.rates_hz if self._grid else {}
-
-    def push(self, line: str) -> list[Event]:
-        """Raises `ValueError` for a line that cannot be read, and is then ready for the next."""
-        self._layout.restart()
-        row = self._layout.row(line)
-        if row is None:
-            return []
-        values, text = row
-        events: list[Event] = []
-        leap, self._leap = self._leap, None
-        if self._rows and not 0 <= values[0] - self._rows[-1][0] <= MAX_GAP_S:
-            # One garbled digit must not move the clock: a leap counts once the next row bears it out.
-            if leap is None or not 0 <= values[0] - leap[0] <= MAX_GAP_S:
-                self._leap = values
-                raise ValueError(f"time leaps to {values[0]:g} s")
-            events = self.flush() if self._grid else []
-            self._rows = [leap]
-        due_s = _CHUNK_S if self._grid else _FIRST_CHUNK_S
-        if self._rows and (self._rows[-1][0] - self._rows[0][0] >= due_s or len(self._rows) >= _MAX_ROWS):
-            events += self.flush()
-        self._rows.append(values)
-        return [*events, Marker(values[0], text)] if text else events
-
-    def flush(self) -> list[Event]:
-        """The samples that are still held."""
-        rows, self._rows = np.array(self._rows), []
-        if len(rows) < (1 if self._grid else 2):
-            return []
-        self._grid = self._grid or Grid(self._layout.choices, rows)
-        return [replace(w, samples=w.samples * self._scales[w.channel]) for w in self._grid.waves(rows)]
+    def _is_aside(self, cells: list[str]) -> bool:
+        first = cells[0].strip()
+        if first.startswith("#") and not is_missing(first) and not first.endswith(("!", "?")):  # unlike #REF!
+            return True
+        if any(map(is_value, cells)):
+            return False
+        if again := WaveHeader.parse(self.header.separator.join(cells), self.header.options):
+            before, now = ([squash(label.name) for label in h.labels if label.name] for h in (self.header, again))
+            if before != now and "time" in again.columns:
+                raise InputError("is a second header, with other columns")
+            return True
+        # With no values, it may still be a marker; or a sample that is missing, where times are counted.
+        used = [cells[choice.index] for choice in self.choices if choice.index < len(cells)]
+        marked = self._marker and self._marker.index < len(cells) and cells[self._marker.index].strip()
+        return not (used and all(map(is_missing, used)) and (marked or not self._time))

@@ -1,11 +1,7 @@
-"""The waveform table as a file, the CNAP Monitor's among them."""
+"""The waveform table as a file, the CNAP Monitor's among them. It is read in blocks, since it may be very large."""
 
 import gzip
 import io
-import re
-import tempfile
-import threading
-import weakref
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
@@ -15,157 +11,145 @@ from pathlib import Path
 
 import numpy as np
 
-from drivers.errors import InputError, file_error
-from drivers.events import Floats, Marker, Wave
-from drivers.files.text import encoding_of
+from drivers.errors import InputError, LineError
+from drivers.events import Floats, Marker
+from drivers.files.cells import SEPARATORS, clock_s, decimal_mark, is_value, number, split_cells
+from drivers.files.header import MOST_TITLE_LINES
+from drivers.files.text import GZIP, MAX_LINE, check_legible, decode, encoding_of, is_unicode, too_large
 from drivers.options import ReadOptions
-from drivers.wavefiles.channels import Choice
+from drivers.source import announced_origin
+from drivers.wavefiles.channels import KEYS
 from drivers.wavefiles.grid import Grid, rate_of
-from drivers.wavefiles.layout import Header, Layout, split_cells
-from drivers.wavefiles.recording import MAX_SPAN_S, Track, WaveRecording
+from drivers.wavefiles.header import WaveHeader
+from drivers.wavefiles.recording import MAX_BYTES, WaveRecording, check_span
+from drivers.wavefiles.rows import WaveRows
+from drivers.wavefiles.spool import Spool
 
-MAX_CHARACTERS = 1_000_000_000  # after unpacking
-_HEAD_LINES = 60
-_MAX_LINE = 4096
-_BLOCK_CHARACTERS = 1 << 20
-_FASTEST_HEART_HZ = 10.0  # rows that come more slowly than this are beats
-_SIMULATED = re.compile(r"\W*#\s*simulated\b", re.IGNORECASE)
+_HEAD_LINES = MOST_TITLE_LINES + 50
+_BLOCK_CHARACTERS = 1 << 18
+_FASTEST_HEART_HZ = 10.0  # rows that come more slowly than this may be beats
 _UNPACKING_ERRORS = (EOFError, zlib.error, gzip.BadGzipFile)
 
 
 def read_table(path: Path, options: ReadOptions) -> WaveRecording | None:
     try:
         with _open_text(path, options) as file:
-            head = list(islice(iter(partial(file.readline, _MAX_LINE), ""), _HEAD_LINES))
-    except (*_UNPACKING_ERRORS, LookupError, UnicodeError):
+            head = [_decoded(line) for line in islice(iter(partial(file.readline, MAX_LINE), ""), _HEAD_LINES)]
+    except (*_UNPACKING_ERRORS, UnicodeError, InputError):
         return None  # the beat reader names the cause
-    found = _find_header(head, options)
-    if found is None:
+    if not (found := _find_header(head, options)):
         return None
-    number, header = found
-    layout = Layout(header, options)
-    markers: list[Marker] = []
-    blocks = _blocks(path, options, number, layout, markers)
+    header, start = found
+    decimal = options.decimal or decimal_mark(split_cells(line, header.separator) for line in head[start:])
+    rows, markers = WaveRows(header, decimal), list[Marker]()
+    blocks = _blocks(path, start, rows, markers)
     first = next(blocks, None)
     if first is None or len(first) < 2:
         raise InputError("has a header but no samples")
-    grid = Grid(layout.choices, first)
-    spools = {choice.channel: _Spool(choice) for choice in layout.choices}
-    for rows in chain([first], blocks):
-        if rows[-1, 0] - first[0, 0] > MAX_SPAN_S:
-            raise InputError(f"spans more than the limit of {MAX_SPAN_S // 3600} hours; check its times")
-        for wave in grid.waves(rows):
+    grid = Grid(rows.choices, first)
+    spools = {choice.channel: Spool(choice) for choice in rows.choices}
+    for block in chain([first], blocks):
+        check_span(block[-1, 0] - first[0, 0])
+        for wave in grid.waves(block):
             spools[wave.channel].append(wave)
     tracks = [track for spool in spools.values() if spool.has_samples for track in spool.tracks()]
-    simulated = any(_SIMULATED.match(line) for line in head)
+    simulated = "simulated" in map(announced_origin, head)
     return WaveRecording.from_tracks(
         "waveform table", tracks, markers, options, "simulated" if simulated else "replayed"
     )
 
 
 def _open_text(path: Path, options: ReadOptions) -> io.TextIOWrapper:
+    """Bytes that are not UTF-8 stay escaped, for `_decoded`: the first of them may lie anywhere in the file."""
     with path.open("rb") as file:
-        opener = gzip.open if file.read(2) == b"\x1f\x8b" else open
+        opener = gzip.open if file.read(2) == GZIP else open
     with opener(path, "rb") as file:
-        start = file.read(_MAX_LINE)
-    return io.TextIOWrapper(opener(path, "rb"), options.encoding or encoding_of(start), errors="replace")
+        encoding = options.encoding or encoding_of(file.read(MAX_LINE)).replace("cp1252", "utf-8-sig")
+    return io.TextIOWrapper(opener(path, "rb"), encoding, errors="surrogateescape")
 
 
-def _find_header(head: list[str], options: ReadOptions) -> tuple[int, Header] | None:
-    """The line number and header of a waveform table, looking upward, since a title may mention "ECG"."""
-    for number in range(len(head), 0, -1):
-        if head[number - 1].lstrip('" ')[:1].isdigit():
-            continue
-        header = Header.parse(head[number - 1], options)
-        if header is None:
-            continue
-        rows = [split_cells(line, header.delimiter) for line in head[number:] if line.strip()]
-        if header.time is None:
-            below = [cells for cells in rows[:1] if len(cells) == len(header.labels)]
-            if not header.names_beats and below and np.isfinite(_numbers(below[0])).all():
-                return number, header
-            continue
-        times = _numbers([cells[header.time] for cells in rows if len(cells) > header.time])
-        if rate_of(times[np.isfinite(times)] * header.time_scale) > _FASTEST_HEART_HZ:
-            return number, header
-        if not header.names_beats and any(label.name in ("ecg", "bp") for label in header.labels):
-            return number, header  # so that its fault is named as a waveform table's
+def _decoded(line: str, *, checked: bool = False) -> str:
+    if line.isascii() or is_unicode(data := line.encode(errors="surrogateescape")):
+        return line.replace("\ufeff", "")
+    line = decode(data, None)
+    if checked:
+        check_legible(line)
+    return line
+
+
+def _find_header(head: list[str], options: ReadOptions) -> tuple[WaveHeader, int] | None:
+    """The header and the index of the line below it, looking upward, since a title may mention "ECG"."""
+    words = [index for index, line in enumerate(head) if line.strip() and not line.lstrip('"- ')[:1].isdigit()]
+    for index in reversed(words):
+        if header := WaveHeader.parse(head[index], options):
+            start = next((below for below in range(index + 1, len(head)) if head[below].strip()), len(head))
+            if with_units := header.with_units("".join(head[start : start + 1])):
+                header, start = with_units, start + 1
+            if _heads_samples(header, head[start:]):
+                return header, start
+    if any(options.columns.get(key, "").isdecimal() for key in KEYS) and head:  # columns by number need no header
+        separator = next((separator for separator in SEPARATORS[::-1] if separator in head[0]), " ")
+        numbers = range(1, len(split_cells(head[0], separator)) + 1)
+        return WaveHeader([f"column {number}" for number in numbers], separator, options), 0
     return None
 
 
-def _numbers(cells: list[str]) -> Floats:
-    numbers = np.full(len(cells), np.nan)
-    for index, cell in enumerate(cells):
-        with suppress(ValueError):
-            numbers[index] = float(cell.replace(",", "."))
-    return numbers
+def _heads_samples(header: WaveHeader, lines: list[str]) -> bool:
+    rows = [split_cells(line.rstrip("\n"), header.separator) for line in lines if line.strip()]
+    if not (time := header.columns.get("time")):
+        below = rows[0] if rows else []
+        return not header.names_beats and len(below) == len(header.names) and any(map(is_value, below))
+    if not header.names_beats:
+        return len(header.names) > 1 and (not rows or any(any(map(is_value, cells)) for cells in rows[:3]))
+    times_s = []
+    for cell in (cells[time.index] for cells in rows if len(cells) > time.index):
+        with suppress(InputError, KeyError):  # a note, or a unit that the beat reader will refuse
+            times_s.append(clock_s(cell) if ":" in cell else number(cell, None) * time.factor)
+    return rate_of(np.array(times_s)[np.isfinite(times_s)]) > _FASTEST_HEART_HZ
 
 
-def _blocks(path: Path, options: ReadOptions, number: int, layout: Layout, markers: list[Marker]) -> Iterator[Floats]:
-    """The rows below line `number`, adding their markers to the list."""
-    characters = 0
+def _blocks(path: Path, line: int, rows: WaveRows, markers: list[Marker]) -> Iterator[Floats]:
+    """The rows below a line, adding their markers to the list."""
+    characters, last_s = 0, -np.inf
     try:
-        with _open_text(path, options) as file:
-            for _ in range(number):
-                file.readline(_MAX_LINE)
-            while text := file.read(_BLOCK_CHARACTERS) + file.readline(_MAX_LINE):
-                characters += len(text)
-                if characters > MAX_CHARACTERS:
-                    raise InputError(f"unpacks to more than the limit of {MAX_CHARACTERS / 1e9:g} GB")
-                rows = layout.plain_rows(text)
-                if rows is None:
-                    rows = _careful_rows(path, text, number, layout, markers)
-                number += text.count("\n")
-                if len(rows):
-                    yield rows
+        with _open_text(path, rows.header.options) as file:
+            for _ in range(line):
+                file.readline(MAX_LINE)
+            while text := file.read(_BLOCK_CHARACTERS) + file.readline(MAX_LINE):
+                if (characters := characters + len(text)) > MAX_BYTES:
+                    raise too_large(MAX_BYTES)
+                block = rows.many(text)
+                if block is None or (np.diff(block[:, 0], prepend=last_s) < 0).any():
+                    block = _row_by_row(text, line, last_s, rows, markers)
+                line += text.count("\n")
+                if len(block):
+                    last_s = block[-1, 0]
+                    yield block
     except _UNPACKING_ERRORS:
-        raise InputError("is a gzip file that is cut short or damaged") from None
+        raise InputError("its compressed data are truncated or damaged") from None
+    except UnicodeError:
+        raise InputError("is cut short, or is not text in its encoding; --encoding names another") from None
 
 
-def _careful_rows(path: Path, text: str, above: int, layout: Layout, markers: list[Marker]) -> Floats:
-    rows = []
-    for number, line in enumerate(text.rstrip("\x1a\0").split("\n"), above + 1):
+def _row_by_row(text: str, above: int, last_s: float, rows: WaveRows, markers: list[Marker]) -> Floats:
+    block = []
+    footer = None  # the fault in a line that begins with a word, which counts only if samples follow
+    for line, record in enumerate(text.rstrip("\x1a\0").split("\n"), above + 1):
         try:
-            row = layout.row(line)
-        except ValueError as error:
-            raise file_error(path, str(error), number) from None
-        if row:
-            values, marker = row
-            rows.append(values)
-            if marker:
-                markers.append(Marker(values[0], marker))
-    return np.array(rows)
-
-
-class _Spool:
-    """One channel's samples in a nameless temporary file: the text is parsed once, and memory stays flat."""
-
-    def __init__(self, choice: Choice) -> None:
-        self.has_samples = False
-        self._choice = choice
-        self._file = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the recording)
-        weakref.finalize(self, self._file.close)
-        self._lock = threading.Lock()
-        self._rate_hz = 1.0
-        self._count = 0
-        self._starts: list[tuple[float, int]] = []  # the time and index at which each stretch begins
-        self._end_s = -np.inf
-
-    def append(self, wave: Wave) -> None:
-        if abs(wave.time_s - self._end_s) > 0.5 / wave.rate_hz:
-            self._starts.append((wave.time_s, self._count))
-        self._file.write(wave.samples.tobytes())
-        self._rate_hz = wave.rate_hz
-        self._count += len(wave.samples)
-        self._end_s = wave.time_s + len(wave.samples) / wave.rate_hz
-        self.has_samples = self.has_samples or bool(np.isfinite(wave.samples).any())
-
-    def tracks(self) -> Iterator[Track]:
-        stops = [first for _, first in self._starts[1:]] + [self._count]
-        for (start_s, first), stop in zip(self._starts, stops, strict=True):
-            yield Track(self._choice, start_s, self._rate_hz, stop - first, partial(self._read, first))
-
-    def _read(self, offset: int, first: int, stop: int) -> Floats:
-        with self._lock:
-            self._file.seek(8 * (offset + first))
-            return np.frombuffer(self._file.read(8 * (stop - first)))
+            samples, marked = rows.one(record if record.isascii() else _decoded(record))
+            if marked:
+                _decoded(record, checked=True)
+        except InputError as error:
+            if not record.lstrip('" ')[:1].isalpha():
+                raise footer or LineError(error, line) from None
+            footer = footer or LineError(error, line)
+            continue
+        markers += [Marker(max(marker.time_s, last_s), marker.text) for marker in marked]
+        if samples:
+            if footer:
+                raise footer
+            if samples[0] < last_s:
+                raise LineError("its time is earlier than that of the row before", line)
+            last_s = samples[0]
+            block.append(samples)
+    return np.array(block)

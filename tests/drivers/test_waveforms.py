@@ -14,9 +14,9 @@ from drivers.events import Beat, Fault, Marker, Wave
 from drivers.files import BeatRecording
 from drivers.options import ReadOptions
 from drivers.serial import SerialFeed
-from drivers.simulator.export import write_wave_table
-from drivers.simulator.waves import draw_waves
+from drivers.simulator.waves import as_waves, draw_waves
 from drivers.wavefiles import WaveRecording
+from drivers.wavefiles.writer import write_wave_table
 from monitor.alarms.manager import Alarm
 from monitor.inputs import load
 from monitor.tables import outputs
@@ -44,13 +44,13 @@ def alarms(recording):
 
 @pytest.mark.parametrize(("rate_hz", "gain"), [(250, 1), (250, -1), (2000, 1000), (50, 1)])
 def test_intervals_are_found_at_any_rate_polarity_and_scale(rate_hz, gain):
-    ecg = gain * resample_poly(draw_waves(patient())["ecg_mv"], rate_hz, 250)
+    ecg = gain * resample_poly(draw_waves(patient().content)["ecg_mv"], rate_hz, 250)
     rri_ms = column(streamed({"ecg_mv": ecg}, rate_hz), "rri_ms")
     assert rri_ms[-38:] == pytest.approx(1000 * np.diff(TIMES_S)[-38:], abs=max(2, 500 / rate_hz))
 
 
 def test_three_waves_give_pressures_and_each_beats_own_stroke_volume():
-    recording = streamed(draw_waves(patient()))
+    recording = streamed(draw_waves(patient().content))
     assert column(recording, "sbp_mmhg")[-30:] == pytest.approx([120] * 30, abs=1)
     assert column(recording, "dbp_mmhg")[-30:] == pytest.approx([70] * 30, abs=2)
     volumes = column(recording, "sv_ml")[-30:]
@@ -62,7 +62,7 @@ def test_three_waves_give_pressures_and_each_beats_own_stroke_volume():
 
 @pytest.mark.parametrize("chunk_s", [0.004, 0.37, 100])
 def test_the_chunks_make_no_difference(chunk_s):
-    recording = streamed(draw_waves(patient()))
+    recording = streamed(draw_waves(patient().content))
     first, second = (
         [repr(event) for event in each.events() if not isinstance(event, Wave)]
         for each in (recording, replace(recording, chunk_s=chunk_s))
@@ -72,7 +72,7 @@ def test_the_chunks_make_no_difference(chunk_s):
 
 def test_an_asystole_has_no_beats_and_the_next_beat_is_found():
     times_s = np.r_[TIMES_S, TIMES_S + 200]
-    ecg = draw_waves(patient(times_s))["ecg_mv"]
+    ecg = draw_waves(patient(times_s).content)["ecg_mv"]
     ecg += 0.12 * np.exp(-0.5 * ((np.arange(len(ecg)) / 250 % 0.9 - 0.4) / 0.025) ** 2)  # P waves go on
     recording = streamed({"ecg_mv": ecg})
     found_s = column(recording, "time_s")
@@ -81,7 +81,7 @@ def test_an_asystole_has_no_beats_and_the_next_beat_is_found():
 
 
 def test_pulses_stand_in_while_a_lead_is_off():
-    waves = draw_waves(patient())
+    waves = draw_waves(patient().content)
     waves["ecg_mv"][2500:5500] = 0
     assert [alarm.name for alarm in alarms(streamed(waves))] == ["lead_off"]
     assert np.nanmax(column(streamed(waves), "rri_ms")[2:]) < 900
@@ -110,7 +110,7 @@ def test_a_biopac_file_reaches_all_four_entropies(shared, presyncope, tmp_path):
 
 
 def test_edf_matlab_and_cnap_files_give_the_same_pressures(tmp_path):
-    waves = draw_waves(patient())
+    waves = draw_waves(patient().content)
     ecg, pressure = waves["ecg_mv"][:8000], waves["bp_mmhg"][:8000]
     signals = [
         edfio.EdfSignal(ecg, 250, label="ECG II", physical_dimension="mV"),
@@ -131,7 +131,7 @@ def test_edf_matlab_and_cnap_files_give_the_same_pressures(tmp_path):
 
 
 def test_a_waveform_table_gives_the_same_beats_over_a_line(device, tmp_path):
-    write_wave_table(patient(), tmp_path / "waves.csv")
+    write_wave_table(as_waves(patient()), tmp_path / "waves.csv")
     lines, events = (tmp_path / "waves.csv").read_text().splitlines(keepends=True), []
     with closing(SerialFeed(device.port, "table")) as feed:
         for start in range(0, len(lines), 50):
@@ -143,7 +143,7 @@ def test_a_waveform_table_gives_the_same_beats_over_a_line(device, tmp_path):
 
 
 def test_waves_are_recorded_and_reach_only_those_who_ask(serve, listen, tmp_path):
-    write_wave_table(patient(), tmp_path / "waves.csv")
+    write_wave_table(as_waves(patient()), tmp_path / "waves.csv")
     service = serve(file=tmp_path / "waves.csv", speed=10, record=tmp_path / "test.sqlite")
     strips, alerts = listen(service.endpoint, kinds=["wave"]), listen(service.endpoint)
     strips.until(lambda: any(message.points for message in strips.of(WaveMessage)))

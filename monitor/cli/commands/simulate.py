@@ -17,33 +17,41 @@ def command(
         str, typer.Argument(help="A recording, or mixed, cardioinhibitory, vasodepressor or negative.")
     ] = "mixed",
     port: Annotated[str | None, typer.Option(help="A serial port; or pty (default) or tcp to make one.")] = None,
-    protocol: Annotated[str, typer.Option(help="tfm, finometer or table.")] = "tfm",
+    protocol: Annotated[str | None, typer.Option(help="tfm (default), finometer or table.")] = None,
     baud: options.Baud = None,
     speed: Annotated[float, typer.Option(help="1 is real time.")] = 1.0,
     waveforms: options.Waveforms = False,
     seed: Annotated[int, typer.Option(min=0, help="Which simulated patient.")] = 1,
-    out: Annotated[Path | None, typer.Option(help="Write a Task Force Monitor export instead.")] = None,
+    out: Annotated[Path | None, typer.Option(help="Write a Task Force Monitor export or waveform table.")] = None,
 ) -> None:
     """Play a simulated or recorded test out of a port, to try the live path with no patient."""
     from drivers.serial.protocols import protocol_named
-    from drivers.serial.sender import outlet, send
+    from drivers.serial.sender import outlet, send, send_waves
     from drivers.simulator import SCENARIOS, simulate
-    from drivers.simulator.export import write_export, write_wave_table
+    from drivers.simulator.export import write_export
+    from drivers.simulator.waves import as_waves
+    from drivers.wavefiles.writer import WaveTableWriter, write_wave_table
     from monitor.inputs import load
 
+    protocol = protocol or ("table" if waveforms else "tfm")
     spoken = protocol_named(protocol)
+    if waveforms and protocol != "table":
+        raise InputError("only --protocol table carries waveforms")
     recording = simulate(source, seed) if source in SCENARIOS else load(source, reading)
     if waveforms:
-        if not out:
-            raise InputError("--waveforms writes a waveform table, so it needs --out")
-        write_wave_table(recording, out)
-        return
+        recording = as_waves(recording)
     if out:
-        write_export(recording, out)
+        (write_wave_table if waveforms else write_export)(recording, out)
         return
+    table = WaveTableWriter(recording) if waveforms else None
 
     def announce(name: str) -> None:
-        print(f"Sending {recording.origin} beats. Run: presyncope live --port {name} --protocol {protocol}", flush=True)
+        what = f"{recording.origin} {'waveforms' if waveforms else 'beats'}"
+        print(f"Sending {what}. Run: presyncope live --port {name} --protocol {protocol}", flush=True)
 
     with outlet(port, baud or spoken.baud, announce) as write:
-        print(f"Sent {send(recording, spoken, speed, write)} beats.")
+        if table:
+            send_waves(recording, table, speed, write)
+            print("Sent the waveforms.")
+        else:
+            print(f"Sent {send(recording, spoken, speed, write)} beats.")

@@ -3,26 +3,25 @@
 import struct
 from pathlib import Path
 
-from drivers.errors import InputError, file_error
+from drivers.errors import naming_file
+from drivers.files.text import too_large
 from drivers.options import NO_OPTIONS, ReadOptions
 from drivers.wavefiles.biopac import read_biopac
 from drivers.wavefiles.edf import read_edf
 from drivers.wavefiles.physionet import read_wfdb
-from drivers.wavefiles.recording import WaveRecording
+from drivers.wavefiles.recording import MAX_BYTES, WaveRecording
 from drivers.wavefiles.table import read_table
 from drivers.wavefiles.task_force import read_task_force
-
-MAX_BYTES = 1_000_000_000
 
 
 def read_waves(path: Path | str, options: ReadOptions = NO_OPTIONS) -> WaveRecording | None:
     """Open a waveform file, or return None for a file of any other kind."""
     path = Path(path)
-    try:
+    with naming_file(path):
         if path.suffix in ("", ".hea", ".dat") and path.with_suffix(".hea").is_file():
             path = path.with_suffix(".hea")
         if path.stat().st_size > MAX_BYTES:
-            raise InputError(f"is larger than the limit of {MAX_BYTES / 1e9:g} GB; export a part of it")
+            raise too_large(MAX_BYTES)
         with path.open("rb") as file:
             head = file.read(256)
         if path.suffix == ".hea":
@@ -34,12 +33,6 @@ def read_waves(path: Path | str, options: ReadOptions = NO_OPTIONS) -> WaveRecor
         if _is_biopac(head) or path.suffix.lower() == ".acq":
             return read_biopac(path, options)
         return read_table(path, options)
-    except OSError as error:
-        raise file_error(path, f"cannot be read: {error.strerror or error}") from error
-    except InputError as error:
-        if str(error).startswith(str(path)):
-            raise
-        raise file_error(path, str(error)) from error
 
 
 def _is_edf(head: bytes) -> bool:
