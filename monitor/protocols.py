@@ -7,8 +7,9 @@ from typing import Annotated, NamedTuple
 
 import msgspec
 
-from drivers.errors import InputError, file_error
+from drivers.errors import InputError, naming_file
 from drivers.markers import Phase, PhaseName
+from monitor.toml_files import checked, read_toml
 
 TILT_MARKERS = ("Tilt up", "Tilt down")
 _Line = Annotated[str, msgspec.Meta(min_length=1, max_length=40)]  # what fits at the top of the window
@@ -70,12 +71,8 @@ def find_protocol(name: str) -> TiltProtocol:
             return protocol
     if not (path := Path(name)).is_file():
         raise InputError(f"{name!r} is neither a file nor one of {', '.join(p.name for p in PROTOCOLS)}")
-    try:
-        return msgspec.toml.decode(path.read_text("utf-8-sig"), type=TiltProtocol)
-    except UnicodeError as error:
-        raise file_error(path, "a protocol must be saved as UTF-8") from error
-    except (msgspec.MsgspecError, OSError) as error:
-        raise file_error(path, str(error)) from error
+    with naming_file(path):
+        return checked(read_toml(path), TiltProtocol)
 
 
 def _letters(name: str) -> str:

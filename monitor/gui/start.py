@@ -1,7 +1,8 @@
 """The start dialog: a port, a file, a running test or the demo, without a terminal."""
 
+import threading
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from contextlib import suppress
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import msgspec
 
 from drivers.errors import InputError
 from drivers.serial import PROTOCOLS, find_ports
-from drivers.serial.probe import suggest
+from drivers.serial.probe import Heard, listen
 from drivers.simulator import SCENARIOS
 from monitor import DISCLAIMER
 from monitor.folders import data_folder
@@ -29,7 +30,7 @@ _SOURCES = {
     "endpoint": "Join a running test",
     "scenario": "Simulated demo",
 }
-_BAUD_RATES = (9600, 19_200, 38_400, 57_600, 115_200)
+_BAUD_RATES = (4800, 9600, 19_200, 38_400, 57_600, 115_200, 230_400)
 _LISTEN_S = 3.0  # at each baud rate: long enough for two beats
 _POLL_MS, _RESCAN_MS = 30, 2000
 
@@ -65,6 +66,20 @@ class Choice(msgspec.Struct):
         return ["--", self.file] if self.source == "file" else ["--demo", self.scenario]
 
 
+def _listen_in_background(port: str) -> Future[list[Heard]]:
+    """On a daemon thread, so that closing the dialog need not wait for every baud rate."""
+    attempts: Future[list[Heard]] = Future()
+
+    def run() -> None:
+        try:
+            attempts.set_result(list(listen(port, _LISTEN_S)))
+        except (InputError, OSError) as error:
+            attempts.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return attempts
+
+
 class StartDialog(QtWidgets.QDialog):
     """Accepted once there is an `endpoint` to show; `service` is set if the dialog started one."""
 
@@ -74,7 +89,7 @@ class StartDialog(QtWidgets.QDialog):
         apply_theme(self)
         self.endpoint = ""
         self.service: LocalService | None = None
-        self._listening: Future[tuple[tuple[str, int] | None, int]] | None = None
+        self._listening: Future[list[Heard]] | None = None
 
         self.sources = {source: QtWidgets.QRadioButton(text) for source, text in _SOURCES.items()}
         self.port, self.protocol, self.baud, self.scenario = (QtWidgets.QComboBox() for _ in range(4))
@@ -192,9 +207,7 @@ class StartDialog(QtWidgets.QDialog):
             self._complain("Choose a port first.")
             return
         self._wait(f"Listening on {port}…")
-        worker = ThreadPoolExecutor(1)
-        self._listening = worker.submit(suggest, port, _LISTEN_S)
-        worker.shutdown(wait=False)
+        self._listening = _listen_in_background(port)
 
     def _start(self) -> None:
         choice = self.choice
@@ -217,7 +230,7 @@ class StartDialog(QtWidgets.QDialog):
         try:
             if self._listening and self._listening.done():
                 listening, self._listening = self._listening, None
-                self._take_detection(*listening.result())
+                self._take_detection(listening.result())
             if self.service and (endpoint := self.service.poll()):
                 self.endpoint = endpoint
                 self.accept()
@@ -225,13 +238,13 @@ class StartDialog(QtWidgets.QDialog):
             self.service = None
             self._complain(str(error))
 
-    def _take_detection(self, found: tuple[str, int] | None, bytes_heard: int) -> None:
-        if found:
-            protocol, baud = found
+    def _take_detection(self, attempts: list[Heard]) -> None:
+        protocol, baud = attempts[-1].protocol, attempts[-1].baud
+        if protocol:
             self.protocol.setCurrentText(protocol)
             self.baud.setCurrentIndex(max(self.baud.findData(baud), 0))
             self._say(f"Beats are coming in as {protocol}, at {baud} baud.", "strong", busy=False)
-        elif bytes_heard:
+        elif any(heard.size for heard in attempts):
             self._complain("The port sends something, but no beats in a known protocol.")
         else:
             self._complain("The port is silent. Is the device measuring, and its cable plugged in?")

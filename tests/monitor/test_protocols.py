@@ -21,14 +21,10 @@ def test_a_phase_that_comes_again_takes_its_next_step(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "encoding", "cause"),
-    [
-        (STEP.format(0, "Down"), "utf-8", "minutes"),
-        (STEP.format(1, "70°"), "cp1252", "UTF-8"),
-        ("[", "utf-8", "lab.toml"),
-    ],
+    ("text", "cause"),
+    [(STEP.format(0, "Down"), "minutes"), (STEP.format(1, "Down").replace("tilt", "tlit"), "tilt"), ("[", "not TOML")],
 )
-def test_a_faulty_protocol_file_is_refused_with_its_cause(tmp_path, text, encoding, cause):
-    (path := tmp_path / "lab.toml").write_text(f'name = "Lab"\n{text}', encoding)
-    with pytest.raises(InputError, match=cause):
+def test_a_faulty_protocol_file_is_refused_with_its_cause(tmp_path, text, cause):
+    (path := tmp_path / "lab.toml").write_text(f'name = "Lab"\n{text}')
+    with pytest.raises(InputError, match=f"lab.toml: .*{cause}"):
         find_protocol(str(path))

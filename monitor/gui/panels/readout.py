@@ -22,7 +22,7 @@ _WHY_NO_ENTROPY = {
 }
 # The value that an alarm is about is framed in the alarm's colour.
 _ALARMS_ABOUT = {
-    "rri": ("pause", "low_rate", "high_rate"),
+    "rri": ("pause", "ventricular_flutter", "low_rate", "high_rate"),
     "sbp": ("low_pressure",),
     "map": ("low_pressure",),
     RISK: ("presyncope",),
