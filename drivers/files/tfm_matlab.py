@@ -20,12 +20,12 @@ _RATE_TOLERANCE = 0.25  # the rate may be averaged, so it only has to agree roug
 
 def read(data: bytes, options: ReadOptions) -> BeatRecording:
     variables = read_variables(data, ("BeatToBeat", "IV", "OscBP", "Simulated"))
-    beats, interventions, cuff = (_struct(variables.get(name)) for name in ("BeatToBeat", "IV", "OscBP"))
+    beats, interventions, cuff = (struct_of(variables.get(name)) for name in ("BeatToBeat", "IV", "OscBP"))
     if not beats:
         raise InputError("has no struct BeatToBeat, so it is not a Task Force Monitor export")
     with np.errstate(all="ignore"):  # a value that overflows is missing, like any that is not finite
         columns, series = _series(beats, options)
-    markers = [*_markers(interventions), *_cuff_readings(cuff)]
+    markers = [*markers_of(interventions), *_cuff_readings(cuff)]
     timed = np.isfinite(series["time"])
     untimed = int(np.any([np.isfinite(values[~timed]) for values in series.values()], axis=0).sum())
     return BeatRecording(
@@ -39,18 +39,20 @@ def read(data: bytes, options: ReadOptions) -> BeatRecording:
 def _series(fields: Struct, options: ReadOptions) -> tuple[Columns, dict[str, Floats]]:
     """Each signal over the whole test, in the monitor's units, and as long as the times."""
     names = list(fields)
-    columns = find_columns(names, options, lambda column: bool(np.isfinite(_joined(fields[names[column.index]])).any()))
+    columns = find_columns(names, options, lambda column: bool(np.isfinite(joined(fields[names[column.index]])).any()))
     columns.pop("marker", None)
     if "time" not in columns or len(columns) == 1:
         raise InputError("BeatToBeat has no field Time or Zeit with signals beside it")
     settle_units(columns, options.units)
-    times = _stretches(fields[names[columns["time"].index]])
+    times = stretches_of(fields[names[columns["time"].index]])
     if sum(map(len, times)) > MAX_LINES:
         raise InputError(f"has more than the limit of {MAX_LINES:,} beats")
-    series = {key: _aligned(column, _stretches(fields[names[column.index]]), times) for key, column in columns.items()}
+    series = {
+        key: _aligned(column, stretches_of(fields[names[column.index]]), times) for key, column in columns.items()
+    }
     if "rri" in series and "rri" not in options.units:
         check_size(columns["rri"], series["rri"][series["rri"] > 0].tolist())
-        _check_against_rate(series["rri"] * columns["rri"].factor, _joined(fields.get("HR")))
+        _check_against_rate(series["rri"] * columns["rri"].factor, joined(fields.get("HR")))
     series = {key: values * columns[key].factor for key, values in series.items()}
     if (rate := series.pop("hr", None)) is not None:
         series["rri"] = 60_000 / np.where(rate > 0, rate, np.nan)
@@ -88,10 +90,10 @@ def _beats(series: dict[str, Floats]) -> Iterator[Event]:
         yield from Row(time_s, {key: v for key, v in zip(series, values, strict=True) if isfinite(v)}).events()
 
 
-def _markers(interventions: Struct) -> Iterator[Marker]:
+def markers_of(interventions: Struct) -> Iterator[Marker]:
     names, times = interventions.get("Name"), interventions.get("Reltime")
     # Cell by cell, so that an empty one cannot shift the later times.
-    times_s = _stretches(times) if isinstance(times, list) else list(_joined(times).reshape(-1, 1))
+    times_s = stretches_of(times) if isinstance(times, list) else list(joined(times).reshape(-1, 1))
     for name, time_s in zip(names if isinstance(names, list) else [names], times_s, strict=False):
         while isinstance(name, list) and name:  # a cell within the cell
             name = name[0]
@@ -103,21 +105,21 @@ def _cuff_readings(readings: Struct) -> Iterator[Marker]:
     """The arm cuff's readings as notes, which puts them on the display, and in the tables and the report."""
     fields = {squash(name): field for name, field in readings.items()}
     series = (fields.get("time", fields.get("zeit")), fields.get("sbp"), fields.get("dbp"))
-    for time_s, sbp, dbp in zip(*map(_joined, series), strict=False):
+    for time_s, sbp, dbp in zip(*map(joined, series), strict=False):
         if isfinite(time_s) and sbp > 0 and dbp > 0:
             yield Marker(float(time_s), f"Cuff {sbp:.0f}/{dbp:.0f}")
 
 
-def _struct(value: Value) -> Struct:
+def struct_of(value: Value) -> Struct:
     return value if isinstance(value, dict) else {}
 
 
-def _stretches(field: Value) -> list[Floats]:
+def stretches_of(field: Value) -> list[Floats]:
     """A field has a cell for each stretch between markers; a plain array counts as one."""
-    return [_joined(cell) for cell in (field if isinstance(field, list) else [field])]
+    return [joined(cell) for cell in (field if isinstance(field, list) else [field])]
 
 
-def _joined(field: Value) -> Floats:
+def joined(field: Value) -> Floats:
     if isinstance(field, list):
-        return np.concatenate([np.empty(0), *map(_joined, field)])
+        return np.concatenate([np.empty(0), *map(joined, field)])
     return field if isinstance(field, np.ndarray) else np.empty(0)

@@ -4,6 +4,7 @@ import struct
 from pathlib import Path
 
 from drivers.errors import naming_file
+from drivers.files.matlab import is_matlab
 from drivers.files.text import too_large
 from drivers.options import NO_OPTIONS, ReadOptions
 from drivers.wavefiles.biopac import read_biopac
@@ -26,7 +27,7 @@ def read_waves(path: Path | str, options: ReadOptions = NO_OPTIONS) -> WaveRecor
             head = file.read(256)
         if path.suffix == ".hea":
             return read_wfdb(path, options)
-        if head.startswith(b"MATLAB"):
+        if is_matlab(head):
             return read_task_force(path, options)
         if _is_edf(head) or path.suffix.lower() == ".edf":
             return read_edf(path, options)

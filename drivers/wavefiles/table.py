@@ -15,7 +15,7 @@ from drivers.errors import InputError, LineError
 from drivers.events import Floats, Marker
 from drivers.files.cells import SEPARATORS, clock_s, decimal_mark, is_value, number, split_cells
 from drivers.files.header import MOST_TITLE_LINES
-from drivers.files.text import GZIP, MAX_LINE, check_legible, decode, encoding_of, is_unicode, too_large
+from drivers.files.text import GZIP, MAX_LINE, decode, encoding_of, is_garbled, is_unicode, too_large
 from drivers.options import ReadOptions
 from drivers.source import announced_origin
 from drivers.wavefiles.channels import KEYS
@@ -68,13 +68,10 @@ def _open_text(path: Path, options: ReadOptions) -> io.TextIOWrapper:
     return io.TextIOWrapper(opener(path, "rb"), encoding, errors="surrogateescape")
 
 
-def _decoded(line: str, *, checked: bool = False) -> str:
+def _decoded(line: str) -> str:
     if line.isascii() or is_unicode(data := line.encode(errors="surrogateescape")):
         return line.replace("\ufeff", "")
-    line = decode(data, None)
-    if checked:
-        check_legible(line)
-    return line
+    return decode(data, None)
 
 
 def _find_header(head: list[str], options: ReadOptions) -> tuple[WaveHeader, int] | None:
@@ -136,9 +133,9 @@ def _row_by_row(text: str, above: int, last_s: float, rows: WaveRows, markers: l
     footer = None  # the fault in a line that begins with a word, which counts only if samples follow
     for line, record in enumerate(text.rstrip("\x1a\0").split("\n"), above + 1):
         try:
-            samples, marked = rows.one(record if record.isascii() else _decoded(record))
-            if marked:
-                _decoded(record, checked=True)
+            samples, marked = rows.one(decoded := _decoded(record))
+            if marked and decoded != record and is_garbled(decoded):
+                raise InputError("its text is in neither UTF-8 nor cp1252; name its code page with --encoding")
         except InputError as error:
             if not record.lstrip('" ')[:1].isalpha():
                 raise footer or LineError(error, line) from None

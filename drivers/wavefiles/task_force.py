@@ -1,16 +1,18 @@
 """The raw signals in a Task Force Monitor's MATLAB export."""
 
+from collections.abc import Iterator, Sequence
+from math import inf
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from drivers.errors import InputError
-from drivers.events import Floats, Marker
+from drivers.events import Floats
+from drivers.files.matlab import read_variables
+from drivers.files.tfm_matlab import joined, markers_of, stretches_of, struct_of
 from drivers.options import ReadOptions
-from drivers.wavefiles.channels import KEYS, Label, choose
-from drivers.wavefiles.library import reading
-from drivers.wavefiles.recording import Track, WaveRecording
+from drivers.wavefiles.channels import KEYS, Choice, Label, choose
+from drivers.wavefiles.recording import MAX_BYTES, Track, WaveRecording
 
 _RATES_HZ = {"rawECG1": 1000.0, "rawECG2": 1000.0, "rawICG": 500.0, "BPCONT_NOTCH_UC": 100.0, "Z0": 50.0}
 _MARKER_SLACK_S = 1.0  # how far a stretch may run past the next marker
@@ -18,50 +20,33 @@ _MARKER_SLACK_S = 1.0  # how far a stretch may run past the next marker
 
 def read_task_force(path: Path, options: ReadOptions) -> WaveRecording | None:
     """The device's own beats come first, unless there are none or the user names a waveform channel."""
-    from scipy.io import loadmat, whosmat
-
-    try:
-        with reading(path, "a MATLAB file"):
-            variables = {name for name, _, _ in whosmat(path)}
-    except InputError:
-        return None  # the beat reader knows more of what can be wrong with a MATLAB file
-    if "RAW_SIGNALS" not in variables:
+    data = path.read_bytes()
+    if not options.columns.keys() & KEYS:
+        beats = struct_of(read_variables(data, ["BeatToBeat"]).get("BeatToBeat"))
+        if any(np.isfinite(joined(field)).any() for field in beats.values()):
+            return None
+    variables = read_variables(data, ["IV", "RAW_SIGNALS"], MAX_BYTES)
+    raw, interventions = struct_of(variables.get("RAW_SIGNALS")), struct_of(variables.get("IV"))
+    if not raw:
         return None
-    with reading(path, "a Task Force Monitor export"):
-        if "BeatToBeat" in variables and not options.columns.keys() & KEYS:
-            beats = loadmat(path, variable_names=["BeatToBeat"])["BeatToBeat"]
-            if any(np.isfinite(cell).any() for name in beats.dtype.names or () for cell in _cells(beats, name)):
-                return None
-        content = loadmat(path, variable_names=["IV", "RAW_SIGNALS"])
-        markers = _markers(content["IV"]) if "IV" in content else []
-        raw = content["RAW_SIGNALS"]
-        names = [name for name in _RATES_HZ if name in raw.dtype.names]
-        tracks = []
-        for choice in choose([Label(name) for name in names], options):
-            name = names[choice.index]
-            # Cells may be missing, so each takes the next marker that leaves room for its length.
-            slot = 0
-            for cell in _cells(raw, name):
-                while slot + 1 < len(markers) and (
-                    markers[slot].time_s + len(cell) / _RATES_HZ[name] > markers[slot + 1].time_s + _MARKER_SLACK_S
-                ):
-                    slot += 1
-                if slot >= max(1, len(markers)) and len(cell):
-                    raise InputError(f"the stretches of {name} do not fit between the markers in IV")
-                if slot + 1 < len(markers):
-                    cell = cell[: round((markers[slot + 1].time_s - markers[slot].time_s) * _RATES_HZ[name])]
-                if len(cell):
-                    tracks.append(Track.of(choice, markers[slot].time_s if markers else 0.0, _RATES_HZ[name], cell))
-                slot += 1
-        return WaveRecording.from_tracks("Task Force Monitor, raw signals", tracks, markers, options)
+    starts_s = joined(interventions.get("Reltime")).tolist() or [0.0]
+    if not np.isfinite(starts_s).all() or starts_s != sorted(starts_s):
+        raise InputError("the times in IV are missing or out of order, so the raw signals cannot be placed")
+    names = [name for name in _RATES_HZ if name in raw]
+    choices = choose([Label(name) for name in names], options)
+    tracks = [track for c in choices for track in _tracks(c, stretches_of(raw[c.label.name]), starts_s)]
+    markers = markers_of(interventions)
+    return WaveRecording.from_tracks("Task Force Monitor, raw signals", tracks, markers, options)
 
 
-def _cells(struct: Any, name: str) -> list[Floats]:
-    field = struct[name].item()
-    return [np.ravel(cell).astype(np.float64) for cell in (field.ravel() if field.dtype == object else [field])]
-
-
-def _markers(struct: Any) -> list[Marker]:
-    times_s = np.concatenate(_cells(struct, "Reltime")).tolist()
-    texts = ["".join(np.ravel(name)).strip() for name in struct["Name"].item().ravel()]
-    return [Marker(time_s, text) for time_s, text in zip(times_s, texts, strict=True)]
+def _tracks(choice: Choice, stretches: list[Floats], starts_s: Sequence[float]) -> Iterator[Track]:
+    """A stretch begins at a marker. Some may be missing, so each takes the next marker that leaves it room."""
+    rate_hz = _RATES_HZ[choice.label.name]
+    slots = zip(starts_s, np.diff(starts_s, append=inf).tolist(), strict=True)
+    for samples in stretches:
+        fitting = (slot for slot in slots if len(samples) / rate_hz <= slot[1] + _MARKER_SLACK_S)
+        if slot := next(fitting, None):
+            start_s, room_s = slot
+            yield Track.of(choice, start_s, rate_hz, samples[: round(min(room_s * rate_hz, len(samples)))])
+        elif len(samples):
+            raise InputError(f"the stretches of {choice.label.name} do not fit between the markers in IV")
