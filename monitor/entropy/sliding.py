@@ -18,8 +18,8 @@ from drivers.events import Floats
 from monitor.entropy.sample import as_series, check_parameters, standard_deviation
 
 MAX_WINDOW = 5000  # the worst case keeps every pair, which here is 300 MB
-_MARGIN = 1.2  # reach over tolerance: more keeps more pairs, less has them gathered more often
-_LOOSEST = 1.7  # past this, gathering anew is cheaper than counting so many distant pairs
+_MARGIN = 1.35  # reach over tolerance: more keeps more pairs, less has them gathered more often
+_LOOSEST = 2.0  # past this, gathering anew is cheaper than counting so many distant pairs
 _SWEEP_STEPS = 16  # between two clear-outs of the pairs that have left the window
 
 # The state is one array, because each further argument adds a tenth to the cost of a `push`.
@@ -112,11 +112,18 @@ def _push(state: Floats, value: float) -> float:
         kept = _sweep(shorts, longs, leaves, kept, step)
     reach = state[_REACH]
     for template in range(first_new, newest + 1):
-        _distances(window, template, m, short_row, long_row)
+        if m == 2:  # as a constant, the usual length is unrolled and vectorised
+            _distances(window, template, 2, short_row, long_row)
+        else:
+            _distances(window, template, m, short_row, long_row)
+        first = kept
         for older in range(template):  # written always and kept if near, since a branch here is unpredictable
-            end = np.uint64(kept)  # unsigned indices spare the check for negative ones
-            shorts[end], longs[end], leaves[end] = short_row[older], long_row[older], step + older + 1
+            leaves[np.uint64(kept)] = older  # an unsigned index spares the check for a negative one
             kept += short_row[older] < reach
+        for pair in range(np.uint64(first), np.uint64(kept)):
+            near = np.uint64(leaves[pair])
+            shorts[pair], longs[pair] = short_row[near], long_row[near]
+            leaves[pair] += step + 1  # a pair leaves with its older template
     state[_KEPT] = kept
 
     short = long = 0
@@ -130,16 +137,12 @@ def _push(state: Floats, value: float) -> float:
 @inlined
 def _distances(window: Floats, template: int, m: int, short: Floats, long: Floats) -> None:
     """Chebyshev distances over m and m + 1 values, from one template to each older one."""
-    own = window[template]
+    own = window[template:]
     for i in range(template):
-        short[i] = abs(window[i] - own)
-    for k in range(1, m):
-        own = window[template + k]
-        for i in range(template):
-            short[i] = max(short[i], abs(window[np.uint64(i + k)] - own))
-    own = window[template + m]
-    for i in range(template):
-        long[i] = max(short[i], abs(window[np.uint64(i + m)] - own))
+        distance = 0.0
+        for k in range(m):
+            distance = max(distance, abs(window[i + k] - own[k]))
+        short[i], long[i] = distance, max(distance, abs(window[i + m] - own[m]))
 
 
 @inlined
