@@ -17,7 +17,9 @@ from drivers.options import ReadOptions
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MAX_CELLS = 30_000_000  # blank ones included, since the library holds the whole rectangle in memory
-_CELL_ADDRESS = re.compile(rb"""\sr=["']([A-Za-z]{1,3})(\d{1,9})["']""")
+_MAX_ROWS = 2**20  # all that a spreadsheet can hold
+_COLUMN_LETTERS = re.compile(rb' r="([A-Z]{1,3})\d')
+_ROW_NUMBER = re.compile(rb' r="[A-Z]{1,3}(\d{1,9})"')
 
 
 @dataclass(frozen=True)
@@ -59,17 +61,21 @@ def _check_size(data: bytes) -> None:
         if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
             raise too_large()
         for name in archive.namelist():
-            width = height = 0
-            for letters, row in (address.groups() for address in _CELL_ADDRESS.finditer(archive.read(name))):
-                width, height = max(width, _column_number(letters)), max(height, int(row))
-                if width * height > _MAX_CELLS:
-                    cell = (letters + row).decode()
-                    raise InputError(f"a sheet reaches to cell {cell}, past the limit of {_MAX_CELLS:,} cells")
+            _check_extent(archive.read(name))
+
+
+def _check_extent(xml: bytes) -> None:
+    if xml.count(b"/row>") > _MAX_ROWS:
+        raise InputError(f"a sheet has more than the limit of {_MAX_ROWS:,} rows")
+    width = max(map(_column_number, set(_COLUMN_LETTERS.findall(xml))), default=0)
+    height = max(map(int, _ROW_NUMBER.findall(xml)), default=0)
+    if width * height > _MAX_CELLS:
+        raise InputError(f"a sheet spans {height:,} rows of {width:,} cells, past the limit of {_MAX_CELLS:,} cells")
 
 
 def _column_number(letters: bytes) -> int:
     number = 0
-    for letter in letters.upper():
+    for letter in letters:
         number = 26 * number + letter - ord("A") + 1
     return number
 

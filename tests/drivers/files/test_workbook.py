@@ -78,7 +78,7 @@ def test_a_bad_cell_is_named_by_its_row(read):
 def test_a_cell_far_away_is_refused_before_the_sheet_is_laid_out(read):
     book = openpyxl.Workbook()
     book.active["A1"] = book.active["XFD1000000"] = 1
-    with pytest.raises(InputError, match="cell XFD1000000, past the limit"):
+    with pytest.raises(InputError, match="1,000,000 rows of 16,384 cells, past the limit"):
         read(saved(book))
 
 
