@@ -1,6 +1,7 @@
 """An operator's corrections to beats, kept in `FILE.edits.json` so that the original is never touched."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from math import nan
 from pathlib import Path
@@ -34,6 +35,11 @@ class Edit(msgspec.Struct, frozen=True):
             for key, value in self.values.items()
         )
 
+    @property
+    def excludes(self) -> bool:
+        """Whether it only takes values away."""
+        return all(value is None for value in self.values.values())
+
     def apply(self, beat: Beat) -> Beat:
         changes: dict[str, Any] = {SIGNALS[k].column: nan if v is None else v for k, v in self.values.items()}
         return replace(beat, doubtful=tuple(key for key in beat.doubtful if key not in self.values), **changes)
@@ -44,12 +50,28 @@ class _EditFile(msgspec.Struct):
     edits: list[Edit]
 
 
+def beat_key(time_s: float) -> float:
+    """An edit belongs to the beat of the same millisecond."""
+    return round(time_s, 3)
+
+
+def standing_edits(edits: Sequence[Edit], beat_times_s: Iterable[float]) -> list[Edit]:
+    """One edit for each of these beats that has any, with the latest value of each signal, in the order of time."""
+    values: dict[float, dict[str, float | None]] = {}
+    for edit in edits:
+        values.setdefault(beat_key(edit.time_s), {}).update(edit.values)
+    return [Edit(time_s, values[time_s]) for time_s in sorted(values.keys() & map(beat_key, beat_times_s))]
+
+
 def read_edits(path: Path) -> list[Edit]:
     """The edits made to the recording at `path`, oldest first."""
     sidecar = _sidecar(path)
+    if not sidecar.is_file():
+        return []
     try:
-        return msgspec.json.decode(sidecar.read_bytes(), type=_EditFile).edits if sidecar.is_file() else []
-    except msgspec.MsgspecError as error:
+        data = sidecar.read_bytes()
+        return msgspec.json.decode(data.decode(json.detect_encoding(data)), type=_EditFile).edits  # as Notepad saves it
+    except (msgspec.MsgspecError, UnicodeError) as error:
         raise file_error(sidecar, f"not a version 1 list of beat edits ({error})") from error
 
 

@@ -1,126 +1,103 @@
 """The studies across a cohort."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from math import inf, nan
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import inf
+from typing import get_args
 
 import numpy as np
 
-from drivers.errors import InputError
-from drivers.events import Floats
+from drivers.errors import InputError, naming_file
 from drivers.options import ReadOptions
-from monitor.analysis import statistics
+from drivers.source import Origin
 from monitor.analysis.course import Course
-from monitor.analysis.patterns import Pattern, find_patterns
-from monitor.analysis.statistics import Result
-from monitor.analysis.studies import SLIDING_SIGNALS, STUDIES, Finding, last_phase
+from monitor.analysis.findings import Finding
+from monitor.analysis.patterns import Assessment, assess
+from monitor.analysis.patterns.pattern import VasisClass
+from monitor.analysis.samples import Sample
+from monitor.analysis.studies import STUDIES, fibrillation, measure_all
 from monitor.cohort import Entry
-from monitor.entropy import sliding_sample_entropy
 from monitor.inputs import load
 from monitor.settings import Settings
 
-_RISE_MMHG = 5
-PHASES = {
-    "sliding": ("supine", "tilt", "last"),
-    "baseline": ("supine",),
-    "fibrillation": ("rest", "tilt"),
-    "multiscale": ("rest", "onset", "end", "recovery"),
-}
-Tested = tuple[str, str, str, str, Result]  # study, signal, measure, among which tests
+_UNGROUPED, _BLANK = "all", "(blank)"
+_MOST_GROUPS = 12  # every pair is tested, and each needs a colour
 
 
 @dataclass(frozen=True)
 class Measured:
     entry: Entry
-    origin: str
-    findings: dict[str, dict[tuple[str, str], Finding]]  # by study, then by phase and signal
-    curves: dict[str, Floats]  # sliding SampEn through the last phase
-    patterns: list[Pattern]
+    origin: Origin
+    findings: dict[str, list[Finding]]  # by study
+    assessment: Assessment
 
 
-def measure_test(job: tuple[Entry, ReadOptions, Settings]) -> Measured | str:
-    """Text is the reason why the test could not be measured."""
-    entry, options, settings = job
+@dataclass(frozen=True)
+class Unreadable:
+    entry: Entry
+    reason: str
+
+
+def measure_test(
+    entry: Entry, options: ReadOptions, settings: Settings, beats: Mapping[str, int]
+) -> Measured | Unreadable:
+    """As in `validate`, a positive test's `to_s` is its faint. A column `tilt_s` does what `--tilt` does."""
     fainted = entry.columns.get("outcome", "").lower() == "positive" and entry.to_s < inf
     try:
-        recording = load(entry.path, options)
-        course = Course.of(recording, settings, entry.to_s if fainted else None)
-    except (InputError, OSError) as error:
-        return str(error) if entry.path.name in str(error) else f"{entry.path}: {error}"
-    findings = {name: {(f.phase, f.signal): f for f in study(course)} for name, study in STUDIES.items()}
-    last = {key: last_phase(course, key) for key in SLIDING_SIGNALS}
-    curves = {key: sliding_sample_entropy(values) for key, values in last.items() if not isinstance(values, str)}
-    return Measured(entry, recording.origin, findings, curves, find_patterns(course))
+        with naming_file(entry.path):
+            if tilt := entry.columns.get("tilt_s"):
+                options = replace(options, tilt_s=_seconds(tilt))
+            course = Course.of(load(entry.path, options), settings, entry.to_s if fainted else options.syncope_s)
+    except InputError as error:
+        return Unreadable(entry, str(error))
+    return Measured(entry, course.origin, measure_all(course, beats), assess(course))
+
+
+def _seconds(text: str) -> float:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        raise InputError(f"its tilt_s in the index must be a number of seconds, not {text!r}") from None
+
+
+def grouping(entries: Sequence[Entry], asked: Sequence[str]) -> list[str]:
+    """The columns to group by: those asked for, or else `outcome` if the index has it."""
+    columns = entries[0].columns
+    by = list(dict.fromkeys(name.strip().lower() for name in asked)) or ["outcome"] * ("outcome" in columns)
+    if unknown := [name for name in by if name not in columns]:
+        raise InputError(f"has no column {unknown[0]!r}; there are {', '.join(columns)}")
+    if (count := len(set(_labels(entries, by)))) > _MOST_GROUPS:
+        raise InputError(f"grouping by {' and '.join(by)} makes {count} groups; at most {_MOST_GROUPS} can be compared")
+    return by
+
+
+def _labels(entries: Sequence[Entry], by: Sequence[str]) -> list[str]:
+    columns = [[level or _BLANK for level in _levels(entries, name)] for name in by]
+    return [" / ".join(levels) for levels in zip(*columns, strict=True)] or [_UNGROUPED] * len(entries)
+
+
+def _levels(entries: Sequence[Entry], name: str) -> list[str]:
+    """A column, in which "F" and "f" are one level, spelt as it first was."""
+    spellings: dict[str, str] = {}
+    return [spellings.setdefault(entry.columns[name].casefold(), entry.columns[name]) for entry in entries]
 
 
 class Comparison:
-    def __init__(self, tests: Sequence[Measured], by: Sequence[str]) -> None:
-        self.tests = tests
-        self.labels = np.array([" / ".join(test.entry.columns[name] for name in by) or "all" for test in tests])
-        self.groups = {label: self.labels == label for label in sorted(set(self.labels.tolist()))}
-        names = [*by, *(name for name in ("sex",) if name in tests[0].entry.columns and name not in by)]
-        self._factors = {name: [test.entry.columns[name] for test in tests] for name in names}
+    def __init__(self, tests: Sequence[Measured], by: Sequence[str], beats: Mapping[str, int]) -> None:
+        entries = [test.entry for test in tests]
+        self.tests, self.by, self.beats = tests, by, beats
+        self.labels = _labels(entries, by)
+        self.groups = {label: np.array(self.labels) == label for label in sorted(set(self.labels))}
+        factors = {name: _levels(entries, name) for name in (*by, "sex", "gender") if name in entries[0].columns}
+        self.samples = {name: Sample([test.findings[name] for test in tests], self.groups, factors) for name in STUDIES}
+        self.samples["fibrillation"].groups |= fibrillation.by_systolic_rise(self.samples["fibrillation"])
+        self.tested = {name: list(STUDIES[name].compare(sample)) for name, sample in self.samples.items()}
 
-    def table(self, study: str, signal: str, measure: str) -> Floats:
-        """A row for each test, and a column for each of the study's phases."""
-        rows = [[t.findings[study][p, signal].measures.get(measure, nan) for p in PHASES[study]] for t in self.tests]
-        return np.array(rows)
+    @property
+    def simulated(self) -> bool:
+        return any(test.origin == "simulated" for test in self.tests)
 
-    def measures(self, study: str) -> list[tuple[str, str]]:
-        found = (finding for test in self.tests for finding in test.findings[study].values())
-        return list(dict.fromkeys((finding.signal, measure) for finding in found for measure in finding.measures))
-
-    def summary(self) -> Iterator[tuple[str, str, str, str, str, int, float, float]]:
-        for study, phases in PHASES.items():
-            for signal, measure in self.measures(study):
-                table = self.table(study, signal, measure)
-                for label, chosen in self.groups.items():
-                    for phase, column in zip(phases, table[chosen].T, strict=True):
-                        if len(known := column[np.isfinite(column)]):
-                            sd = float(known.std(ddof=1)) if len(known) > 1 else nan
-                            yield label, study, phase, signal, measure, len(known), float(known.mean()), sd
-
-    def statistics(self) -> Iterator[Tested]:
-        for study in PHASES:
-            for signal, measure in self.measures(study):
-                for among, result in self._test(study, measure, self.table(study, signal, measure)):
-                    yield study, signal, measure, among, result
-        entropies = np.hstack([self.table("baseline", "rri", measure) for measure in ("sampen", "permen")])
-        for result in statistics.manova(entropies, self._factors):
-            yield "baseline", "rri", "sampen and permen", "all", result
-
-    def _test(self, study: str, measure: str, table: Floats) -> Iterator[tuple[str, Result]]:
-        phases = PHASES[study]
-        if study == "sliding":
-            for label, chosen in self.groups.items():
-                yield from ((label, result) for result in statistics.friedman(table[chosen], phases))
-        if study in ("sliding", "baseline"):
-            groups = {label: table[chosen, -1] for label, chosen in self.groups.items()}
-            yield from ((f"phase {phases[-1]}", result) for result in statistics.between_groups(groups))
-        elif study == "fibrillation":
-            rise = np.diff(self.table(study, "sbp", "mean"))[:, 0]
-            by_rise = {"systolic rise over 5 mmHg": rise > _RISE_MMHG, "no such rise": rise <= _RISE_MMHG}
-            for label, chosen in (self.groups | by_rise).items():
-                if measure.endswith("_agrees"):
-                    for phase, column in zip(phases, table[chosen].T, strict=True):
-                        if len(known := column[np.isfinite(column)]):
-                            yield label, Result("probability of agreement", phase, len(known), float(known.mean()))
-                elif measure in ("mean", "apen", "sampen", "apen_ar", "sampen_ar"):
-                    yield from ((label, result) for result in statistics.pairwise(table[chosen], phases))
-        elif measure.startswith("rcmfe"):
-            # A phase that most tests lack would otherwise leave no complete cases.
-            counts = np.isfinite(table).sum(axis=0)
-            common = counts >= counts.max() / 2
-            names = [phase for phase, kept in zip(phases, common, strict=True) if kept]
-            among = "phases " + ", ".join(names)
-            yield from ((among, result) for result in statistics.repeated_measures(table[:, common], self._factors))
-            for label, chosen in self.groups.items():
-                yield from ((label, r) for r in statistics.pairwise(table[chosen][:, common], names, "paired t"))
-
-    def vasis_agreement(self) -> tuple[int, int]:
-        """Of the tests whose `class` is a VASIS class: how many were given the same, and how many there are."""
-        pairs = [(test.entry.columns.get("class", "").lower(), [p.vasis for p in test.patterns]) for test in self.tests]
-        classed = [
-            given in suggested for given, suggested in pairs if given in ("mixed", "cardioinhibitory", "vasodepressor")
-        ]
-        return sum(classed), len(classed)
+    def vasis_classes(self) -> list[tuple[str, VasisClass | None]]:
+        """The given and the suggested class of each test whose column `class` holds a VASIS class."""
+        pairs = [(test.entry.columns.get("class", "").lower(), test.assessment.vasis) for test in self.tests]
+        return [(given, suggested) for given, suggested in pairs if given in get_args(VasisClass)]

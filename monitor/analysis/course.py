@@ -1,31 +1,36 @@
 """A finished test as arrays, with its phases."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
 from math import nan
-from typing import Literal
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from drivers.errors import InputError
 from drivers.events import Floats, Marker
 from drivers.markers import Phase, marker_kind, phases
 from drivers.signals import SIGNALS
-from drivers.source import Recording
+from drivers.source import Origin, Recording
 from monitor.alarms.manager import Alarm
-from monitor.inputs import original
+from monitor.inputs import original, settings_for
 from monitor.reading import Reading
 from monitor.recording import SavedTest
 from monitor.settings import Settings
 from monitor.tables import episodes, outputs
 
 Span = tuple[float, float]
-_UPRIGHT = ("tilt", "nitroglycerin", "stand", "walk")
+UPRIGHT = ("tilt", "nitroglycerin", "stand", "walk")
+_DYN_S_CM5 = 80  # in a resistance of 1 mmHg per l/min
+_FEWEST_BEATS = 3  # for a median that no single beat can set
+_RESTING_S = 180  # just before the tilt, when the patient has had longest to settle
 
 
 @dataclass(frozen=True)
 class Course:
     time_s: Floats
-    measured: dict[str, Floats]
+    measured: dict[str, Floats]  # keyed like `SIGNALS`
     accepted: dict[str, Floats]  # NaN where rejected; also "hr", "co" and "tpr"
     risk: Floats
     markers: list[Marker]
@@ -33,81 +38,118 @@ class Course:
     phases: list[Phase]
     faint_s: float | None
     sv_relative: bool
+    origin: Origin
+    settings: Settings
 
     @classmethod
     def of(cls, recording: Recording, settings: Settings | None = None, faint_s: float | None = None) -> "Course":
+        """Run the pipeline over a recording. The faint is at its first such marker, unless `faint_s` says otherwise."""
         results = list(outputs(recording, settings))
         if not (readings := [result for result in results if isinstance(result, Reading)]):
             raise InputError("no beats were found")
         markers = [result for result in results if isinstance(result, Marker)]
-        saved = original(recording)
+        saved = original(recording)  # a test of this monitor's own has the alarms that really sounded
         changes = saved.alarms if isinstance(saved, SavedTest) else [r for r in results if isinstance(r, Alarm)]
-
-        def column(name: str) -> Floats:
-            return np.array([getattr(reading.beat, name) for reading in readings], dtype=float)
-
-        measured = {key: column(signal.column) for key, signal in SIGNALS.items()}
-        accepted = {key: np.where([key in r.rejected for r in readings], nan, measured[key]) for key in SIGNALS}
-        accepted["hr"] = 60_000 / np.where(accepted["rri"] > 0, accepted["rri"], nan)
-        for key, name in (("co", "co_l_min"), ("tpr", "tpr_dyn_s_cm5")):
-            accepted[key] = np.where(["sv" in reading.rejected for reading in readings], nan, column(name))
-        time_s, risk = column("time_s"), np.array([reading.risk for reading in readings])
         if faint_s is None:
             faint_s = next((marker.time_s for marker in markers if marker_kind(marker.text) == "syncope"), None)
-        found = phases(markers, *recording.span_s)
+        measured = {key: _column(readings, signal.column) for key, signal in SIGNALS.items()}
         return cls(
-            time_s,
-            measured,
-            accepted,
-            risk,
-            markers,
-            episodes(changes),
-            found,
-            faint_s,
-            bool(column("sv_relative").any()),
+            time_s=_column(readings, "time_s"),
+            measured=measured,
+            accepted=_accepted(readings, measured),
+            risk=np.array([reading.risk for reading in readings]),
+            markers=markers,
+            alarms=episodes(changes),
+            phases=phases(markers, *recording.span_s),
+            faint_s=faint_s,
+            sv_relative=any(reading.beat.sv_relative for reading in readings),
+            origin=recording.origin,
+            settings=settings_for(recording, settings),
         )
+
+    @cached_property
+    def upright_phases(self) -> list[Phase]:
+        """The phases of one stretch upright: the one that leads to the faint, or else the first."""
+        runs = [list(run) for upright, run in groupby(self.phases, lambda phase: phase.name in UPRIGHT) if upright]
+        before = [run for run in runs if self.faint_s is not None and run[0].start_s < self.faint_s]
+        return before[-1] if before else runs[0] if runs else []
 
     @property
     def upright(self) -> Span | None:
-        """The first stretch upright, which a faint ends."""
-        if (first := next((phase for phase in self.phases if phase.name in _UPRIGHT), None)) is None:
+        """That stretch, which a faint ends."""
+        if not self.upright_phases:
             return None
-        later = (phase.start_s for phase in self.phases if phase.start_s > first.start_s and phase.name not in _UPRIGHT)
-        end_s = next(later, self.phases[-1].end_s)
-        return first.start_s, self.faint_s if self.faint_s and first.start_s < self.faint_s < end_s else end_s
+        start_s, end_s = self.upright_phases[0].start_s, self.upright_phases[-1].end_s
+        return start_s, self.faint_s if self.faint_s is not None and start_s < self.faint_s < end_s else end_s
 
     @property
     def supine(self) -> Span | None:
-        return self._first("supine")
+        """The rest before that stretch."""
+        before = self.phases[: self.phases.index(self.upright_phases[0])] if self.upright_phases else self.phases
+        return next(((phase.start_s, phase.end_s) for phase in reversed(before) if phase.name == "supine"), None)
+
+    @property
+    def resting(self) -> Span | None:
+        """The end of that rest, which gives the levels that a response is measured from."""
+        return (max(self.supine[0], self.supine[1] - _RESTING_S), self.supine[1]) if self.supine else None
 
     @property
     def recovery(self) -> Span | None:
-        return self._first("recovery")
+        """The rest after that stretch, whatever its marker calls it."""
+        after = self.phases[self.phases.index(self.upright_phases[-1]) + 1 :] if self.upright_phases else []
+        return (after[0].start_s, after[0].end_s) if after else None
 
     @property
     def approach(self) -> Span | None:
         """What leads up to the faint or, with none, to the end of the tilt."""
         if self.faint_s is None:
             return self.upright
-        return self.upright[0] if self.upright else float(self.time_s[0]), self.faint_s
+        return self.upright[0] if self.upright and self.upright[0] < self.faint_s else self.time_s[0], self.faint_s
 
-    def values(self, key: str, span: Span) -> Floats:
-        values = self.accepted[key][(self.time_s >= span[0]) & (self.time_s <= span[1])]
-        return values[np.isfinite(values)]
+    @property
+    def pressure(self) -> str:
+        """The key of the pressure to judge by: systolic, or mean where there is only that."""
+        return "map" if self.has("map") and not self.has("sbp") else "sbp"
 
-    def take(
-        self, key: str, span: Span | None, count: int, where: Literal["first", "middle", "last"], skip: int = 0
-    ) -> Floats | str:
-        """`count` accepted values of a phase, or why there are not that many."""
-        if not np.isfinite(self.accepted[key]).any():
-            return "not measured"
-        if span is None:
-            return "phase not marked"
-        values = self.values(key, span)[skip:]
-        if len(values) < count:
-            return f"too short: {len(values)} of {count} beats"
-        start = {"first": 0, "middle": (len(values) - count) // 2, "last": len(values) - count}[where]
-        return values[start : start + count]
+    def has(self, key: str) -> bool:
+        return bool(np.isfinite(self.accepted[key]).any())
 
-    def _first(self, name: str) -> Span | None:
-        return next(((phase.start_s, phase.end_s) for phase in self.phases if phase.name == name), None)
+    def beats(self, key: str, span: Span) -> tuple[Floats, Floats]:
+        """The times and values of a signal's accepted beats, from the span's start to its end inclusive."""
+        within = slice(np.searchsorted(self.time_s, span[0]), np.searchsorted(self.time_s, span[1], "right"))
+        known = np.isfinite(values := self.accepted[key][within])
+        return self.time_s[within][known], values[known]
+
+    def median(self, key: str, span: Span | None) -> float:
+        """NaN if the span is missing or has too few beats."""
+        return float(np.median(values)) if span and len(values := self.beats(key, span)[1]) >= _FEWEST_BEATS else nan
+
+    def lowest(self, key: str, span: Span) -> tuple[float, float]:
+        """The lowest median of three beats running, and its time; or NaN twice."""
+        times_s, values = self.beats(key, span)
+        if len(values) < _FEWEST_BEATS:
+            return nan, nan
+        medians = np.median(sliding_window_view(values, _FEWEST_BEATS), axis=1)
+        return float(medians.min()), float(times_s[medians.argmin() + _FEWEST_BEATS // 2])
+
+
+def _column(readings: list[Reading], name: str) -> Floats:
+    return np.array([getattr(reading.beat, name) for reading in readings], dtype=float)
+
+
+def _accepted(readings: list[Reading], measured: dict[str, Floats]) -> dict[str, Floats]:
+    rejected = {key: np.array([key in reading.rejected for reading in readings]) for key in SIGNALS}
+    accepted = {key: np.where(rejected[key], nan, measured[key]) for key in SIGNALS}
+
+    def from_device(name: str, derived: Floats) -> Floats:
+        """The device's own figure if it gives one, or else what follows from the definition."""
+        given = _column(readings, name)
+        return np.where(rejected["sv"], nan, given) if np.isfinite(given).any() else derived
+
+    def reciprocal(values: Floats) -> Floats:
+        return 1 / np.where(values > 0, values, nan)
+
+    accepted["hr"] = 60_000 * reciprocal(accepted["rri"])
+    accepted["co"] = from_device("co_l_min", accepted["sv"] * accepted["hr"] / 1000)
+    accepted["tpr"] = from_device("tpr_dyn_s_cm5", _DYN_S_CM5 * accepted["map"] * reciprocal(accepted["co"]))
+    return accepted

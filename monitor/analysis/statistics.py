@@ -1,98 +1,118 @@
-"""The studies' statistical tests. Each takes complete cases, and gives nothing where it has too few."""
+"""The studies' statistical tests, all two-sided. Each takes complete cases, and gives nothing where it has too few."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import Any
+from math import nan
+from typing import Literal
 
 import numpy as np
-from scipy import linalg, stats
+import scipy  # its parts load when first used, and a single report uses none
 
 from drivers.errors import require
 from drivers.events import Floats
 
-_ALPHA = 0.05
-_FEWEST = 3
+ALPHA = 0.05
+_FEWEST = 3  # Shapiro–Wilk needs as many
+
+Factors = Mapping[str, Sequence[str]]  # each factor's level in each test; "" where it is unknown
 
 
 @dataclass(frozen=True)
 class Result:
     test: str
-    compared: str
+    compared: tuple[str, ...]  # phases, groups, or one effect
     n: int
     statistic: float
-    p: float = np.nan
+    df: tuple[float, ...] = ()
+    p: float = nan
+    p_bonferroni: float = nan  # only where the test is one of a family
+
+
+def bonferroni(family: Sequence[Result]) -> list[Result]:
+    return [replace(result, p_bonferroni=min(1.0, result.p * len(family))) for result in family]
 
 
 def friedman(table: Floats, phases: Sequence[str]) -> Iterator[Result]:
-    """A row for each test and a column for each phase; then Wilcoxon on each pair of phases, with Bonferroni."""
+    """The table has a row for each test, and a column for each of three or more phases."""
     complete = _complete(table)
     if len(complete) >= _FEWEST and np.ptp(complete, axis=1).any():
-        yield Result("Friedman", ", ".join(phases), len(complete), *stats.friedmanchisquare(*complete.T))
-    yield from pairwise(table, phases, "Wilcoxon")
+        statistic, p = scipy.stats.friedmanchisquare(*complete.T)
+        yield Result("Friedman", tuple(phases), len(complete), statistic, (len(phases) - 1,), p)
 
 
-def pairwise(table: Floats, phases: Sequence[str], test: str | None = None) -> Iterator[Result]:
-    """With no test named, a paired t where the differences pass Shapiro–Wilk, and Wilcoxon otherwise."""
-    pairs = list(combinations(range(len(phases)), 2))
-    for a, b in pairs:
+def between_phases(
+    table: Floats, phases: Sequence[str], test: Literal["paired t", "Wilcoxon"] | None = None
+) -> list[Result]:
+    """Each pair of phases, as one family. With no test named: paired t if the differences pass Shapiro–Wilk."""
+    results = []
+    for a, b in combinations(range(len(phases)), 2):
         first, second = _complete(table[:, [a, b]]).T
-        if len(first) >= _FEWEST and np.ptp(first - second):
+        if len(first) >= _FEWEST and _varies(first - second):
             name = test or ("paired t" if _normal(first - second) else "Wilcoxon")
-            statistic, p = (stats.wilcoxon if name == "Wilcoxon" else stats.ttest_rel)(first, second)
-            label = name + ", Bonferroni" * (len(pairs) > 1)
-            yield Result(label, f"{phases[a]} vs {phases[b]}", len(first), statistic, min(1.0, p * len(pairs)))
+            statistic, p = (scipy.stats.wilcoxon if name == "Wilcoxon" else scipy.stats.ttest_rel)(first, second)
+            df = () if name == "Wilcoxon" else (len(first) - 1,)
+            results.append(Result(name, (phases[a], phases[b]), len(first), statistic, df, p))
+    return bonferroni(results)
 
 
 def between_groups(groups: Mapping[str, Floats]) -> Iterator[Result]:
     """Each pair of groups: Mann–Whitney unless both pass Shapiro–Wilk; then Student, or Welch if Levene rejects."""
     usable = {name: known for name, values in groups.items() if len(known := values[np.isfinite(values)]) >= _FEWEST}
+    normal = {name: _normal(values) for name, values in usable.items()}
     for (one, first), (other, second) in combinations(usable.items(), 2):
-        if not (_normal(first) and _normal(second)):
-            name, result = "Mann–Whitney", stats.mannwhitneyu(first, second)
-        else:
-            equal = stats.levene(first, second).pvalue >= _ALPHA
-            name, result = "Student" if equal else "Welch", stats.ttest_ind(first, second, equal_var=equal)
-        yield Result(name, f"{one} vs {other}", len(first) + len(second), *result)
+        n = len(first) + len(second)
+        if normal[one] and normal[other]:
+            equal = scipy.stats.levene(first, second, center="mean").pvalue >= ALPHA
+            t = scipy.stats.ttest_ind(first, second, equal_var=equal)
+            yield Result("Student" if equal else "Welch", (one, other), n, t.statistic, (t.df,), t.pvalue)
+        elif _varies(np.append(first, second)):
+            u = scipy.stats.mannwhitneyu(first, second)
+            yield Result("Mann–Whitney", (one, other), n, u.statistic, (), u.pvalue)
 
 
-def manova(table: Floats, factors: Mapping[str, Sequence[str]]) -> Iterator[Result]:
+def manova(table: Floats, factors: Factors) -> Iterator[Result]:
+    """Wilks' lambda for each factor and each interaction of two, with type III sums of squares."""
     table, design, terms = _design(table, factors)
-    if terms and len(table) > design.shape[1] + table.shape[1] and np.ptp(table, axis=0).all():
+    # Measures that the design, or one another, fully explain leave no error to test against.
+    if terms and np.linalg.matrix_rank(np.hstack([design, table])) == design.shape[1] + table.shape[1]:
         model = require("statsmodels.multivariate.manova", "statistics").MANOVA(table, design)
         for term, columns in terms.items():
             row = model.mv_test([(term, np.eye(design.shape[1])[columns])]).results[term]["stat"].loc["Wilks' lambda"]
-            yield Result("MANOVA, Wilks", term, len(table), float(row["Value"]), float(row["Pr > F"]))
+            value, *df, p = (float(row[name]) for name in ("Value", "Num DF", "Den DF", "Pr > F"))
+            yield Result("MANOVA, Wilks", (term,), len(table), value, tuple(df), p)
 
 
-def repeated_measures(table: Floats, factors: Mapping[str, Sequence[str]]) -> Iterator[Result]:
+def repeated_measures(table: Floats, factors: Factors) -> Iterator[Result]:
     """Phase within tests, and the factors between them; type III sums of squares, sphericity assumed."""
     table, design, terms = _design(table, factors)
     if (free := len(table) - design.shape[1]) < 2 or table.shape[1] < 2:
         return
     within = {"phase": [0]} | {f"phase × {term}": columns for term, columns in terms.items()}
-    contrasts = table @ linalg.helmert(table.shape[1]).T
+    contrasts = table @ scipy.linalg.helmert(table.shape[1]).T
     for responses, effects in ((table.mean(axis=1, keepdims=True), terms), (contrasts, within)):
         error, width = _residual(responses, design), responses.shape[1]
-        for effect, columns in effects.items() if error > 0 else ():
-            f = (_residual(responses, np.delete(design, columns, axis=1)) - error) / len(columns) / (error / free)
-            yield Result(
-                "repeated-measures ANOVA", effect, len(table), f, stats.f.sf(f, len(columns) * width, free * width)
-            )
+        if error <= np.finfo(float).eps * (responses**2).sum():  # the same file listed over and over
+            continue
+        for effect, columns in effects.items():
+            df = len(columns) * width, free * width
+            f = (_residual(responses, np.delete(design, columns, axis=1)) - error) / df[0] / (error / df[1])
+            yield Result("repeated-measures ANOVA", (effect,), len(table), f, df, scipy.stats.f.sf(f, *df))
 
 
-def _design(table: Floats, factors: Mapping[str, Sequence[str]]) -> tuple[Floats, Floats, dict[str, list[int]]]:
-    """The complete rows; a sum-coded design with the interactions that can be estimated; each term's columns."""
+def _design(table: Floats, factors: Factors) -> tuple[Floats, Floats, dict[str, list[int]]]:
+    """The complete rows; a sum-coded design with the terms that can be estimated; each term's columns."""
     keep = np.isfinite(table).all(axis=1)
     for labels in factors.values():
         keep &= np.array(labels) != ""
-    coded: dict[str, Any] = {}
+    coded: dict[str, Floats] = {}
     for name, labels in factors.items():
         levels, index = np.unique(np.array(labels)[keep], return_inverse=True)
         if len(levels) > 1:
             coded[name] = np.vstack([np.eye(len(levels) - 1), -np.ones(len(levels) - 1)])[index]
     for (one, a), (other, b) in combinations(list(coded.items()), 2):
-        coded[f"{one} × {other}"] = (a[:, :, None] * b[:, None, :]).reshape(len(a), -1)
+        if a.shape[1] * b.shape[1] < len(a):
+            coded[f"{one} × {other}"] = (a[:, :, None] * b[:, None, :]).reshape(len(a), -1)
     design, terms = np.ones((int(keep.sum()), 1)), {}
     for term, columns in coded.items():
         if np.linalg.matrix_rank(wider := np.hstack([design, columns])) == wider.shape[1]:
@@ -111,5 +131,10 @@ def _complete(table: Floats) -> Floats:
     return complete
 
 
+def _varies(values: Floats) -> bool:
+    """By more than rounding."""
+    return bool(np.ptp(values) > 1e-9 * abs(values).max())
+
+
 def _normal(values: Floats) -> bool:
-    return bool(np.ptp(values) and stats.shapiro(values).pvalue >= _ALPHA)
+    return _varies(values) and bool(scipy.stats.shapiro(values).pvalue >= ALPHA)

@@ -1,1 +1,1 @@
-"""A test's report, and a cohort's figures."""
+"""What is written after the test: `single` for one test's report, `cohort` for a comparison's tables and figures."""

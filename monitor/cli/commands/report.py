@@ -3,36 +3,45 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from drivers.errors import InputError, naming_file, require
 from drivers.options import ReadOptions
 from monitor.cli.commands import RESEARCH
+from monitor.cli.output import printable
 
 if TYPE_CHECKING:
     from monitor.settings import Settings
 
 PANEL = RESEARCH
+StudyBeats = Annotated[
+    list[str] | None,
+    typer.Option(help="Beats in a study's phases, if not as published: baseline=300.", metavar="STUDY=N"),
+]
 
 
 def command(
     reading: ReadOptions,
     settings: "Settings",
     file: Annotated[Path, typer.Argument(help="A recording in any known format.")],
-    out: Annotated[Path, typer.Option(help="Folder for NAME.pdf and NAME.json.")],
+    out: Annotated[Path, typer.Option(help="Folder for NAME.pdf and NAME.json.")] = Path(),
+    beats: StudyBeats = None,
 ) -> None:
     """Write a test's report."""
-    import msgspec
-
     from monitor.analysis.course import Course
+    from monitor.analysis.studies import beats_from
     from monitor.edits import read_edits
-    from monitor.inputs import load, settings_for
-    from monitor.report.pages import write_pdf
-    from monitor.report.summary import summarise
+    from monitor.inputs import load
+    from monitor.report.single import summarise, write_json, write_pdf
     from monitor.tables import name_of
 
-    recording = load(file, reading)
-    course = Course.of(recording, settings)
-    summary = summarise(course, file.name, recording.origin, settings_for(recording, settings), read_edits(file))
+    require("matplotlib", "plots")
+    study_beats = beats_from(beats or [])
+    pdf, json = (out / f"{name_of(file)}.{suffix}" for suffix in ("pdf", "json"))
+    with naming_file(file):
+        if file.resolve() in (pdf.resolve(), json.resolve()):
+            raise InputError("the report would replace it; give another --out")
+        course = Course.of(load(file, reading), settings, reading.syncope_s)
+    summary = summarise(course, printable(file.name), read_edits(file), study_beats)
     out.mkdir(parents=True, exist_ok=True)
-    stem = out / name_of(file)
-    write_pdf(summary, course, stem.with_suffix(".pdf"))
-    stem.with_suffix(".json").write_bytes(msgspec.json.format(msgspec.json.encode(summary, enc_hook=float)))
-    print(f"Wrote {stem}.pdf and {stem}.json")
+    write_pdf(summary, course, pdf)
+    write_json(summary, json)
+    print(printable(f"Wrote {pdf} and {json}"))
