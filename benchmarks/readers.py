@@ -1,33 +1,69 @@
-"""Time and memory to read 1 and 10 hours of beats, beside `csv.reader` turning the same cells into numbers."""
+"""Time and memory to read 1 and 10 hours of beats, beside a bare library call that gets the same numbers."""
 
 import csv
 import tempfile
+import time
 import timeit
 import tracemalloc
 from functools import partial
 from pathlib import Path
 
-from drivers.files import read_beats
+from scipy.io import loadmat
+
+from drivers.events import Beat
+from drivers.files import BeatRecording, read_beats
 from drivers.serial import PROTOCOLS
 from drivers.simulator import simulate
+from drivers.simulator.export import write_export
 
 
-def plain(path, separator):
-    with path.open() as file:
-        return [[float(cell) for cell in row[:6] if cell] for row in list(csv.reader(file, delimiter=separator))[1:]]
+def write_table(recording, path):
+    table = PROTOCOLS["table"]
+    path.write_text(table.header + "".join(table.line(beat, 0) for beat in recording.events()), newline="")
 
 
-print("| Format | Hours | Time | Against `csv.reader` | Peak memory |\n|---|---|---|---|---|")
-with tempfile.TemporaryDirectory() as folder:
-    for name, separator in (("table", ","), ("tfm", ";")):
+def bare_csv(path, separator):
+    with path.open(encoding="cp1252") as file:
+        rows = list(csv.reader(file, delimiter=separator))[2:]
+    return [[float(cell) for cell in row[:6] if cell] for row in rows]
+
+
+def bare_matlab(path):
+    fields = loadmat(path, simplify_cells=True)["BeatToBeat"]
+    return list(zip(*(field.tolist() for field in fields.values()), strict=True))
+
+
+FORMATS = (
+    ("beat table", "table.csv", write_table, "csv.reader", partial(bare_csv, separator=",")),
+    ("Task Force Monitor text", "text.csv", write_export, "csv.reader", partial(bare_csv, separator=";")),
+    ("Task Force Monitor MATLAB", "beats.mat", write_export, "loadmat", bare_matlab),
+)
+
+
+def cpu_s(read, path):
+    return min(timeit.repeat(partial(read, path), timer=time.process_time, number=1, repeat=3))
+
+
+def peak_mb(path):
+    tracemalloc.start()
+    read_beats(path)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak / 2**20
+
+
+def main():
+    beats = [event for event in simulate("negative", upright_s=36_000).events() if isinstance(event, Beat)]
+    print("| Format | Hours | CPU time | Against | Peak memory |\n|---|---|---|---|---|")
+    for label, name, write, peer, bare in FORMATS:
         for hours in (1, 10):
-            beats = [e for e in simulate("negative", upright_s=3600 * hours - 390).events() if hasattr(e, "rri_ms")]
-            path = Path(folder, "beats.csv")
-            path.write_text(PROTOCOLS[name].header + "".join(PROTOCOLS[name].line(beat, 1) for beat in beats))
-            ours_s = min(timeit.repeat(partial(read_beats, path), number=1, repeat=3))
-            peer_s = min(timeit.repeat(partial(plain, path, separator), number=1, repeat=3))
-            tracemalloc.start()
-            read_beats(path)
-            peak_mb = tracemalloc.get_traced_memory()[1] / 2**20
-            tracemalloc.stop()
-            print(f"| {name} | {hours} | {ours_s:.2f} s | {ours_s / peer_s:.0f}× as long | {peak_mb:.0f} MB |")
+            with tempfile.TemporaryDirectory() as folder:
+                path = Path(folder, name)
+                write(BeatRecording("", [beat for beat in beats if beat.time_s < 3600 * hours]), path)
+                ours_s = cpu_s(read_beats, path)
+                against = f"{ours_s / cpu_s(bare, path):.0f}× as long as `{peer}`"
+                print(f"| {label} | {hours} | {ours_s:.2f} s | {against} | {peak_mb(path):.0f} MB |")
+
+
+if __name__ == "__main__":
+    main()

@@ -24,10 +24,10 @@ _BEFORE_THE_FAINT = {  # by the seconds that are left: the rate first rises, the
 _AT_THE_FAINT = (62.0, 36.0, 48.0)  # the scenario gives the RR
 
 # Amplitudes, supine and upright, fitted to the sample entropies in Entropy 2017, 19, 236.
-_BREATHING = np.array([[7.21, 0.7, 0.44, 1.02], [3.02, 0.75, 0.43, 1.1]])
+_BREATHING = np.array([[7.21, 0.7, 0.44, 1.02], [3.02, 0.75, 0.43, 0.95]])
 _MAYER_WAVES = np.array([[18.93, 1.12, 1.28, 0.63], [12.77, 1.86, 1.54, 0.88]])
-_DRIFT = np.array([[15.36, 4.0, 2.8, 3.0], [31.79, 7.8, 2.54, 2.07]])
-_JITTER = np.array([[4.41, 0.24, 0.16, 0.36], [1.15, 0.26, 0.22, 0.22]])
+_DRIFT = np.array([[15.36, 4.0, 2.8, 3.0], [31.79, 7.8, 3.6, 2.07]])
+_JITTER = np.array([[4.41, 0.24, 0.16, 0.36], [1.15, 0.26, 0.3, 0.22]])
 _BREATHING_HZ, _MAYER_HZ = (0.25, 0.02), (0.1, 0.015)  # mean and SD
 _DRIFT_KEPT, _DRIFT_NEW = 0.96, 0.28  # at each beat; their squares add up to 1, so the variance stays 1
 

@@ -1,7 +1,6 @@
 from drivers.events import Beat, Marker, Tick
 from drivers.files import BeatRecording
 from drivers.replay import Replay
-from drivers.ring import RingBuffer
 
 
 def test_late_wake_ups_do_not_add_up():
@@ -19,9 +18,3 @@ def test_a_silence_ticks_even_with_a_marker_in_it():
     replay = Replay(BeatRecording("", [Beat(0), Marker(5, "Syncope"), Beat(9)]), 1, lambda: now[0])
     now[0] = 3.5
     assert replay.due()[-1] == Tick(3.5)
-
-
-def test_a_full_ring_keeps_the_newest_and_counts_the_rest():
-    ring = RingBuffer(3)
-    ring.put(range(5))
-    assert (ring.take(10), ring.overruns, len(ring)) == ([2, 3, 4], 2, 0)

@@ -50,7 +50,7 @@ def figures(recording, column):
 
 @pytest.fixture(scope="module")
 def faints():
-    return [simulate("mixed", seed) for seed in range(16)]
+    return [simulate("mixed", seed) for seed in range(32)]  # the amplitudes were last fitted on seeds 100 to 159
 
 
 @pytest.mark.parametrize("column", COLUMNS)
