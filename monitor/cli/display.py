@@ -30,7 +30,7 @@ def serve_and_show(file: Path | None, flags: Sequence[str], steps: str | None, *
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     service = LocalService([*as_flags(options), *(["--", str(file)] if file else [])], flags)
     try:
-        problem = display_problem()  # while the service starts
+        problem = display_problem()  # this and Qt's import take place while the service starts
         if not problem:
             from monitor.gui.app import show
         endpoint = service.wait_ready()

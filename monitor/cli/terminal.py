@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import msgspec
 from rich.console import Console, Group, RenderableType
@@ -15,6 +15,8 @@ from drivers.signals import SIGNALS
 from monitor import DISCLAIMER
 from monitor.alarms.table import ALARMS
 from monitor.cli.output import printable
+from monitor.gui.state.beats import is_rejected
+from monitor.gui.state.bed import STALE_S
 from monitor.wire.access import Credentials
 from monitor.wire.client import Answer, Client, News
 from monitor.wire.messages import (
@@ -29,7 +31,6 @@ from monitor.wire.messages import (
 from monitor.wording import clock, figure
 
 _STYLES = {"high": "bold white on red", "medium": "bold black on yellow", "low": "black on cyan"}
-_STALE_S = 3.0
 
 
 @dataclass
@@ -38,6 +39,7 @@ class _View:
     beat: BeatMessage | None = None
     linked: bool = True
     ended: bool = False
+    announced: set[str] = field(default_factory=set)
 
 
 def watch(
@@ -47,6 +49,7 @@ def watch(
     as_json: bool = False,
     until_end: bool = False,
 ) -> None:
+    """Runs until Ctrl-C or, with `until_end`, until every service has ended."""
     with ExitStack() as stack, suppress(KeyboardInterrupt):
         views = [_View(stack.enter_context(Client(endpoint, credentials=credentials))) for endpoint in endpoints]
         on_screen = sys.stdout.isatty() and not as_json
@@ -61,6 +64,8 @@ def watch(
                 sys.stdout.buffer.flush()
             elif not (on_screen and isinstance(news, BeatMessage)) and (line := _line(view, news)):
                 print(printable(line), flush=True)
+            if on_screen and _has_new_alarm(view):
+                console.bell()
 
 
 def _follow(views: list[_View], until_end: bool) -> Iterator[tuple[_View, News]]:
@@ -80,6 +85,14 @@ def _follow(views: list[_View], until_end: bool) -> Iterator[tuple[_View, News]]
                 yield view, news
 
 
+def _has_new_alarm(view: _View) -> bool:
+    """Judged by the status, since an alarm message may be history that was fetched."""
+    alarms = view.client.status.alarms if view.client.status else []
+    standing = {alarm.alarm for alarm in alarms if not alarm.acknowledged} | (set() if view.linked else {"link_lost"})
+    new, view.announced = standing - view.announced, standing
+    return bool(new)
+
+
 def _line(view: _View, news: News) -> str | None:
     match news:
         case Link():
@@ -88,9 +101,9 @@ def _line(view: _View, news: News) -> str | None:
             return f"{view.client.endpoint}: some messages were missed and could not be fetched"
         case BeatMessage():
             values = (
-                f"{signal.label} {value:.0f} (SampEn {figure(getattr(news, f'sampen_{key}'), 2)})"
+                f"{signal.label} {_value(news, key)} (SampEn {figure(getattr(news, f'sampen_{key}'), 2)})"
                 for key, signal in SIGNALS.items()
-                if (value := getattr(news, signal.column)) is not None
+                if getattr(news, signal.column) is not None
             )
             body = "  ".join([*values, f"risk {figure(news.risk, 2)}"])
         case AlarmMessage():
@@ -114,7 +127,7 @@ def _bed(view: _View) -> RenderableType:
         return Text(f" HIGH {ALARMS['link_lost'].title}: {view.client.endpoint} ", _STYLES["high"])
     if status is None:
         return Text(f"Connecting to {view.client.endpoint}")
-    if beat and status.time_s - beat.time_s > _STALE_S:
+    if beat and status.time_s - beat.time_s > STALE_S:
         beat = None
     state = status.state.replace("_", " ")
     heading = f"{status.bed}  {status.origin.upper()}  {status.source}  {clock(status.time_s)}  {state}"
@@ -124,7 +137,7 @@ def _bed(view: _View) -> RenderableType:
             unit = "(relative)" if key == "sv" and beat and beat.sv_relative else signal.unit
             table.add_row(
                 Text(signal.label, signal.colour),
-                f"{figure(getattr(beat, signal.column, None), 0):>4} {unit}",
+                f"{_value(beat, key):>5} {unit}",
                 figure(getattr(beat, f"sampen_{key}", None), 2),
                 figure(getattr(beat, f"baseline_{key}", None), 2),
                 status.channels[key].replace("_", " "),
@@ -134,6 +147,12 @@ def _bed(view: _View) -> RenderableType:
     return Group(Text(printable(heading), "bold"), table, Text(risk), *(alarms or [Text("No alarm")]))
 
 
+def _value(beat: BeatMessage | None, key: str) -> str:
+    value = figure(getattr(beat, SIGNALS[key].column, None))
+    return f"{value}?" if beat and is_rejected(beat, key) else value
+
+
 def _alarm(alarm: AlarmInfo | AlarmMessage) -> str:
-    notes = " (ended)" * (alarm.state == "latched") + " (acknowledged)" * alarm.acknowledged
-    return f"{alarm.priority.upper()} {alarm.title}{notes}: {alarm.text}"
+    ended = " (ended)" if alarm.state == "latched" else ""
+    acknowledged = " (acknowledged)" if alarm.acknowledged else ""
+    return f"{alarm.priority.upper()} {alarm.title}{ended}{acknowledged}: {alarm.text}"
