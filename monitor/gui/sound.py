@@ -15,6 +15,7 @@ from monitor.gui.qt import QtCore, multimedia
 RATE_HZ = 22_050
 _HARMONICS = 5  # a rich tone is easier to locate than a pure one, and harder to mask
 _RAMP_S = 0.02  # or each pulse would click
+_LEAD_IN_S = 0.1  # an output that wakes up swallows the start of what it is given
 _PEAK = 28_000  # of 16 bits
 
 
@@ -43,7 +44,7 @@ def burst(priority: Priority) -> bytes:
     envelope = np.clip(np.minimum(time_s, pattern.pulse_s - time_s) / _RAMP_S, 0, 1)
     pulse = tone / np.abs(tone).max() * envelope * _PEAK
     parts = [np.r_[pulse, np.zeros(int(silence_s * RATE_HZ))] for silence_s in pattern.silences_s]
-    return np.concatenate(parts).astype("<i2").tobytes()
+    return np.concatenate([np.zeros(int(_LEAD_IN_S * RATE_HZ)), *parts]).astype("<i2").tobytes()
 
 
 class Output(Protocol):

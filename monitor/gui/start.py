@@ -132,24 +132,31 @@ class StartDialog(QtWidgets.QDialog):
         )
 
     def _lay_out(self) -> None:
-        form = QtWidgets.QFormLayout(self)
-        form.setContentsMargins(24, 20, 24, 16)
-        form.setHorizontalSpacing(20)
-        form.setVerticalSpacing(10)
-        form.setFieldGrowthPolicy(QtWidgets.QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        form.addRow(Label("Presyncope monitor", "huge"))
-        form.addRow(self.sources["port"], self.port)
-        form.addRow("", self.ports_found)
-        form.addRow("", row(self.protocol, self.baud, self.detect))
-        form.addRow(self.sources["file"], row(self.file, self._button("Browse…", self._browse)))
-        form.addRow(self.sources["endpoint"], self.running)
-        form.addRow(self.sources["scenario"], self.scenario)
-        form.addRow(Label())
-        form.addRow("Tilt protocol", self.tilt_protocol)
-        form.addRow(self.message)
-        form.addRow(self.start)
-        form.addRow(Label(DISCLAIMER, "dim"))
-        self.resize(720, self.sizeHint().height() + 40)
+        fields = QtWidgets.QGridLayout()
+        fields.setSpacing(10)
+        fields.setColumnStretch(1, 1)
+        for line, (caption, field) in enumerate(
+            (
+                (self.sources["port"], row(self.port)),
+                (Label(), row(self.ports_found)),
+                (Label(), row(self.protocol, self.baud, self.detect)),
+                (self.sources["file"], row(self.file, self._button("Browse…", self._browse))),
+                (self.sources["endpoint"], row(self.running)),
+                (self.sources["scenario"], row(self.scenario)),
+                (Label("Tilt protocol", "dim"), row(self.tilt_protocol)),
+            )
+        ):
+            fields.addWidget(caption, line, 0)
+            fields.addLayout(field, line, 1)
+        layout = QtWidgets.QVBoxLayout(self)
+        layout.setContentsMargins(24, 20, 24, 16)
+        layout.setSpacing(12)
+        layout.addWidget(Label("Presyncope monitor", "huge"))
+        layout.addLayout(fields)
+        layout.addWidget(self.message, 1)
+        layout.addWidget(self.start)
+        layout.addWidget(Label(DISCLAIMER, "dim"))
+        self.resize(720, self.sizeHint().height() + 20)
 
     def _fill_in(self, choice: Choice) -> None:
         self.sources.get(choice.source, self.sources["scenario"]).setChecked(True)

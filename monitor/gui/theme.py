@@ -38,9 +38,16 @@ def style_sheet(em: int = USUAL_EM) -> str:
     QPushButton {{ icon-size: {px(1.35)}; }}
     QPushButton:hover, QPushButton:focus {{ border-color: {DIM}; }}
     QPushButton:pressed, QPushButton:checked {{ background: {LINE}; border-color: {TEXT}; }}
+    QDialogButtonBox QPushButton {{ padding: {px(0.4)} {px(1.2)}; }}
     QPushButton:disabled {{ color: {FAINT}; }}
+    QPushButton:default:enabled {{ background: {TEXT}; color: black; font-weight: bold; }}
     QPushButton::menu-indicator {{ width: 0; }}
     QComboBox {{ combobox-popup: 0; }}
+    QComboBox::drop-down {{ border: none; width: {px(1.5)}; }}
+    QComboBox::down-arrow {{
+        width: 0; height: 0; border-top: {px(0.4)} solid {DIM};
+        border-left: {px(0.3)} solid {RAISED}; border-right: {px(0.3)} solid {RAISED}; }}
+    QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
     QMenu {{ background: {RAISED}; border: 1px solid {FAINT}; }}
     QMenu::item {{ padding: {px(0.45)} {px(1.2)}; }}
     QMenu::item:selected {{ background: {LINE}; }}

@@ -1,5 +1,6 @@
 """The top line: where the data comes from, the protocol's next step, and the timers."""
 
+from math import ceil
 from pathlib import Path
 
 from drivers.errors import InputError
@@ -102,7 +103,7 @@ class Header(QtWidgets.QWidget):
         if step is None:
             self.prompt.put("", "")
         elif step.due_in_s > 0:
-            self.prompt.put(f"{step.text} in {clock(step.due_in_s + 1)}", "large")
+            self.prompt.put(f"{step.text} in {clock(ceil(step.due_in_s))}", "large")
         else:
             self.prompt.put(f"NOW: {step.text}", "due")
 

@@ -1,5 +1,6 @@
 """From values to pixels: which rows there are, their scales, and which points are worth drawing. No Qt here."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil, floor, nan
 from typing import Any
@@ -86,3 +87,19 @@ def widen_lone_points(x: Floats, y: Floats, width: float) -> tuple[Floats, Float
     if not len(lone):
         return x, y
     return np.insert(x, lone, x[lone] - width), np.insert(y, lone, y[lone])
+
+
+def spread(xs: Sequence[float], widths: Sequence[float], room: float, farthest: float) -> list[float | None]:
+    """Left edges for labels that belong at `xs`, with no overlap. In a crowd the earlier ones give way, as None."""
+    wanted, free_from = [], 0.0
+    for x, width in zip(xs, widths, strict=True):
+        wanted.append(min(max(x, free_from), x + farthest))
+        free_from = wanted[-1] + width
+    lefts: list[float | None] = []
+    free_until = room
+    for x, width, left in reversed(list(zip(xs, widths, wanted, strict=True))):
+        left = min(left, free_until - width)
+        fits = left >= 0 and left + width >= x - farthest
+        lefts.append(left if fits else None)
+        free_until = left if fits else free_until
+    return lefts[::-1]

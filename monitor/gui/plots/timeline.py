@@ -8,7 +8,8 @@ from monitor.alarms.table import RANK
 from monitor.gui import theme
 from monitor.gui.painting import em, text_width, write
 from monitor.gui.plots.canvas import Canvas
-from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
+from monitor.gui.plots.geometry import spread
+from monitor.gui.qt import QtCore, QtGui, QtWidgets
 from monitor.gui.state.alarms import Episode
 from monitor.gui.state.bed import BedState
 
@@ -72,8 +73,8 @@ class Timeline(QtWidgets.QWidget):
             if phase.start_s <= start_s < phase.end_s and not marked_here:  # its marker has scrolled away
                 labels.append(_Label(start_s, phase.name.capitalize(), theme.DIM))
         for marker in self._bed.markers:
-            if start_s <= marker.time_s <= end_s:
-                labels.append(_Label(marker.time_s, marker.text, theme.TEXT))
+            if start_s <= marker.time_s <= end_s:  # with its time, since a crowd can push it aside
+                labels.append(_Label(marker.time_s, f"{self._bed.clock(marker.time_s)} {marker.text}", theme.TEXT))
         self._paint_labels(painter, lane, labels)
 
     def _paint_alarms(self, painter: QtGui.QPainter, lane: QtCore.QRectF, episodes: Sequence[Episode]) -> None:
@@ -86,19 +87,16 @@ class Timeline(QtWidgets.QWidget):
         self._paint_labels(painter, lane, labels)
 
     def _paint_labels(self, painter: QtGui.QPainter, lane: QtCore.QRectF, labels: Sequence[_Label]) -> None:
-        """From the latest back, each steps aside for the one after it. One pushed far from its time is left out."""
         size = _TEXT_EM * em(self)
-        free_until = lane.right()
-        for label in reversed(labels):
-            x = max(self._plot.x_of(label.time_s), 0)
+        xs = [max(self._plot.x_of(label.time_s), 0) for label in labels]
+        widths = [min(text_width(painter, label.text, size), _LONGEST_LABEL_EM * size) for label in labels]
+        lefts = spread(xs, [width + size for width in widths], lane.width() + size, _LONGEST_LABEL_EM * size)
+        for label, x, width, left in zip(labels, xs, widths, lefts, strict=True):
             foot = QtCore.QRectF(x, lane.bottom() - _BAR_PX, _BAR_PX, _BAR_PX)
             painter.fillRect(foot, QtGui.QColor(label.colour))
-            width = min(text_width(painter, label.text, size), _LONGEST_LABEL_EM * size)
-            left = min(x + 1, free_until - width)
-            if left >= 0 and x - (left + width) < _LONGEST_LABEL_EM * size:
+            if left is not None:
                 area = QtCore.QRectF(left, lane.top(), width, lane.height() - _BAR_PX)
-                write(painter, area, label.text, label.colour, size, Qt.AlignVCenter)
-                free_until = left - size
+                write(painter, area, label.text, label.colour, size)
 
     def _stretch(self, lane: QtCore.QRectF, start_s: float, end_s: float) -> QtCore.QRectF:
         left, right = (min(max(self._plot.x_of(time_s), 0), lane.width()) for time_s in (start_s, end_s))

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from monitor.gui.plots.geometry import break_at_gaps, round_limits, thin, widen_lone_points
+from monitor.gui.plots.geometry import break_at_gaps, round_limits, spread, thin, widen_lone_points
 
 
 def pieces(y):
@@ -30,3 +30,8 @@ def test_a_beat_between_two_silences_is_drawn_but_joined_to_neither_side():
 def test_a_scale_has_round_limits_and_does_not_magnify_a_flat_line():
     assert round_limits(np.array([83, np.nan, 141]), 10, 3) == (80, 150)
     assert round_limits(np.array([120.0]), 10, 4) == (100, 140)
+
+
+def test_crowded_labels_step_aside_and_the_latest_is_never_left_out():
+    assert spread([100, 110, 500], [50] * 3, room=520, farthest=100) == [100, 150, 470]
+    assert spread([490] * 6, [50] * 6, room=500, farthest=100) == [None, None, None, 350, 400, 450]

@@ -19,7 +19,7 @@ def pulses_s(priority):
 def test_a_burst_has_the_conventional_pulses_and_harmonics(priority, count, shortest_s, longest_s):
     assert [shortest_s <= length_s <= longest_s for length_s in pulses_s(priority)] == [True] * count
 
-    pulse = np.frombuffer(burst(priority), "<i2")[: RATE_HZ // 10]
+    pulse = np.trim_zeros(np.frombuffer(burst(priority), "<i2"))[: RATE_HZ // 10]
     spectrum = np.abs(np.fft.rfft(pulse * np.hanning(len(pulse))))  # in steps of 10 Hz
     fundamental = spectrum.argmax()
     assert 15 <= fundamental <= 100
