@@ -75,7 +75,7 @@ class Chart(QtWidgets.QWidget):
         grid.setSpacing(0)
         grid.addWidget(self._scales, 0, 0)
         grid.addWidget(self.trends, 0, 1)
-        grid.addWidget(self.caveat, 0, 1, Qt.AlignTop | Qt.AlignHCenter)
+        grid.addWidget(self.caveat, 0, 1, Qt.AlignBottom | Qt.AlignLeft)  # where it hides the least
         grid.addLayout(self._values, 0, 2)
         grid.addWidget(self._timeline, 1, 1)
         grid.addLayout(spans, 1, 2)

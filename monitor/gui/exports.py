@@ -2,6 +2,7 @@
 
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from monitor.gui import dialogs
 from monitor.gui.qt import QtCore, QtGui, QtWidgets
@@ -18,6 +19,7 @@ class Exports:
         self._page = page
         self._bed = bed
         self._service = service
+        self._scratch: TemporaryDirectory[str] | None = None
 
     def save_picture(self) -> None:
         picture = (self._page.window() or self._page).grab()  # now, and not once a name has been typed
@@ -34,6 +36,8 @@ class Exports:
         """Closing the window must not leave half a file."""
         for process in self._page.findChildren(QtCore.QProcess):
             process.waitForFinished(_FINISH_MS)
+        if self._scratch:
+            self._scratch.cleanup()
 
     def _save(self, picture: QtGui.QPixmap, path: Path) -> None:
         if picture.save(str(path), "PNG"):
@@ -42,11 +46,27 @@ class Exports:
             self._bed.tell(f"Could not write {path}", is_problem=True)
 
     def _offer(self, command: str, what: str) -> None:
-        if not self._service or not (arguments := self._service.file_arguments()):
+        service = self._service
+        if not service or not (service.file or service.scenario):
             problem = f"This window has no file to make {what} from: run “presyncope {command}” on a recording"
             self._bed.tell(problem, is_problem=True)
             return
-        dialogs.ask_folder(self._page, f"Folder for {what}", lambda out: self._run([command, *arguments], out, what))
+
+        def write_to(folder: Path) -> None:
+            file = service.file or self._file_of_demo(str(service.scenario))
+            self._run([command, str(file), *service.flags], folder, what)
+
+        dialogs.ask_folder(self._page, f"Folder for {what}", write_to)
+
+    def _file_of_demo(self, scenario: str) -> Path:
+        """The demo is simulated as it starts, and has no file until one is needed."""
+        from drivers.simulator import demo
+        from drivers.simulator.export import write_export
+
+        self._scratch = self._scratch or TemporaryDirectory()
+        if not (path := Path(self._scratch.name, f"simulated_{scenario}_demo.mat")).exists():
+            write_export(demo(scenario), path)
+        return path
 
     def _run(self, arguments: list[str], folder: Path, what: str) -> None:
         process = QtCore.QProcess(self._page)

@@ -20,7 +20,7 @@ from monitor.gui.qt import QtCore, QtWidgets
 from monitor.gui.widgets import Label, apply_theme, row
 from monitor.protocols import PROTOCOLS as TILT_PROTOCOLS
 from monitor.protocols import find_protocol
-from monitor.service.local import LocalService
+from monitor.service.local import LocalService, usual_endpoint_is_free
 from monitor.wire.access import Endpoint
 from monitor.wire.messages import DEFAULT_ENDPOINT
 
@@ -98,6 +98,7 @@ class StartDialog(QtWidgets.QDialog):
         self.baud.addItem("Its usual baud rate")
         for baud in _BAUD_RATES:
             self.baud.addItem(f"{baud} baud", baud)
+        self.protocol.activated.connect(lambda: self.baud.setCurrentIndex(0))
         self.scenario.addItems(SCENARIOS)
         self.tilt_protocol = ProtocolChoice()
         self.file, self.running = QtWidgets.QLineEdit(), QtWidgets.QLineEdit()
@@ -220,6 +221,9 @@ class StartDialog(QtWidgets.QDialog):
         choice = self.choice
         if not getattr(choice, choice.source):
             self._complain(f"Choose the {choice.source} first.")
+            return
+        if choice.source == "port" and not usual_endpoint_is_free():
+            self._complain("A test or a replay seems to be running on this computer. Join it, or end it first.")
             return
         choice.remember()
         if choice.source != "endpoint":

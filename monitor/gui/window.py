@@ -134,11 +134,16 @@ class Window(QtWidgets.QWidget):
             self.setStyleSheet(theme.style_sheet(em))
 
     def closeEvent(self, event: Any) -> None:
-        if self._timer.isActive() and any(bed.is_live for bed in self.beds):
+        if self._timer.isActive() and self._test_is_running():
             event.ignore()
             self._ask_before_closing()
         else:
             self.release()
+
+    def _test_is_running(self) -> bool:
+        if self._service:  # it would be stopped, even if it cannot be heard just now
+            return self._service.exit_status is None and self.beds[0].status is not None and not self.beds[0].replay
+        return any(bed.is_live for bed in self.beds)
 
     def _ask_before_closing(self) -> None:
         bed = self.beds[0]

@@ -32,16 +32,20 @@ class _Notice(msgspec.Struct):
     file: str | None
 
 
-def _endpoint_for(arguments: Sequence[str]) -> str:
-    """A live bed belongs where its subscribers look for it. A replay takes any port if that one is in use."""
-    if "--port" in arguments or "--follow" in arguments:
-        return DEFAULT_ENDPOINT
+def usual_endpoint_is_free() -> bool:
     usual = Endpoint.parse(DEFAULT_ENDPOINT)
     try:
         socket.create_server((usual.host, usual.port)).close()
     except OSError:
-        return str(Endpoint(usual.host, 0))
-    return DEFAULT_ENDPOINT
+        return False
+    return True
+
+
+def _endpoint_for(arguments: Sequence[str]) -> str:
+    """A live bed belongs where its subscribers look for it. A replay takes any port if that one is in use."""
+    if "--port" in arguments or "--follow" in arguments or usual_endpoint_is_free():
+        return DEFAULT_ENDPOINT
+    return str(Endpoint(Endpoint.parse(DEFAULT_ENDPOINT).host, 0))
 
 
 class LocalService:
@@ -53,7 +57,9 @@ class LocalService:
     def __init__(self, arguments: Sequence[str], flags: Sequence[str] = (), *, for_display: bool = True) -> None:
         self.endpoint: str | None = None
         self.file: Path | None = None  # being replayed, or else being recorded
-        self._flags = list(flags)
+        self.flags = list(flags)
+        is_demo = "--demo" in arguments and "--waveforms" not in arguments
+        self.scenario = arguments[arguments.index("--demo") + 1] if is_demo else None  # of simulated beats
         self._ready = threading.Event()
         command = [sys.executable, "-P", "-m", "monitor", "serve", "--managed", *flags]
         if for_display:
@@ -74,10 +80,6 @@ class LocalService:
     @property
     def exit_status(self) -> int | None:
         return self._process.poll()
-
-    def file_arguments(self) -> list[str]:
-        """What makes `analyze` or `report` read this test as the service does; nothing if it has no file."""
-        return [str(self.file), *self._flags] if self.file else []
 
     def poll(self) -> str | None:
         """The endpoint once the service is ready. Raises `InputError` if it could not start."""

@@ -25,11 +25,11 @@ class Identity(QtWidgets.QWidget):
     def refresh(self) -> None:
         bed = self._bed
         self.name.put(bed.name)
+        if not bed.linked:  # a green LIVE over a frozen page would be a lie
+            self.origin.put("OFFLINE", "due")
+        elif message := bed.status or bed.beats.latest:  # beats can come before the first status
+            self.origin.put(message.origin.upper(), message.origin)
         if status := bed.status:
-            if bed.linked:
-                self.origin.put(status.origin.upper(), status.origin)
-            else:  # a green LIVE over a frozen page would be a lie
-                self.origin.put("OFFLINE", "due")
             failing = any(alarm.alarm == "recording_failed" for alarm in status.alarms)
             is_recording = status.recording and bed.linked and not failing
             self.source.put(f"● recording · {status.source}" if is_recording else status.source)

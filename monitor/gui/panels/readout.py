@@ -121,7 +121,7 @@ class Readout(QtWidgets.QWidget):
         with QtGui.QPainter(self) as painter:
             box(painter, area, theme.PANEL, theme.ALARM_FILL[figures.alarm] if figures.alarm else None)
             if not figures.main.value:
-                write(painter, inner, figures.main.caption, theme.DIM, min(size, area.height()))
+                write(painter, inner, figures.main.caption, theme.DIM, min(size, area.height(), inner.width() / 10))
                 return
             main, side = QtCore.QRectF(inner), QtCore.QRectF(inner)
             if not self._brief:

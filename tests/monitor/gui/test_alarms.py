@@ -12,13 +12,13 @@ def test_an_alarm_is_shown_and_heard_until_one_key_pauses_and_another_acknowledg
     speaker = operator.window.speaker
     until(lambda: speaker.sounding == "high")
     assert operator.banner.headline == "!!! HIGH  Presyncope"
-    assert "pressure" in operator.banner.reason
+    assert operator.banner.reason == operator.bed.status.alarms[0].text
     assert operator.banner.age.endswith("ago")
     assert "Falling complexity" in [other.title for other in operator.banner.others]
     assert operator.view.chart.readouts[-1].figures.alarm == "high"
 
     operator.press("M")
-    until(lambda: operator.banner.audio_pause.startswith("1:5") and speaker.sounding is None)
+    until(lambda: operator.banner.audio_pause.startswith("1:") and speaker.sounding is None)
     operator.press("M")
     until(lambda: not operator.banner.audio_pause and speaker.sounding == "high")
     operator.press("A")

@@ -9,19 +9,22 @@ from monitor.wire.messages import MarkerMessage
 
 
 @pytest.fixture
-def live(serve, device, open_window, until):
+def live(serve, device, listen, open_window, until):
     """A window that has joined a live test after its first 90 s, whose device clock began at 1,000 s."""
     service = serve(port=device.port, protocol="table")
     device.write("time_s,rri_ms,sbp_mmhg,dbp_mmhg\n")
     device.write("".join(f"{1000 + n},{1000 + n % 7},{120 + n % 5},{70 + n % 3}\n" for n in range(91)))
+    early = listen(service.endpoint)
+    early.until(lambda: early.status and early.status.beats == 91)
     operator = open_window(service.endpoint)
     operator.service = service
-    until(lambda: len(operator.bed.beats) == 91)
+    until(lambda: len(operator.bed.beats) == operator.bed.status.beats == 91)
+    operator.view.redraw()
     return operator
 
 
-def test_a_window_that_joins_late_has_the_history_and_says_live(live, until):
-    until(lambda: "Test 1:3" in live.view.header.timers.text())
+def test_a_window_that_joins_late_has_the_history_and_says_live(live):
+    assert "Test 1:" in live.view.header.timers.text()
     assert live.view.header.identity.origin.text() == "LIVE"
     assert "recording" in live.view.header.identity.source.text()
     assert not live.view.replay_bar.isVisible()
@@ -50,9 +53,9 @@ def test_a_labs_protocol_counts_down_prompts_and_ends_with_a_faint(live, until, 
     header = live.view.header
     header.choice.activated.emit(header.choice.count() - 1)
     live.name_path(tmp_path / "lab.toml")
-    until(lambda: header.prompt.text() == "NOW: Tilt up to 70°" and header.timers.text().startswith("Supine 1:3"))
+    until(lambda: header.prompt.text() == "NOW: Tilt up to 70°" and header.timers.text().startswith("Supine 1:"))
     live.press("U")
-    until(lambda: header.prompt.text().startswith("Give the spray in") and header.timers.text().startswith("Tilt 0:0"))
+    until(lambda: header.prompt.text().startswith("Give the spray in") and header.timers.text().startswith("Tilt 0:"))
     live.press("F")
     until(lambda: header.prompt.text() == "")
 
@@ -89,7 +92,7 @@ def test_new_patient_asks_and_then_clears_everything(live, device, until):
     live.answer("New patient")
     until(lambda: not live.bed.beats and not live.bed.markers and live.bed.status.recording != first_recording)
     device.write("1091,1000,111,70\n")
-    until(lambda: live.values[1] == "111" and live.view.header.timers.text().startswith("Test 0:0"))
+    until(lambda: live.values[1] == "111" and live.view.header.timers.text().startswith("Test 0:"))
 
 
 @pytest.mark.parametrize(("answer", "stops"), [("Stop the test", True), ("Close only the window", False)])

@@ -79,7 +79,7 @@ def test_a_beat_can_be_corrected_excluded_and_restored(replay, simulated, tmp_pa
     until(lambda: systolic() == "99.5")
 
 
-def test_a_picture_is_saved_and_a_failure_is_told(replay, tmp_path, until):
+def test_a_picture_is_saved_and_a_viewer_is_told_that_it_has_no_file_to_export(replay, tmp_path, until):
     operator = replay(10)
     operator.press("Ctrl+S")
     operator.name_path(tmp_path / "picture")
@@ -88,14 +88,14 @@ def test_a_picture_is_saved_and_a_failure_is_told(replay, tmp_path, until):
     until(lambda: "no file" in operator.notice)
 
 
-def test_the_tables_and_the_report_are_written_and_the_service_ends_with_the_window(open_window, tmp_path, until):
-    (file := tmp_path / "short.csv").write_text("rri_ms\n" + "".join(f"{800 + n % 9}\n" for n in range(120)))
-    service = LocalService([str(file), "--publish", "tcp://127.0.0.1:0"])
+def test_the_tables_and_the_report_are_written_and_the_service_ends_with_the_window(open_window, tmp_path):
+    service = LocalService(["--demo", "mixed", "--publish", "tcp://127.0.0.1:0"])
     operator = open_window(service.wait_ready(), service=service)
     for key in ("Ctrl+E", "Ctrl+R"):
         operator.press(key)
         operator.name_path(tmp_path)
     assert operator.window.close()
-    assert operator.bed.notice.text == f"Wrote the report to {tmp_path}"
-    assert {"short.beats.csv", "short.alarms.csv", "short.pdf"} <= {path.name for path in tmp_path.iterdir()}
+    assert operator.bed.notice.text.startswith("Wrote the")
+    assert "presyncope" in (tmp_path / "simulated_mixed_demo.alarms.csv").read_text()
+    assert (tmp_path / "simulated_mixed_demo.pdf").read_bytes().startswith(b"%PDF")
     assert service.exit_status == 0

@@ -41,7 +41,7 @@ def test_it_detects_a_ports_protocol_starts_the_test_and_remembers(dialog, devic
     assert (again.choice.source, again.choice.tilt_protocol) == ("port", "Italian")
 
 
-def test_it_explains_a_failure_and_lets_the_operator_try_again(dialog, serve, qtbot, until):
+def test_it_explains_a_failure_and_lets_the_operator_try_again(dialog, serve, qtbot, until, monkeypatch):
     dialog.sources["file"].click()
     dialog.start.click()
     assert dialog.message.text() == "Choose the file first."
@@ -50,6 +50,11 @@ def test_it_explains_a_failure_and_lets_the_operator_try_again(dialog, serve, qt
     until(lambda: dialog.message.text().startswith("missing.csv: no such file"))
 
     endpoint = str(serve(demo="negative").endpoint)
+    monkeypatch.setattr("monitor.service.local.DEFAULT_ENDPOINT", endpoint)
+    qtbot.keyClicks(dialog.port.lineEdit(), "no-such-port")
+    dialog.start.click()
+    assert "Join it" in dialog.message.text()
+
     dialog.running.clear()
     qtbot.keyClicks(dialog.running, endpoint)
     dialog.start.click()
