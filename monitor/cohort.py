@@ -43,14 +43,19 @@ def read_index(path: Path) -> list[Entry]:
 
 def _rows(lines: list[str]) -> Iterator[tuple[int, dict[str, str]]]:
     names, separator, start = _header(lines)
+    spellings: dict[tuple[str, str], str] = {}
+
+    def label(name: str, cell: str) -> str:
+        """As it was first spelt, so that "Female" and "female" are one group."""
+        return spellings.setdefault((name, tidy(cell).casefold()), tidy(cell))
+
     for line, record in records(lines, start):
         cells = [cell.strip() for cell in split_cells(record, separator)]
         if any(cells[len(names) :]):
             raise LineError("has more cells than the header", line)
         if any(cells) and not record.startswith("# "):
             row = dict(zip(names, cells + [""] * len(names), strict=False))
-            # Labels that look alike must be alike; a file's name must stay as it is on the disk.
-            yield line, {name: cell if name == "file" else tidy(cell) for name, cell in row.items() if name}
+            yield line, {name: cell if name == "file" else label(name, cell) for name, cell in row.items() if name}
 
 
 def _header(lines: list[str]) -> tuple[list[str], str, int]:

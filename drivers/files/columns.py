@@ -80,7 +80,8 @@ class Column:
         return _UNITS[self.key][self.unit] if self.unit and self.key in _UNITS else 1.0
 
     def __str__(self) -> str:
-        return self.name + (f", read as {self.unit}" if self.unit else "")
+        is_as_named = self.unit == _split(self.name, self.key)[1]
+        return self.name if is_as_named or not self.unit else f"{self.name}, read as {self.unit}"
 
 
 Columns = dict[str, Column]

@@ -128,7 +128,7 @@ class Table:
         """False for a comment, a note, a footer, a row of averages or the header again."""
         if is_value(cells[0]):
             return True
-        if _is_comment(cells) or _SUMMARY.fullmatch(cells[0].strip()):
+        if _is_comment(cells) or self._is_summary(cells):
             return False
         if cells[0].lstrip()[:1].isdecimal() or any(map(is_value, cells)):
             return True
@@ -143,6 +143,12 @@ class Table:
         marker = self.columns.get("marker")
         has_marker = marker is not None and marker.index < len(cells) and not is_missing(cells[marker.index])
         return has_marker or "time" not in self.columns
+
+    def _is_summary(self, cells: Sequence[str]) -> bool:
+        """A row with a time of its own is a beat, even if its subject is called Max."""
+        time = self.columns.get("time")
+        has_time = time is not None and time.index < len(cells) and is_value(cells[time.index])
+        return not has_time and _SUMMARY.fullmatch(cells[0].strip()) is not None
 
     def _fitted(self, cells: list[str], needed: int) -> list[str]:
         """The cells of a row, made as many as the header's where that is safe."""
@@ -180,8 +186,9 @@ def check_last_line(lines: Sequence[str], separator: str) -> None:
 
 
 def _is_comment(cells: Sequence[str]) -> bool:
+    """Not a beat's number such as #12, nor a spreadsheet's error such as #N/A or #REF!."""
     first = cells[0].strip()
-    return first.startswith("#") and not is_missing(first) and not first.endswith(("!", "?"))  # unlike #REF!
+    return bool(re.match(r"#(?!\d+$|[A-Z]+[!?]$)", first)) and not is_missing(first)
 
 
 def _is_not_zero(cell: str) -> bool:

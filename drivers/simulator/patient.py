@@ -10,7 +10,7 @@ from drivers.events import Beat, Floats, Marker
 from drivers.files.recording import BeatRecording, in_order
 
 # The RR interval in ms at the faint, or None where there is no faint.
-SCENARIOS = {"mixed": 1000.0, "cardioinhibitory": 1500.0, "vasodepressor": 650.0, "negative": None}
+SCENARIOS = {"mixed": 1000.0, "cardioinhibitory": 1500.0, "vasodepressor": 570.0, "negative": None}
 
 # Every row here is RR in ms, systolic and diastolic pressure in mmHg, and stroke volume in ml.
 _SUPINE = (860.0, 119.0, 70.0, 88.0)
@@ -61,6 +61,8 @@ def _course(scenario: str, up_s: float, down_s: float) -> tuple[Floats, Floats]:
     course = {up_s: _SUPINE, up_s + 15: _JUST_TILTED, up_s + 90: _UPRIGHT}
     if faint_rri_ms := SCENARIOS[scenario]:
         course |= {down_s - left_s: levels for left_s, levels in _BEFORE_THE_FAINT.items()}
+        if scenario == "vasodepressor":  # here the rate stays up
+            course[down_s - 30] = (faint_rri_ms, *_BEFORE_THE_FAINT[30][1:])
         course[down_s] = (faint_rri_ms, *_AT_THE_FAINT)
     else:
         course[down_s] = _UPRIGHT

@@ -29,6 +29,11 @@ def test_an_index_as_people_save_it_reads_like_a_clean_one(read, tmp_path, conte
     assert (entry.from_s, entry.to_s) == (-inf, 2024.5)
 
 
+def test_labels_that_differ_only_in_case_are_one_group(read):
+    entries = read("file,sex\na,Female\nA,female\n")
+    assert [entry.columns for entry in entries] == [{"file": "a", "sex": "Female"}, {"file": "A", "sex": "Female"}]
+
+
 BAD = {
     "needs a column named file": "name\na.csv\n",
     "lists no tests": "file\n",

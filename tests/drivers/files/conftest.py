@@ -5,8 +5,8 @@ from math import isnan
 import pytest
 
 from drivers.events import Beat, Marker
-from drivers.files import read_beats
 from drivers.options import ReadOptions
+from monitor.inputs import load
 
 # The same three beats in each device's layout, each with a patient's details above them where it has any.
 EXPORTS = {
@@ -73,14 +73,14 @@ class Result:
 
 @pytest.fixture
 def read(tmp_path):
-    """Read text or bytes as a file, or a file that exists."""
+    """Read text or bytes as a file, or a file that exists, as the commands do: the waveform readers look first."""
 
     def read(content, name="input", **options):
         path = content
         if isinstance(content, str | bytes):
             path = tmp_path / name
             path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return Result(read_beats(path, ReadOptions(**options)))
+        return Result(load(path, ReadOptions(**options)))
 
     return read
 

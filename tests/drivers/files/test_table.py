@@ -32,6 +32,7 @@ AS_PEOPLE_SAVE_IT = {
     "averages and a footer": CLEAN + "Mean,900,119.75,\nExported by version 2\n",
     "the header again": CLEAN.replace("1.9", "time_s,rri_ms,sbp_mmhg,marker\n# cuff 2\n1.9"),
     "an empty better column": "Time,RR,IBI,reSYS,SBP\n0,,800,0,120.5\n1.05,,1050,0,119\n1.9,,850,0,\n",
+    "a column of names": "Subject,Time,RR,SBP\nMax,0,800,120.5\n#2,1.05,1050,119\nMax,1.9,850,\n",
     "a time missing": CLEAN.replace("1.05,", ","),
 }
 

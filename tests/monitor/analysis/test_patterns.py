@@ -18,7 +18,7 @@ def names(course):
     return [pattern.name for pattern in assess(course).patterns]
 
 
-@pytest.mark.parametrize("scenario", ["mixed", "cardioinhibitory", "negative"])
+@pytest.mark.parametrize("scenario", ["mixed", "cardioinhibitory", "vasodepressor", "negative"])
 def test_a_simulated_response_gets_its_class(scenario):
     assert assess(Course.of(simulate(scenario))).vasis == (None if scenario == "negative" else scenario)
 
