@@ -100,6 +100,10 @@ def _check(plan: Plan) -> None:
         (plan.protocol and not plan.port, "--protocol goes with --port"),
         (plan.follow and not plan.file, "--follow needs a FILE"),
         (plan.speed is not None and plan.is_live, "--speed is for a replay; a live source sets its own pace"),
+        (
+            plan.is_live and (plan.reading.tilt_s, plan.reading.syncope_s) != (None, None),
+            "--tilt and --syncope are for a finished file; in a live test, set markers as they happen",
+        ),
         (plan.record and plan.no_record, "--record and --no-record contradict each other"),
         (
             plan.resume and (plan.no_record or not plan.is_live),

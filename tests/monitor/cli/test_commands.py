@@ -27,6 +27,7 @@ def test_analyze_keeps_same_named_files_apart_and_goes_on_after_a_bad_one(presyn
         (["serve"], "give one source"),
         (["serve", "--port=missing", "--protocol=tfm", "--publish=tcp://127.0.0.1:0"], "cannot open missing"),
         (["serve", "--demo=mixed", "--publish=tcp://127.0.0.1:{taken}"], "another program"),
+        (["serve", "--port=missing", "--protocol=tfm", "--tilt=60"], "for a finished file"),
         (["watch", "nonsense"], "not an endpoint"),
     ],
 )
