@@ -44,4 +44,6 @@ def start() -> None:
 def _application() -> QtWidgets.QApplication:
     QtWidgets.QApplication.setAttribute(Qt.AA_EnableHighDpiScaling)
     QtWidgets.QApplication.setAttribute(Qt.AA_UseHighDpiPixmaps)
+    # Qt 5 would round a laptop's 150% up to 200%, which leaves too little room for the page.
+    QtWidgets.QApplication.setHighDpiScaleFactorRoundingPolicy(Qt.HighDpiScaleFactorRoundingPolicy.PassThrough)
     return QtWidgets.QApplication(["presyncope"])

@@ -83,7 +83,12 @@ class Timeline(QtWidgets.QWidget):
             bar = self._stretch(bars, episode.start_s, self._end_of(episode))
             bar.setWidth(max(bar.width(), _BAR_PX))
             painter.fillRect(bar, QtGui.QColor(theme.ALARM_FILL[episode.priority]))
-        labels = [_Label(e.start_s, e.marked_title, theme.ALARM_TEXT[e.priority]) for e in episodes]
+        labels: list[_Label] = []
+        label_s = _LONGEST_LABEL_EM * em(self) * self._plot.pixel_s
+        for episode in episodes:  # one label for a run of the same alarm, or it would crowd the others out
+            label = _Label(episode.start_s, episode.marked_title, theme.ALARM_TEXT[episode.priority])
+            if not any(other.text == label.text and label.time_s - other.time_s < label_s for other in labels):
+                labels.append(label)
         self._paint_labels(painter, lane, labels)
 
     def _paint_labels(self, painter: QtGui.QPainter, lane: QtCore.QRectF, labels: Sequence[_Label]) -> None:
