@@ -60,9 +60,10 @@ class Pairing:
         time_s = pulse.upstroke_s - (self._transit_s or 0.0)
         if pulse.artefact or pulse.upstroke_s - self.last_r_s < _ECG_SILENT_S or time_s <= self.last_s:
             return False
-        if pulse.after_break:
-            self.interrupt(ecg=False)
-        self._add(time_s, from_ecg=False).pulse = pulse
+        draft = self._add(time_s, from_ecg=False)
+        draft.pulse = pulse
+        if pulse.after_break:  # its upstroke may be cut off, so it bounds no interval on either side
+            draft.rri_ms, self._previous = nan, None
         return True
 
     def interrupt(self, *, ecg: bool) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from drivers.compiled import compiled
-from drivers.detection.filters import Section, filtered, high_pass, low_pass, lower_median
+from drivers.detection.filters import Section, filtered, high_pass, low_pass, quantile
 from drivers.detection.flutter import FlutterWatch
 from drivers.detection.peaks import PeakPicker, Rules
 from drivers.detection.trace import Trace
@@ -18,6 +18,7 @@ _HIGHEST_CUTOFF = 0.42  # of the sampling rate
 _SMOOTHING_S = 0.025
 _BEFORE_S, _AFTER_S = 0.19, 0.02  # the complex lies this far around the envelope's peak
 _BASELINE_S, _BASELINE_SAMPLES = 0.45, 15  # long enough that the median is outside even a paced complex
+_MOST_MISSING = 0.2  # of a complex; with more, the peak may be only the signal's breaking off
 _HUM_S = (1 / 50, 1 / 60)  # a running mean over each period removes that hum
 _LOPSIDED = 2.5  # a complex this much taller on the other side is not timed by the usual polarity
 _UPWARD_BIAS = 0.2  # R wins over an S of about its size, since it is the sharper of the two
@@ -98,15 +99,15 @@ def _apexes(samples: Floats, peaks_s: Floats, rate_hz: float, kernel: Floats, sh
 def _apex(samples: Floats, size: int, kernel: Floats, shapes: Any) -> tuple[float, float]:
     """Where the complex in the last `size` samples peaks, between samples, and its value: NaN if it is not seen."""
     first, shape = max(0, len(samples) - size), shapes[0]
-    count = len(samples) - first - len(kernel) + 1
-    baseline = lower_median(samples[:: max(1, len(samples) // _BASELINE_SAMPLES)])
-    if count < 3 or not math.isfinite(baseline):
+    if len(samples) - first < len(kernel) + 2 or np.isnan(samples[first:]).sum() > _MOST_MISSING * size:
         return 0.0, math.nan
-    smooth = np.zeros(count)
+    filled = _filled(samples)
+    smooth = np.zeros(len(samples) - len(kernel) + 1)
     for k in range(len(kernel)):
-        for i in range(count):
-            away = samples[first + i + k] - baseline
-            smooth[i] += kernel[k] * away if away == away else 0.0
+        for i in range(len(smooth)):
+            smooth[i] += kernel[k] * filled[i + k]
+    baseline = _remove_baseline(smooth)
+    smooth = smooth[first:]
     up, down = smooth.max(), -smooth.min()
     step = _SHAPE_STEP if shape.height else 1.0
     shape.baseline += step * (baseline - shape.baseline)
@@ -117,5 +118,33 @@ def _apex(samples: Floats, size: int, kernel: Floats, shapes: Any) -> tuple[floa
     at = 1 + smooth[1:-1].argmax()
     curvature = smooth[at - 1] - 2 * smooth[at] + smooth[at + 1]
     shift = min(max((smooth[at - 1] - smooth[at + 1]) / (2 * curvature), -0.5), 0.5) if curvature < 0 else 0.0
-    value = samples[first + at + len(kernel) // 2]
-    return first + at + shift + (len(kernel) - 1) / 2, value if value == value else baseline
+    return first + at + shift + (len(kernel) - 1) / 2, filled[first + at + len(kernel) // 2]
+
+
+@compiled
+def _filled(samples: Floats) -> Floats:
+    """With each missing sample taken from the one before, or at the start from the one after."""
+    filled = samples.copy()
+    for i in range(1, len(filled)):
+        if math.isnan(filled[i]):
+            filled[i] = filled[i - 1]
+    for i in range(len(filled) - 2, -1, -1):
+        if math.isnan(filled[i]):
+            filled[i] = filled[i + 1]
+    return filled
+
+
+@compiled
+def _remove_baseline(samples: Floats) -> float:
+    """Take away a sloping line, since wander can climb by more than a complex. Gives its last level."""
+    stride = max(1, len(samples) // _BASELINE_SAMPLES)
+    sparse = samples[::stride].copy()
+    steps = sparse[1:] - sparse[:-1]
+    # Only as steep as most steps agree on, or a wide complex and its T wave would tilt it.
+    slope = (max(quantile(steps, 0.3), 0.0) + min(quantile(steps, 0.7), 0.0)) / stride
+    for i in range(len(sparse)):
+        sparse[i] -= slope * i * stride
+    level = quantile(sparse, 0.5)
+    for i in range(len(samples)):
+        samples[i] -= level + slope * i
+    return level + slope * len(samples)

@@ -31,13 +31,13 @@ def filtered(x: float, section: Section, first: float, second: float) -> tuple[f
 
 
 @compiled
-def lower_median(values: Floats) -> float:
-    """Of a few values, leaving out NaN; infinite if there are none. Counting is quicker here than a sort."""
-    median = math.inf
+def quantile(values: Floats, share: float) -> float:
+    """The least of a few values that a share of them do not exceed. Counting is quicker here than a sort."""
+    least = math.inf
     for value in values:
-        balance = 0
+        no_higher = 0
         for other in values:
-            balance += int(other <= value) - int(other > value)
-        if balance >= 0 and value < median:
-            median = value
-    return median
+            no_higher += other <= value
+        if no_higher >= share * len(values) and value < least:
+            least = value
+    return least

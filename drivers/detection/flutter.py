@@ -19,7 +19,7 @@ _SMOOTH_KURTOSIS, _SPIKY_KURTOSIS = 2.5, 5.0  # a sine has 1.5, noise 3, and sep
 _SHARPEST = 1.7  # its slopes over those of a sine of its period; a fast sinus rhythm's QRS complexes give more
 _LEAST_RMS_MV = 0.07  # 0.2 mV from peak to peak, the customary limit of coarse fibrillation; tremor is below it
 _REST_S, _REST_SHARE = 0.5, 0.15  # it has ended once the ECG rests this long, at this share of the swing
-_DISORDER_S = 6.0  # or has shown neither swing nor beats for this long
+_BEATING_S, _DISORDER_S = 1.5, 6.0  # or has not swung for the first and is spiky, or for the second
 
 _STATE = np.dtype(
     [
@@ -91,7 +91,7 @@ def _judge(window: Floats, state: Any, rate_hz: float) -> None:
     resting = _rms(window[-round(_REST_S * rate_hz) :]) < max(_REST_SHARE * rms, _LEAST_RMS_MV / 2)
     state.disorder_s = 0.0 if swinging else state.disorder_s + _EVERY_S
     if state.active:
-        beating = not swinging and kurtosis > _SPIKY_KURTOSIS
+        beating = state.disorder_s > _BEATING_S and kurtosis > _SPIKY_KURTOSIS
         state.active = not (resting or beating or state.disorder_s > _DISORDER_S)
     else:
         state.active = swinging and opposition < _BEGINS_BELOW and not resting

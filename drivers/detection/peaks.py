@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from drivers.compiled import compiled
-from drivers.detection.filters import lower_median
+from drivers.detection.filters import quantile
 from drivers.events import Floats
 
 LEARNING_S = 1.5  # the first peaks wait this long for a beat to be compared with, or a T wave would pass for one
@@ -16,6 +16,7 @@ _OVERDUE_S, _LOST_S = 1.2, 2.0
 _GROWTH = 1.5  # a beat counts as no higher than this times the usual, so that one artefact changes little
 _ALIKE = 1.3  # steady beats differ by less than this factor, in height and in interval
 _SETTLING_BEATS, _SETTLING_STEP = 3, 0.03
+_FAINT = 6.0  # times the least height
 _FULL = 0.7  # of the usual height
 _FLOOR = 0.6  # of the settled height: the usual one cannot follow noise or P waves further down
 _QUIET_FALL_HZ, _QUIET_RISE_HZ = 8.0, 0.3  # so the quiet level keeps to the envelope's troughs
@@ -106,6 +107,8 @@ def _is_beat(height: float, at: float, quiet: float, state: Any, rules: Floats, 
     usual = _usual(state)
     if waited > _OVERDUE_S * rate_hz and usual > _GROWTH * state.settled > 0:  # artefacts raised it, and are over
         state.heights[:] = usual = state.settled
+    if not state.settled and height < _FAINT * least:  # with no beats to compare it with, it may well be noise
+        contrast *= 2
     # Fast beats leave no quiet between them, so one of full height needs no contrast.
     if height < contrast * quiet and not (state.settled and height > _FULL * usual):
         return False
@@ -140,7 +143,7 @@ def _learn(height: float, at: float, quiet: float, state: Any, contrast: float, 
 
 @compiled
 def _usual(state: Any) -> float:
-    return lower_median(state.heights[: min(max(state.count, 1), _REMEMBERED)])
+    return quantile(state.heights[: min(max(state.count, 1), _REMEMBERED)], 0.5)
 
 
 @compiled

@@ -19,7 +19,7 @@ _CYCLE_S = (0.2, 2.5)  # outside this, two feet do not bound one cycle
 # only at or below the diastole: flagging that would hide the low pressures of a slow heart.
 _PLATEAU_S, _PLATEAU_MMHG, _PLATEAU_SHARE = 0.5, 0.75, 0.2
 _POSSIBLE_MMHG = (5.0, 260.0)  # below, the line is open to the air; above, it is being flushed
-_TOP_FROM_S, _SQUARE_SHARE = 0.07, 0.02  # a top this level is a step of the cuff or a flush
+_TOP_FROM_S, _SQUARE_SHARE, _SQUARE_MMHG = 0.07, 0.02, 0.4  # a top this level is a step of the cuff or a flush
 _LOST_S, _LOST_MMHG = 6.0, 3.0  # longer than a recalibration, and wider than a dead channel's noise
 
 
@@ -71,10 +71,11 @@ class PulseDetector:
         systole = Point("systole", top_s + highest / rate_hz, float(top[highest]))
         diastole = Point("diastole", foot_s + lowest / rate_hz, float(foot[lowest]))
         height_mmhg = systole.value - diastole.value
+        late_top = top[round((_EARLY_S + _TOP_FROM_S) * rate_hz) :]
         artefact = (
             not _POSSIBLE_MMHG[0] < diastole.value < systole.value < _POSSIBLE_MMHG[1]
             or systole.time_s - diastole.time_s > 2 * _REACH_S - _EARLY_S  # a ramp, with neither foot nor top
-            or _unevenness(top[round((_EARLY_S + _TOP_FROM_S) * rate_hz) :]) < _SQUARE_SHARE * height_mmhg
+            or _unevenness(late_top) < max(_SQUARE_SHARE * height_mmhg, _SQUARE_MMHG)
         )
         mean_mmhg = math.nan
         if self._last and _CYCLE_S[0] < diastole.time_s - self._last.diastole.time_s < _CYCLE_S[1]:

@@ -99,5 +99,6 @@ class _Waves:
         self._due_s += STEP_S * (1 + (chunk[-1, 0] - self._due_s + 1e-9) // STEP_S)
         detector.mark(replace(marker, time_s=self._clock.place_aside(marker.time_s)) for marker in self._markers)
         self._markers.clear()
-        chunk[:, 1:] *= [scale for _, scale in self.channels]
+        for column, choice in enumerate(self._choices, 1):
+            chunk[:, column] = choice.converted(chunk[:, column])
         return events + [event for wave in grid.waves(chunk) for event in detector.push(wave)]

@@ -1,5 +1,8 @@
 """Biopac AcqKnowledge files."""
 
+import io
+import logging
+from collections import Counter
 from pathlib import Path
 
 from drivers.errors import require
@@ -9,10 +12,27 @@ from drivers.wavefiles.channels import Label, choose
 from drivers.wavefiles.library import reading
 from drivers.wavefiles.recording import Track, WaveRecording
 
+_MOST_VISITS = 300  # to one place in the file; a sound one has fewer channels than this
+
+
+class _LoopProofFile(io.BufferedReader):
+    """With a damaged count and length, bioread would read one header two thousand million times."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(io.FileIO(path))
+        self._visits: Counter[int] = Counter()
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
+        self._visits[position := super().seek(offset, whence)] += 1
+        if self._visits[position] > _MOST_VISITS:
+            raise RecursionError
+        return position
+
 
 def read_biopac(path: Path, options: ReadOptions) -> WaveRecording:
     bioread = require("bioread", "waves")
-    with reading(path, "a Biopac file"), path.open("rb") as file:
+    logging.getLogger("bioread").disabled = True  # it prints what is reported here in one message
+    with reading(path, "a Biopac file"), _LoopProofFile(path) as file:
         acq = bioread.read(file)
         tracks = []
         for choice in choose([Label(channel.name, channel.units) for channel in acq.channels], options):
@@ -21,7 +41,7 @@ def read_biopac(path: Path, options: ReadOptions) -> WaveRecording:
                 raise EOFError
             tracks.append(Track.of(choice, 0.0, channel.samples_per_second, channel.data))
         markers = [
-            Marker(marker.sample_index / acq.samples_per_second, marker.text.strip())
+            Marker(marker.sample_index / acq.samples_per_second, marker.text)
             for marker in acq.event_markers  # None, and so refused, if the file stops before them
         ]
         return WaveRecording.from_tracks("Biopac AcqKnowledge", tracks, markers, options)

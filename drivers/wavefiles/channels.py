@@ -4,12 +4,15 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from drivers.errors import InputError
-from drivers.events import WaveChannel
+from drivers.events import Floats, WaveChannel
 from drivers.options import ReadOptions
 
 MIN_RATE_HZ = 50.0
 MAX_RATE_HZ = 2000.0
+_ABSURD = 1e10  # beyond even a 32-bit converter's raw counts
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,12 @@ class Choice:
     index: int
     label: Label
     scale: float  # to the unit in the channel's name
+
+    def converted(self, samples: Floats) -> Floats:
+        """In that unit, and missing wherever a value is absurd, since it would overflow the filters."""
+        with np.errstate(all="ignore"):
+            scaled = np.asarray(samples, dtype=np.float64) * self.scale
+            return np.where(abs(scaled) < _ABSURD, scaled, np.nan)
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ def read_edf(path: Path, options: ReadOptions) -> WaveRecording:
                 samples = partial(read, signal, first * size)
                 start_s = float(onsets_s[first])
                 tracks.append(Track(choice, start_s, signal.sampling_frequency, (stop - first) * size, samples))
-        markers = [Marker(note.onset, note.text.strip()) for note in edf.annotations]
+        markers = [Marker(note.onset, note.text) for note in edf.annotations]
         return WaveRecording.from_tracks("EDF+" if edf.reserved else "EDF", tracks, markers, options)
 
 

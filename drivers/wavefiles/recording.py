@@ -11,6 +11,7 @@ import numpy as np
 from drivers.detection import BeatDetector, warm_up
 from drivers.errors import InputError
 from drivers.events import Event, Floats, Marker, Wave, WaveChannel
+from drivers.files.cells import tidy
 from drivers.options import NO_OPTIONS, ReadOptions
 from drivers.source import Origin
 from drivers.wavefiles.channels import Choice, Label, checked_rate
@@ -43,9 +44,7 @@ class Track:
         size = max(1, round(chunk_s * self.rate_hz))
         block_size = size * max(1, _BLOCK_SAMPLES // size)
         for first in range(0, self.count, block_size):
-            raw = self.read(first, min(first + block_size, self.count))
-            block = np.asarray(raw, dtype=np.float64) * self.choice.scale
-            block[np.isinf(block)] = np.nan
+            block = self.choice.converted(self.read(first, min(first + block_size, self.count)))
             for at in range(0, len(block), size):
                 time_s = self.start_s + (first + at) / self.rate_hz
                 yield Wave(time_s, self.choice.channel, self.rate_hz, block[at : at + size])
@@ -98,7 +97,7 @@ class WaveRecording:
         if not {"ecg_mv", "bp_mmhg"} & choices.keys():
             raise InputError("holds no ECG or pressure samples")
         rates_hz = {t.choice.channel: checked_rate(t.choice.channel, t.rate_hz) for t in tracks}
-        markers = sorted((m for m in markers if m.text), key=lambda marker: marker.time_s)
+        markers = sorted((Marker(m.time_s, tidy(m.text)) for m in markers if tidy(m.text)), key=lambda m: m.time_s)
         times_s = [time_s for t in tracks for time_s in (t.start_s, t.end_s)] + [m.time_s for m in markers]
         check_span(float(np.ptp(times_s)))
         span_s = (min(times_s), max(times_s))

@@ -41,6 +41,8 @@ class WaveRows:
             raise InputError(f"has {len(cells)} cells, but the header has {len(self.header.names)}")
         if self.header.separator == "\t":  # editors strip the tabs that end a line
             cells += [""] * (len(self.header.names) - len(cells))
+        if self._time and is_missing("".join(cells[self._time.index :][:1])) and not self._is_marked(cells):
+            return None, []  # samples with no time are a gap like any other
         row = self._reader.read(cells)
         time_s = row.time_s if self._time else self._counted * self._step_s
         self._counted += row.is_beat
@@ -86,5 +88,7 @@ class WaveRows:
             return True
         # With no values, it may still be a marker; or a sample that is missing, where times are counted.
         used = [cells[choice.index] for choice in self.choices if choice.index < len(cells)]
-        marked = self._marker and self._marker.index < len(cells) and cells[self._marker.index].strip()
-        return not (used and all(map(is_missing, used)) and (marked or not self._time))
+        return not (used and all(map(is_missing, used)) and (self._is_marked(cells) or not self._time))
+
+    def _is_marked(self, cells: list[str]) -> bool:
+        return bool(self._marker and self._marker.index < len(cells) and not is_missing(cells[self._marker.index]))
