@@ -97,7 +97,7 @@ class Comparison:
     def simulated(self) -> bool:
         return any(test.origin == "simulated" for test in self.tests)
 
-    def vasis_classes(self) -> list[tuple[str, VasisClass | None]]:
-        """The given and the suggested class of each test whose column `class` holds a VASIS class."""
-        pairs = [(test.entry.columns.get("class", "").lower(), test.assessment.vasis) for test in self.tests]
-        return [(given, suggested) for given, suggested in pairs if given in get_args(VasisClass)]
+    def vasis_classes(self) -> list[tuple[str, Assessment]]:
+        """The given class and our assessment of each test whose column `class` holds a VASIS class."""
+        pairs = [(test.entry.columns.get("class", "").lower(), test.assessment) for test in self.tests]
+        return [(given, ours) for given, ours in pairs if given in get_args(VasisClass)]

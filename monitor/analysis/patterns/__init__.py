@@ -20,4 +20,4 @@ def assess(course: Course) -> Assessment:
     elif not collapse and not sees_pressure_at_end(course):
         limits.append("a collapse with no slowing of the heart: there is no pressure at the end of the tilt")
     orthostatic, orthostatic_limits = orthostatic_patterns(course, collapse)
-    return Assessment(collapse, patterns + orthostatic, limits + orthostatic_limits)
+    return Assessment(collapse, patterns + orthostatic, not limits, limits + orthostatic_limits)

@@ -23,6 +23,7 @@ class Pattern:
 class Assessment:
     collapse: Collapse | None
     patterns: list[Pattern]
+    vasis_assessed: bool
     not_assessed: list[str]  # what, and why; so that no pattern is never mistaken for a normal test
 
     @property

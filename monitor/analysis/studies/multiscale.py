@@ -39,8 +39,9 @@ def compare(sample: Sample) -> Iterator[Tested]:
         if name != "mean" and not name.startswith("rcmfe"):
             continue
         table = sample.table(signal, name)
-        counts = np.isfinite(table).sum(axis=0)
-        common = counts >= counts.max() / 2  # a phase that most tests lack would leave no complete cases
+        # A phase that most of a group's tests lack would leave that group with too few complete cases.
+        counts = np.array([np.isfinite(table[members]).sum(axis=0) for members in sample.groups.values()])
+        common = (counts >= counts.max(axis=1, keepdims=True) / 2).all(axis=0)
         phases = ", ".join(phase for phase, kept in zip(sample.phases, common, strict=True) if kept)
         for result in statistics.repeated_measures(table[:, common], sample.factors):
             yield Tested(signal, name, None, phases, result)

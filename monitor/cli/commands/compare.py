@@ -55,8 +55,11 @@ def command(
     write_tables(comparison, unreadable, out)
     write_figures(comparison, out / "figures.pdf")
     print(f"{len(tests)} of {len(entries)} tests compared into {out}")
+    for name, sample in comparison.samples.items():
+        if empty := [phase for phase in sample.phases if sample.why_missing(phase).total() == len(tests)]:
+            print(f"The {name} study has no test with {study_beats[name]} beats marked for: {', '.join(empty)}.")
     if classes := comparison.vasis_classes():
-        agreed = sum(given == suggested for given, suggested in classes)
+        agreed = sum(given == ours.vasis for given, ours in classes)
         print(f"The suggested VASIS class agrees with the column `class` in {agreed} of {len(classes)} tests.")
     if unreadable:
         raise typer.Exit(2)

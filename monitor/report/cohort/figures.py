@@ -8,13 +8,13 @@ from typing import Any, TypeVar, get_args
 import numpy as np
 
 from monitor.analysis.comparison import Comparison
-from monitor.analysis.patterns.pattern import VasisClass
+from monitor.analysis.patterns.pattern import Assessment, VasisClass
 from monitor.analysis.samples import Sample, Tested
 from monitor.analysis.statistics import ALPHA, Result
 from monitor.analysis.studies import STUDIES, multiscale, sliding
 from monitor.report.cohort.plots import band, boxes, say_empty
 from monitor.report.labels import MEASURES, SERIES_COLOURS, SIGNAL_LABELS, UNITS, p_value
-from monitor.report.paper import LEFT, LINE, WIDTH, Column, Paper, pdf
+from monitor.report.paper import LEFT, LINE, Column, Paper, pdf
 from monitor.wording import figure
 
 Item = TypeVar("Item")
@@ -48,15 +48,18 @@ def _overview(paper: Paper, comparison: Comparison) -> None:
     paper.y += 8
     paper.put(LEFT, paper.y, "Comparison of tilt tests", bold=True, size=16)
     paper.title("Suggested VASIS class")
-    classes = [*get_args(VasisClass), None]
-    columns = [Column("Tests", 50), *(Column((name or "none").capitalize(), 75) for name in classes)]
+    classes = [*get_args(VasisClass), "none", "not assessed"]
+    columns = [Column("Tests", 40), *(Column(name.capitalize(), 68) for name in classes)]
 
-    def table(title: str, pairs: Sequence[tuple[str, VasisClass | None]]) -> None:
-        counts, totals = Counter(pairs), Counter(row for row, _ in pairs)
+    def table(title: str, pairs: Sequence[tuple[str, Assessment]]) -> None:
+        counts = Counter(
+            (row, ours.vasis or ("none" if ours.vasis_assessed else "not assessed")) for row, ours in pairs
+        )
+        totals = Counter(row for row, _ in pairs)
         rows = [[row, str(totals[row]), *(str(counts[row, name]) for name in classes)] for row in sorted(totals)]
-        paper.table([Column(title, 160, "left"), *columns], rows)
+        paper.table([Column(title, 130, "left"), *columns], rows)
 
-    table("Group", [(label, t.assessment.vasis) for label, t in zip(comparison.labels, comparison.tests, strict=True)])
+    table("Group", [(label, test.assessment) for label, test in zip(comparison.labels, comparison.tests, strict=True)])
     if list(comparison.by) != ["class"]:
         table("Class in the index", comparison.vasis_classes())
 
@@ -195,14 +198,19 @@ def _multiscale(paper: Paper, sample: Sample, tested: Sequence[Tested]) -> None:
             plot.plot(marked, [0.97] * len(marked), "kx", markersize=3, transform=plot.get_xaxis_transform())
     paper.legend(colours)
 
-    effects: dict[tuple[str, str], dict[str, float]] = {}
+    effects: dict[tuple[str, str, str], dict[str, float]] = {}
     for t in tested:
         if t.result.test == "repeated-measures ANOVA":
-            effects.setdefault((t.signal, t.result.compared[0]), {})[t.measure] = t.result.p
+            effects.setdefault((t.signal, t.phase or "", t.result.compared[0]), {})[t.measure] = t.result.p
     rows = [
-        [SIGNAL_LABELS[signal], effect, *(p_value(found.get(name, np.nan)) for name in names)]
-        for (signal, effect), found in effects.items()
+        [SIGNAL_LABELS[signal], over, effect, *(p_value(found.get(name, np.nan)).lstrip("p= ") for name in names)]
+        for (signal, over, effect), found in effects.items()
     ]
     paper.y += LINE / 2
-    columns = [Column(f"Scale {scale:.0f}", 58) for scale in scales]
-    paper.table([Column("Signal", 45, "left"), Column("Repeated-measures ANOVA", WIDTH - 335, "left"), *columns], rows)
+    columns = [Column(f"p at\nscale {scale:.0f}", 43) for scale in scales]
+    what = [
+        Column("Repeated-measures ANOVA\nSignal", 35, "left"),
+        Column("Phases", 155, "left"),
+        Column("Effect", 105, "left"),
+    ]
+    paper.table([*what, *columns], rows)
