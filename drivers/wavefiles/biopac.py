@@ -2,38 +2,42 @@
 
 import io
 import logging
-from collections import Counter
 from pathlib import Path
 
-from drivers.errors import require
+from drivers.errors import InputError, require
 from drivers.events import Marker
 from drivers.options import ReadOptions
 from drivers.wavefiles.channels import Label, choose
 from drivers.wavefiles.library import reading
 from drivers.wavefiles.recording import Track, WaveRecording
 
-_MOST_VISITS = 300  # to one place in the file; a sound one has fewer channels than this
+_MOST_HEADERS = 20_000  # each event has one, and so many take a few seconds
 
 
-class _LoopProofFile(io.BufferedReader):
-    """With a damaged count and length, bioread would read one header two thousand million times."""
+class _TooManyHeadersError(Exception):
+    """Of a kind that bioread does not catch."""
 
-    def __init__(self, path: Path) -> None:
-        super().__init__(io.FileIO(path))
-        self._visits: Counter[int] = Counter()
+
+class _BoundedFile(io.BufferedReader):
+    """bioread seeks each header. With a damaged count it would go on for hours, taking samples for events."""
+
+    _seeks = 0
 
     def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
-        self._visits[position := super().seek(offset, whence)] += 1
-        if self._visits[position] > _MOST_VISITS:
-            raise RecursionError
-        return position
+        self._seeks += 1
+        if self._seeks > _MOST_HEADERS:
+            raise _TooManyHeadersError
+        return super().seek(offset, whence)
 
 
 def read_biopac(path: Path, options: ReadOptions) -> WaveRecording:
     bioread = require("bioread", "waves")
     logging.getLogger("bioread").disabled = True  # it prints what is reported here in one message
-    with reading(path, "a Biopac file"), _LoopProofFile(path) as file:
-        acq = bioread.read(file)
+    with reading(path, "a Biopac file"), _BoundedFile(io.FileIO(path)) as file:
+        try:
+            acq = bioread.read(file)
+        except _TooManyHeadersError:
+            raise InputError(f"is damaged, or has more than the limit of {_MOST_HEADERS:,} events") from None
         tracks = []
         for choice in choose([Label(channel.name, channel.units) for channel in acq.channels], options):
             channel = acq.channels[choice.index]
