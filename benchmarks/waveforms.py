@@ -7,7 +7,7 @@ import timeit
 import tracemalloc
 from collections import deque
 from dataclasses import replace
-from itertools import islice, product
+from itertools import islice, pairwise, product
 from pathlib import Path
 
 import numpy as np
@@ -94,6 +94,29 @@ def flutter(events):
             within_s = [onset_s - start_s for onset_s in onsets_s if start_s <= onset_s <= end_s + 1]
             delays_s, episodes, others = delays_s + within_s[:1], episodes + 1, others - len(within_s)
     return f"{len(delays_s)} of {episodes} episodes, after {min(delays_s):.1f} to {max(delays_s):.1f} s; {others} false"
+
+
+def asystole(folder):
+    """A minute of each first lead, and then two of noise or one of its own P waves."""
+    rng, false_beats = np.random.default_rng(0), {}
+    for header in sorted(folder.glob("mitdb/*.hea")):
+        if header.stem in ("102", "107", "201", "203"):  # paced, or with no P waves
+            continue
+        record, r_s = wfdb.rdrecord(str(header.with_suffix("")), channels=[0]), reference_s(header)
+        ecg_mv, r = record.p_signal[:, 0], (record.fs * r_s[(r_s > 60) & (r_s < 120)]).astype(int)
+        onsets = r - int(0.075 * record.fs)
+        steps = np.diff(ecg_mv[: onsets[-1]], prepend=0)
+        for onset, following in pairwise(onsets):  # the QRS complex and T wave go, up to 0.2 s before the next onset
+            steps[onset : max(following - int(0.2 * record.fs), onset + int(0.3 * record.fs))] = 0
+        pauses = {"P waves only": np.cumsum(steps)}
+        for sd_mv in (0.02, 0.05, 0.1):
+            noise = ecg_mv[onsets[0]] + rng.normal(0, sd_mv, 120 * record.fs)
+            pauses[f"white noise of {sd_mv} mV RMS"] = np.r_[ecg_mv[: onsets[0]], noise]
+        for name, samples in pauses.items():
+            found_s = column(detected(WaveRecording.from_arrays("", {"ecg_mv": (record.fs, samples)})), "time_s")
+            false_beats.setdefault(name, []).append(np.sum(found_s > r[0] / record.fs))
+    for name, counts in false_beats.items():
+        yield f"Asystole, {name}", f"{sum(counts)} false beats, in {np.count_nonzero(counts)} of {len(counts)} records"
 
 
 def pressure(folder):
@@ -225,7 +248,7 @@ def memory(folder):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (ecg, pressure, icg, tilt_icg, delay, speed, memory)}
+    parts = {part.__name__: part for part in (ecg, asystole, pressure, icg, tilt_icg, delay, speed, memory)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("recordings", nargs="?", type=Path, default=Path("../shared/recordings"))
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))

@@ -16,7 +16,9 @@ _OVERDUE_S, _LOST_S = 1.2, 2.0
 _GROWTH = 1.5  # a beat counts as no higher than this times the usual, so that one artefact changes little
 _ALIKE = 1.3  # steady beats differ by less than this factor, in height and in interval
 _SETTLING_BEATS, _SETTLING_STEP = 3, 0.03
-_FAINT = 6.0  # times the least height
+_WEAK = 0.5  # of the settled height
+_FAINT = 6.0  # times the least height, which is all there is to go by until then
+_FAINT_CONTRAST = 1.6  # noise alone often reaches the plain contrast, and would then fill an asystole with beats
 _FULL = 0.7  # of the usual height
 _FLOOR = 0.6  # of the settled height: the usual one cannot follow noise or P waves further down
 _QUIET_FALL_HZ, _QUIET_RISE_HZ = 8.0, 0.3  # so the quiet level keeps to the envelope's troughs
@@ -107,10 +109,12 @@ def _is_beat(height: float, at: float, quiet: float, state: Any, rules: Floats, 
     usual = _usual(state)
     if waited > _OVERDUE_S * rate_hz and usual > _GROWTH * state.settled > 0:  # artefacts raised it, and are over
         state.heights[:] = usual = state.settled
-    if not state.settled and height < _FAINT * least:  # with no beats to compare it with, it may well be noise
-        contrast *= 2
-    # Fast beats leave no quiet between them, so one of full height needs no contrast.
-    if height < contrast * quiet and not (state.settled and height > _FULL * usual):
+    # Fast beats leave no quiet between them, so one of full height needs no contrast. A doubtful one needs more.
+    if state.settled and height > _FULL * max(usual, state.settled):
+        contrast = 0.0
+    elif _may_be_noise(height, waited, state, least):
+        contrast *= _FAINT_CONTRAST
+    if height < contrast * quiet:
         return False
     due = min(max((waited / state.interval - _DUE_FROM) / (_DUE_BY - _DUE_FROM), 0.0), 1.0)
     if height >= max(usual, _FLOOR * state.settled) * (early_share + (due_share - early_share) * due):
@@ -121,6 +125,15 @@ def _is_beat(height: float, at: float, quiet: float, state: Any, rules: Floats, 
             return True
         state.missed, state.missed_at = height, at
     return False
+
+
+@compiled
+def _may_be_noise(height: float, waited: float, state: Any, least: float) -> bool:
+    """A weak peak is trusted in a rhythm, where it may be an ectopic beat, but not in a pause or after another."""
+    if not state.settled:
+        return height < _FAINT * least
+    weak = _WEAK * state.settled
+    return bool(height < weak and (waited > _ALIKE * state.interval or state.last_heights[0] < weak))
 
 
 @compiled

@@ -1,0 +1,36 @@
+import sys
+
+import pytest
+
+from drivers.events import Beat, Marker
+from monitor.cli.app import main
+from monitor.inputs import load
+
+
+@pytest.fixture
+def simulate(tmp_path, monkeypatch):
+    rows = "".join(f"{1 + 0.8 * n:.1f},800,{'Tilt up' * (n == 5)}\n" for n in range(12))
+    (tmp_path / "beats.csv").write_text(f"time_s,rri_ms,marker\n{rows}")
+
+    def run(*flags):
+        monkeypatch.setattr(sys, "argv", ["presyncope", "simulate", str(tmp_path / "beats.csv"), *map(str, flags)])
+        try:
+            main()
+        except SystemExit as end:
+            return end.code
+        return 0
+
+    return run
+
+
+def test_waves_drawn_for_real_beats_are_labelled_simulated_and_keep_the_markers(simulate, tmp_path):
+    assert not simulate("--waveforms", "--out", tmp_path / "waves.csv")
+    recording = load(tmp_path / "waves.csv")
+    assert (recording.origin, list(recording.rates_hz)) == ("simulated", ["ecg_mv"])
+    assert sum(isinstance(event, Beat) for event in recording.events()) == 12
+    assert Marker(5.0, "Tilt up") in recording.events()
+
+
+def test_only_the_table_protocol_carries_waveforms(simulate, capsys):
+    assert simulate("--waveforms", "--protocol", "finometer") == 2
+    assert "--protocol table" in capsys.readouterr().err
