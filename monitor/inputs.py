@@ -13,7 +13,7 @@ from drivers.markers import MarkerKind, marker_kind
 from drivers.options import NO_OPTIONS, ReadOptions
 from drivers.source import Origin, Recording
 from drivers.wavefiles import read_waves
-from monitor.edits import Edit, read_edits
+from monitor.edits import Edit, beat_key, read_edits
 from monitor.recording import SavedTest, is_recording
 from monitor.settings import Settings
 
@@ -94,12 +94,12 @@ class Amended:
         markers = deque(sorted(self.markers, key=lambda marker: marker.time_s))
         edits = defaultdict(list)
         for edit in self.edits:
-            edits[round(edit.time_s, 3)].append(edit)
+            edits[beat_key(edit.time_s)].append(edit)
         for event in self.source.events():
             while markers and isinstance(event, Beat | Marker | Tick) and markers[0].time_s <= event.time_s:
                 yield markers.popleft()
             if isinstance(event, Beat):
-                for edit in edits.get(round(event.time_s, 3), ()):
+                for edit in edits.get(beat_key(event.time_s), ()):
                     event = edit.apply(event)
             elif isinstance(event, Marker) and marker_kind(event.text) in self.overruled:
                 event = Marker(event.time_s, f"{event.text} (overruled)")

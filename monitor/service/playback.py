@@ -10,7 +10,7 @@ from drivers.replay import Replay
 from drivers.source import Recording
 from monitor.alarms.manager import Alarm
 from monitor.alarms.table import ALARMS
-from monitor.edits import Edit, read_edits, write_edits
+from monitor.edits import Edit, beat_key, read_edits, write_edits
 from monitor.inputs import Amended
 from monitor.service.bed import Bed
 from monitor.tables import outputs
@@ -92,7 +92,7 @@ class Playback:
 
     def edit(self, edit: Edit) -> None:
         times_s = (event.time_s for event in self._recording.events() if isinstance(event, Beat))
-        if round(edit.time_s, 3) not in (round(time_s, 3) for time_s in times_s):
+        if beat_key(edit.time_s) not in (beat_key(time_s) for time_s in times_s):
             raise InputError(f"there is no beat at {edit.time_s:.3f} s")
         self._keep_edits([*self._edits(), edit])
 
