@@ -61,12 +61,12 @@ def cpu_s():
     return sum(sum(process.cpu_times()[:2]) for process in (psutil.Process(), *psutil.Process().children()))
 
 
-def frame_ms(window):
-    """All that the window can do in one frame: take the news, rebuild every plot, and paint itself whole."""
+def frame_ms(window, paint):
+    """The CPU time to take the news, rebuild every plot, and paint."""
     began = time.thread_time()
     window.beds[0].poll()
     window.views[0].redraw()
-    window.repaint()
+    paint()
     return 1000 * (time.thread_time() - began)
 
 
@@ -86,20 +86,24 @@ def measure(arguments, from_s, cases):
         window.views[0].chart.time_window.show_latest(span_s)
         before = cpu_s()
         run_for(LOAD_S)
-        share, frames_ms = (cpu_s() - before) / LOAD_S, []
-        for _ in range(FRAMES):
-            run_for(0.03)
-            frames_ms.append(frame_ms(window))
-        print(f"| {speed}× | {name} | {share:.0%} | {np.median(frames_ms):.0f} ms | {max(frames_ms):.0f} ms |")
+        cells = [f"{speed}×", name, f"{(cpu_s() - before) / LOAD_S:.0%}"]
+        for paint in (QtCore.QCoreApplication.sendPostedEvents, window.repaint):  # what has changed; everything
+            frames_ms = []
+            for _ in range(FRAMES):
+                run_for(0.03)
+                frames_ms.append(frame_ms(window, paint))
+            cells.append(f"{np.median(frames_ms):.0f} ms, slowest {max(frames_ms):.0f}")
+        print(f"| {' | '.join(cells)} |")
     window.release()
     window.close()
 
 
 def frames():
-    print("| Speed | View | CPU, share of a core | Frame, median | Frame, slowest |\n|---|---|---|---|---|")
+    print("| Speed | View | CPU, share of a core | Frame, median | With the whole window repainted |")
+    print("|---|---|---|---|---|")
     views = (("5 minutes", 300), ("whole test", None))
     with tempfile.TemporaryDirectory() as folder:
-        write_export(simulate("negative", upright_s=TWO_HOURS_S + 2400), path := Path(folder, "long.csv"))
+        write_export(simulate("negative", upright_s=TWO_HOURS_S + 3600), path := Path(folder, "long.csv"))
         measure([str(path)], TWO_HOURS_S, [(name, speed, span_s) for speed in (1, 60) for name, span_s in views])
     measure(["--demo", "negative", "--waveforms", "--speed", "1"], 300, [("5 minutes, three wave strips", 1, 300)])
 

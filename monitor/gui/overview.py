@@ -117,7 +117,7 @@ class OtherBeds(QtWidgets.QWidget):
         size, left = 1.25 * em(self), 0.0
         with QtGui.QPainter(self) as painter:
             for index, (text, alarm, lit) in enumerate(self.tags):
-                area = QtCore.QRectF(left, 0, text_width(painter, text, size, bold=True) + size, self.height())
+                area = QtCore.QRectF(left, 0, text_width(text, size, bold=True) + size, self.height())
                 if index and area.right() > self.width() - 3 * size:
                     write(painter, area, f"+{len(self.tags) - index}", theme.TEXT, size, bold=True)
                     break

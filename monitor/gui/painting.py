@@ -11,9 +11,9 @@ def em(widget: QtWidgets.QWidget) -> int:
     return widget.fontInfo().pixelSize()
 
 
-def text_width(painter: QtGui.QPainter, text: str, size_px: float, *, bold: bool = False) -> int:
+def text_width(text: str, size_px: float, *, bold: bool = False) -> int:
     """With a pixel to spare, so that `write` does not shorten a text in the room measured for it."""
-    return QtGui.QFontMetrics(_font(painter, size_px, bold)).horizontalAdvance(text) + 1
+    return QtGui.QFontMetrics(_font(size_px, bold)).horizontalAdvance(text) + 1
 
 
 def write(
@@ -27,7 +27,7 @@ def write(
     bold: bool = False,
 ) -> None:
     """One line of plain text, which ends in an ellipsis if it is too long."""
-    painter.setFont(_font(painter, size_px, bold))
+    painter.setFont(_font(size_px, bold))
     painter.setPen(QtGui.QColor(colour))
     line = painter.fontMetrics().elidedText(text.replace("\n", " "), Qt.ElideRight, int(area.width()))
     painter.drawText(area, int(align | Qt.TextDontClip), line)
@@ -36,14 +36,14 @@ def write(
 def box(painter: QtGui.QPainter, area: QtCore.QRectF, fill: str, outline: str | None = None) -> None:
     painter.save()
     painter.setRenderHint(QtGui.QPainter.Antialiasing)
-    painter.setPen(QtGui.QPen(QtGui.QColor(outline or fill), 2))
+    painter.setPen(QtGui.QPen(QtGui.QColor(outline), 2) if outline else QtGui.QPen(Qt.NoPen))
     painter.setBrush(QtGui.QColor(fill))
-    painter.drawRoundedRect(area.adjusted(1, 1, -1, -1), 5, 5)
+    painter.drawRoundedRect(area.adjusted(1, 1, -1, -1) if outline else area, 5, 5)
     painter.restore()
 
 
-def _font(painter: QtGui.QPainter, size_px: float, bold: bool) -> QtGui.QFont:
-    font = QtGui.QFont(painter.font())
+def _font(size_px: float, bold: bool) -> QtGui.QFont:
+    font = QtGui.QFont()
     font.setPixelSize(max(1, int(size_px)))
     font.setBold(bold)
     return font

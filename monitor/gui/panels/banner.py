@@ -103,9 +103,9 @@ class Banner(QtWidgets.QWidget):
             lower = area.adjusted(unit, 3.1 * unit, -unit / 2, -0.3 * unit)
             write(painter, lower, message.reason, ink, 1.15 * unit)
             write(painter, upper, message.headline, ink, 2.3 * unit, bold=True)
-            upper.setLeft(upper.left() + text_width(painter, message.headline, 2.3 * unit, bold=True) + unit)
+            upper.setLeft(upper.left() + text_width(message.headline, 2.3 * unit, bold=True) + unit)
             write(painter, upper, message.age, ink, 1.4 * unit)
-            upper.setLeft(upper.left() + text_width(painter, message.age, 1.4 * unit) + unit)
+            upper.setLeft(upper.left() + text_width(message.age, 1.4 * unit) + unit)
             self._paint_others(painter, upper, unit, ink)
 
     def _paint_audio_pause(self, painter: QtGui.QPainter, banner: QtCore.QRectF, unit: float) -> float:
@@ -120,7 +120,7 @@ class Banner(QtWidgets.QWidget):
     def _paint_others(self, painter: QtGui.QPainter, area: QtCore.QRectF, unit: float, ink: str) -> None:
         """As many as fit, and a count of the rest."""
         others, size = list(self.message.others), 1.15 * unit
-        widths = [text_width(painter, other.marked_title, size, bold=True) + 1.5 * unit for other in others]
+        widths = [text_width(other.marked_title, size, bold=True) + 1.5 * unit for other in others]
         count_width = 0.0
         while others and sum(widths) + count_width > area.width():
             others.pop()

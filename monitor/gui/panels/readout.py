@@ -143,6 +143,6 @@ class Readout(QtWidgets.QWidget):
         area = area.adjusted(0, 1.1 * caption_px, 0, 0)
         is_number = not shown.value[0].isalpha()
         trial_px = 100
-        width = max(text_width(painter, text, trial_px, bold=is_number) for text in (widest, shown.value))
+        width = max(text_width(text, trial_px, bold=is_number) for text in (widest, shown.value))
         size_px = min(area.height(), 0.95 * trial_px * area.width() / width, trial_px * 10 if is_number else em(self))
         write(painter, area, shown.value, shown.colour, size_px, bold=is_number)

@@ -7,7 +7,7 @@ from monitor.gui import theme
 from monitor.gui.plots.geometry import thin, widen_lone_points
 from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets, pg
 
-_MOST_STEPS = 360  # across a plot, with two points drawn for each
+_MOST_STEPS = 300  # across a plot, with two points drawn for each
 _LEAST_STEP_PX = 2
 _SYMBOL_PX = 8
 # A thick line is several smooth hairlines, each shifted from the last: Qt draws a wide smooth pen many times slower.
@@ -65,7 +65,8 @@ class Curve(pg.PlotCurveItem):  # type: ignore[misc]
         time_s, y = widen_lone_points(*thin(time_s, y, step_s), step_s)
         present = np.isfinite(y)
         joined = np.append(present[1:], False)  # quicker than connect="finite", which builds a path for each piece
-        self.setData(time_s[present], y[present], connect=joined[present], skipFiniteCheck=True)
+        time_s, y, joined = time_s[present], y[present], joined[present]
+        self.setData(time_s, y, connect="all" if joined[:-1].all() else joined, skipFiniteCheck=True)
         self._pen.setColor(QtGui.QColor(colour))
 
     def boundingRect(self) -> QtCore.QRectF:
@@ -89,8 +90,8 @@ class Symbols(pg.ScatterPlotItem):  # type: ignore[misc]
 
     def draw(self, time_s: Floats, y: Floats) -> None:
         """Of symbols that would lie on top of each other, one is enough."""
-        cells = (time_s / self._canvas.pixel_s) // _SYMBOL_PX + 1j * (y // _SYMBOL_PX)
-        kept = np.unique(cells, return_index=True)[1]
-        self.setVisible(bool(len(kept)))  # even an empty one takes time to paint
-        if len(kept):
+        self.setVisible(bool(len(time_s)))  # even an empty one takes time to paint
+        if len(time_s):
+            cells = (time_s / self._canvas.pixel_s) // _SYMBOL_PX + 1j * (y // _SYMBOL_PX)
+            kept = np.unique(cells, return_index=True)[1]
             self.setData(time_s[kept], y[kept])

@@ -58,7 +58,7 @@ class Timeline(QtWidgets.QWidget):
         for count in range(ceil((start_s - zero_s) / step_s), floor((end_s - zero_s) / step_s) + 1):
             time_s = zero_s + count * step_s
             x, text = self._plot.x_of(time_s), self._bed.clock(time_s + 1e-6)
-            width = text_width(painter, text, _TEXT_EM * size)
+            width = text_width(text, _TEXT_EM * size)
             left = min(max(x - width / 2, 0), lane.width() - width)
             painter.fillRect(QtCore.QRectF(x, 0, 1, _BAR_PX), QtGui.QColor(theme.DIM))
             write(painter, QtCore.QRectF(left, 1, width, lane.height()), text, theme.DIM, _TEXT_EM * size)
@@ -94,7 +94,7 @@ class Timeline(QtWidgets.QWidget):
     def _paint_labels(self, painter: QtGui.QPainter, lane: QtCore.QRectF, labels: Sequence[_Label]) -> None:
         size = _TEXT_EM * em(self)
         xs = [max(self._plot.x_of(label.time_s), 0) for label in labels]
-        widths = [min(text_width(painter, label.text, size), _LONGEST_LABEL_EM * size) for label in labels]
+        widths = [min(text_width(label.text, size), _LONGEST_LABEL_EM * size) for label in labels]
         lefts = spread(xs, [width + size for width in widths], lane.width() + size, _LONGEST_LABEL_EM * size)
         for label, x, width, left in zip(labels, xs, widths, lefts, strict=True):
             foot = QtCore.QRectF(x, lane.bottom() - _BAR_PX, _BAR_PX, _BAR_PX)
