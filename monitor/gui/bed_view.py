@@ -15,7 +15,7 @@ from monitor.gui.state.redraw import Redraw
 from monitor.protocols import TiltProtocol
 from monitor.service.local import LocalService
 
-_REDRAW_S = 0.2  # faster than anyone reads a number, and a bound on what a fast replay can cost
+_REDRAW_S = 0.24  # about four a second: faster than anyone reads a number, and a bound on what a fast replay can cost
 
 
 class BedView(QtWidgets.QWidget):

@@ -7,7 +7,7 @@ import numpy as np
 from drivers.signals import SIGNALS
 from monitor.gui import theme
 from monitor.gui.painting import em, write
-from monitor.gui.plots.canvas import Canvas, Curve, Symbols
+from monitor.gui.plots.canvas import Canvas, Curve
 from monitor.gui.plots.geometry import Lane, break_at_gaps
 from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
 from monitor.gui.state.bed import BedState
@@ -38,7 +38,6 @@ class Strip(Canvas):
         self.letters: list[tuple[str, QtCore.QPointF]] = []
         self._kind = kind
         self._older, self._newer = Curve(self), Curve(self)
-        self._dots = Symbols(self, "o", size_px=5)
 
     def draw(self, wave: RecentWave, now_s: float) -> None:
         self.show_range(0, KEPT_S)
@@ -51,14 +50,18 @@ class Strip(Canvas):
         this_sweep = time_s // KEPT_S == now_s // KEPT_S
         for curve, part in ((self._newer, this_sweep), (self._older, ~this_sweep)):
             curve.draw(time_s[part] % KEPT_S, lane.y(values[part]), self._kind.colour)
-        points = [(name, at_s % KEPT_S, lane.y(value)) for name, at_s, value in wave.points(after_s)]
-        self._dots.draw(np.array([at_s for _, at_s, _ in points]), np.array([y for _, _, y in points]))
-        self.letters = [(name[0].upper(), QtCore.QPointF(self.x_of(at_s), y)) for name, at_s, y in points]
+        points = wave.points(after_s)
+        ys = lane.y(np.array([value for _, _, value in points]))
+        self.letters = [
+            (name[0].upper(), QtCore.QPointF(self.x_of(at_s % KEPT_S), y))
+            for (name, at_s, _), y in zip(points, ys, strict=True)
+        ]
 
     def drawForeground(self, painter: QtGui.QPainter, _: QtCore.QRectF) -> None:
         size = em(self)
         write(painter, QtCore.QRectF(6, 1, self.width(), 1.2 * size), self._kind.label, self._kind.colour, 0.9 * size)
         for letter, at in self.letters:
+            painter.fillRect(QtCore.QRectF(at.x() - 2, at.y() - 2, 4, 4), QtGui.QColor(theme.TEXT))
             area = QtCore.QRectF(at.x() + 3, at.y() - 0.9 * size, size, size)
             write(painter, area, letter, theme.TEXT, 0.8 * size, Qt.AlignLeft)
 

@@ -14,11 +14,9 @@ class RecentWave:
     def __init__(self) -> None:
         self._chunks: deque[tuple[Floats, Floats]] = deque()
         self._points: deque[tuple[str, float, float]] = deque()
-        self.rate_hz = 1.0
         self.end_s = -np.inf
 
     def append(self, chunk: WaveMessage) -> None:
-        self.rate_hz = chunk.rate_hz
         self._points.extend((name, time_s, value) for name, time_s, value in chunk.points if value is not None)
         if chunk.samples:
             time_s = chunk.time_s + np.arange(len(chunk.samples)) / chunk.rate_hz
