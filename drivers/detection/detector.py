@@ -182,7 +182,7 @@ class BeatDetector:
 def warm_up() -> None:
     """Compile the kernels, so that a patient's first beats do not wait for it."""
     detector = BeatDetector({"ecg_mv": 100.0, "bp_mmhg": 100.0}, 0.0)
-    spike = np.zeros(200)
-    spike[100] = 100.0
+    spike = np.full(200, 80.0)
+    spike[100:110] = 120.0
     detector.push(Wave(0.0, "ecg_mv", 100.0, spike))
     detector.push(Wave(0.0, "bp_mmhg", 100.0, spike))
