@@ -12,7 +12,16 @@ from drivers.detection.peaks import PeakPicker, Rules
 from drivers.detection.trace import Trace
 from drivers.events import Floats, Point
 
-_RULES = Rules(hold_s=0.2, early_share=0.35, due_share=0.2, echo_s=0.36, echo_share=0.6, contrast=3.5, least=0.005)
+_RULES = Rules(
+    hold_s=0.2,
+    early_share=0.35,
+    due_share=0.2,
+    echo_s=0.36,
+    echo_share=0.6,
+    contrast=3.5,
+    herald_margin=1.5,
+    least=0.005,
+)
 _BAND_HZ = (9.0, 22.0)  # most of a QRS complex; little of the T wave, wander or mains hum
 _HIGHEST_CUTOFF = 0.42  # of the sampling rate
 _SMOOTHING_S = 0.025

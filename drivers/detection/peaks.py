@@ -12,22 +12,27 @@ LEARNING_S = 1.5  # the first peaks wait this long for a beat to be compared wit
 _REMEMBERED = 8  # beats, whose lower median is the usual height
 _DUE_FROM, _DUE_BY = 0.55, 0.9  # shares of the usual interval, between which the threshold falls
 _INTERVAL_STEP, _LONGEST_INTERVAL_S = 0.15, 1.5  # so that a pause hardly lengthens the usual interval
-_OVERDUE_S, _LOST_S = 1.2, 2.0
+_OVERDUE_S = 1.2  # with no peak for so long, a burst of artefacts is over
+_LOST_S = 2.0  # and for so long, before any steady rhythm, the first peaks were not beats
 _GROWTH = 1.5  # a beat counts as no higher than this times the usual, so that one artefact changes little
 _ALIKE = 1.3  # steady beats differ by less than this factor, in height and in interval
-_SETTLING_BEATS, _SETTLING_STEP = 3, 0.03
+_SETTLING_BEATS, _SETTLING_STEP = 3, 0.03  # steady beats that fix the settled height, and how far one moves it
 _WEAK = 0.5  # of the settled height
 _FAINT = 6.0  # times the least height, which is all there is to go by until then
 _FAINT_CONTRAST = 1.6  # noise alone often reaches the plain contrast, and would then fill an asystole with beats
 _FULL = 0.7  # of the usual height
 _FLOOR = 0.6  # of the settled height: the usual one cannot follow noise or P waves further down
+_HERALD_S = (0.06, 0.35)  # a P wave stands this long before the QRS complex overtakes it
+_HERALD_STEP, _HERALD_MOST = 0.1, 0.55  # however tall the P waves, this share of the usual height is a beat
 _QUIET_FALL_HZ, _QUIET_RISE_HZ = 8.0, 0.3  # so the quiet level keeps to the envelope's troughs
 
 # Times are in samples. `settled` is the height of steady beats, which a burst of artefacts cannot move.
+# `bump` is the latest peak that was no beat, and `herald` the usual height of one just before a beat.
 _STATE = np.dtype(
     [
         *((name, "f8") for name in ("index", "previous", "top", "top_at", "quiet")),
         *((name, "f8") for name in ("last_at", "interval", "settled", "missed", "missed_at")),
+        *((name, "f8") for name in ("bump", "bump_at", "herald")),
         ("count", "i8"),
         ("steady", "i8"),
         ("heights", "f8", _REMEMBERED),
@@ -46,6 +51,7 @@ class Rules(NamedTuple):
     echo_s: float  # a T wave or a dicrotic wave comes within this time,
     echo_share: float  # and is below this share of its own beat
     contrast: float  # over the envelope's quiet level
+    herald_margin: float  # over the patient's own P waves, which go on in a heart block
     least: float  # in the envelope's own unit
 
 
@@ -75,7 +81,7 @@ class PeakPicker:
     def relearn(self) -> None:
         """Go by the small peaks from now on."""
         self._state["heights"] = self._state["missed"]
-        self._state["settled"] = self._state["steady"] = 0
+        self._state["settled"] = self._state["steady"] = self._state["herald"] = 0
 
 
 @compiled
@@ -87,12 +93,16 @@ def _pick(envelope: Floats, states: Any, rules: Floats, rate_hz: float) -> Float
     for value in envelope:
         quiet = min(quiet * (1 - fall) + value * fall, quiet * (1 - rise) + value * rise)
         if value > top and value > previous:
+            if top > 0 and index - top_at > _HERALD_S[0] * rate_hz:
+                state.bump, state.bump_at = top, top_at
             top, top_at = value, index
         elif top > 0 and index - top_at >= hold:
             if _is_beat(top, top_at, quiet, state, rules, rate_hz):
                 _learn(top, top_at, quiet, state, rules[5], rate_hz)
                 found_s[count] = top_at / rate_hz
                 count += 1
+            else:
+                state.bump, state.bump_at = top, top_at
             top = 0.0
         previous = value
         index += 1
@@ -102,7 +112,7 @@ def _pick(envelope: Floats, states: Any, rules: Floats, rate_hz: float) -> Float
 
 @compiled
 def _is_beat(height: float, at: float, quiet: float, state: Any, rules: Floats, rate_hz: float) -> bool:
-    _, early_share, due_share, echo_s, echo_share, contrast, least = rules
+    _, early_share, due_share, echo_s, echo_share, contrast, herald_margin, least = rules
     waited = at - state.last_at
     if height < least or (waited < echo_s * rate_hz and height < echo_share * state.last_heights[0]):
         return False
@@ -117,7 +127,8 @@ def _is_beat(height: float, at: float, quiet: float, state: Any, rules: Floats, 
     if height < contrast * quiet:
         return False
     due = min(max((waited / state.interval - _DUE_FROM) / (_DUE_BY - _DUE_FROM), 0.0), 1.0)
-    if height >= max(usual, _FLOOR * state.settled) * (early_share + (due_share - early_share) * due):
+    needed = max(usual, _FLOOR * state.settled) * (early_share + (due_share - early_share) * due)
+    if height >= max(needed, min(herald_margin * state.herald, _HERALD_MOST * usual)):
         return True
     if height > _FULL * state.missed or at - state.missed_at > _LOST_S * rate_hz:
         if not state.settled and waited > _LOST_S * rate_hz and state.missed / _ALIKE < height < state.missed * _ALIKE:
@@ -142,6 +153,8 @@ def _learn(height: float, at: float, quiet: float, state: Any, contrast: float, 
     # Either of the last two beats may be the like one, so that bigeminy counts as steady.
     if height > contrast * quiet and _is_like(height, state.last_heights) and _is_like(waited, state.last_intervals):
         state.steady += 1
+        herald = state.bump if at - state.bump_at < _HERALD_S[1] * rate_hz else 0.0
+        state.herald += max(_HERALD_STEP, 1 / state.steady) * (herald - state.herald)
         if state.settled:
             state.settled *= min(max(usual / state.settled, 1 - _SETTLING_STEP), 1 + _SETTLING_STEP)
         elif state.steady >= _SETTLING_BEATS:

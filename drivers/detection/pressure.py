@@ -10,7 +10,16 @@ from drivers.detection.peaks import PeakPicker, Rules
 from drivers.detection.trace import Trace
 from drivers.events import Floats, Point
 
-_RULES = Rules(hold_s=0.25, early_share=0.35, due_share=0.12, echo_s=0.45, echo_share=0.5, contrast=0.0, least=1.5)
+_RULES = Rules(
+    hold_s=0.25,
+    early_share=0.35,
+    due_share=0.12,
+    echo_s=0.45,
+    echo_share=0.5,
+    contrast=0.0,
+    herald_margin=0.0,
+    least=1.5,
+)
 _QUICK_S, _SLOW_S = 0.02, 0.08  # two running means, whose difference peaks late in the upstroke
 _REACH_S = 0.25  # the diastole and the systole lie within this time of that peak,
 _EARLY_S = 0.04  # and a sharp systole may come this much before it

@@ -53,6 +53,13 @@ def test_an_asystole_has_no_beats_and_the_first_after_it_is_found(patient, pause
     assert person.alarms() == [("pause", pytest.approx(person.times_s[39] + 3, abs=0.01), "no beat for 3 s: asystole")]
 
 
+def test_tall_p_waves_are_learnt_and_do_not_hide_a_heart_block(patient, paused):
+    person = patient("ecg_mv", times_s=paused(12.4))
+    for p_s in np.r_[person.times_s, person.times_s[39] + 0.8 * np.arange(1, 15)] - 0.18:
+        person.waves["ecg_mv"] += 0.33 * np.exp(-0.5 * ((person.clock_s - p_s) / 0.018) ** 2)
+    assert person.found().time_s == pytest.approx(person.times_s, abs=0.003)
+
+
 @pytest.mark.parametrize(
     "loose",
     [
