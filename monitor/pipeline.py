@@ -17,7 +17,7 @@ from monitor.reading import ChannelState, Reading
 from monitor.settings import Settings
 
 Output = Reading | Marker | Alarm
-_POSTURES = ("supine", "tilt_up", "tilt_down", "stand", "walk", "recovery")
+_UPRIGHT, _LYING = ("tilt_up", "stand", "walk"), ("supine", "tilt_down", "recovery")
 _NO_VALUES = dict.fromkeys(SIGNALS, nan)
 
 
@@ -75,8 +75,8 @@ class Pipeline:
 
     def _mark(self, marker: Marker) -> None:
         self._markers.append(marker.text)
-        if marker_kind(marker.text) in _POSTURES:
-            self.presyncope.forget_baseline()
+        if (kind := marker_kind(marker.text)) in _UPRIGHT + _LYING:
+            self.presyncope.change_posture(marker.time_s, lying_down=kind in _LYING)
             for channel in self._channels.values():
                 channel.forget_baseline()
 

@@ -15,6 +15,7 @@ from monitor.settings import PresyncopeSettings
 
 RISK_ON, RISK_OFF = 0.5, 0.2
 _SETTLING_S = 40.0  # the dip in pressure on standing up is over by then
+_LYING_DOWN_S = 45.0  # rate and pressure fall together for this long, as in a faint: no baseline starts in it
 # Mean pressure from what there is, by the one-third rule and the proportions of 120/80.
 _MEAN_FROM: tuple[dict[str, float], ...] = (
     {"sbp": 1 / 3, "dbp": 2 / 3},
@@ -43,16 +44,23 @@ class PresyncopeRule:
         self._pressures = [channels[key] for key in PRESSURES]
         self._parts: list[tuple[Channel, float]] = []
         self._present: list[bool] = []
+        self._moving_until_s = -inf
         self._settled_s = inf
         self._holds = False
 
-    def forget_baseline(self) -> None:
+    def change_posture(self, time_s: float, *, lying_down: bool) -> None:
+        self._moving_until_s = time_s + _LYING_DOWN_S if lying_down else -inf
+        self._forget_baseline()
+
+    def _forget_baseline(self) -> None:
         self.trends.reset()
         self._course.forget()
         self._settled_s = inf
 
     def judge(self, time_s: float) -> str | None:
         """Take in the channels' latest beat. Returns the reasons for an alarm, or None."""
+        if time_s < self._moving_until_s:
+            self._forget_baseline()
         if self._settled_s > time_s + _SETTLING_S:
             self._settled_s = time_s + _SETTLING_S
         self._course.push(time_s)

@@ -155,6 +155,14 @@ def test_the_reasons_give_the_size_and_the_length_of_the_fall():
     assert length_s == pytest.approx(since_s, abs=8)
 
 
+def test_a_slow_tilt_down_raises_no_alarm_once_it_is_marked():
+    rri, sbp, dbp = steady()
+    down = ramp(600, 45)
+    events = beats(rri + 300 * down, sbp - 30 * down, dbp - 22 * down)
+    assert "presyncope" in Run(events).names
+    assert "presyncope" not in Run([*events[:595], Marker(events[595].time_s, "Tilt down"), *events[595:]]).names
+
+
 def test_a_slowing_heart_alarms_on_rr_alone():
     assert "heart rate down" in Run(beats(steady()[0] + 600 * ramp(600, 40))).first("presyncope").text
 
