@@ -1,8 +1,7 @@
-"""A whole recording through the pipeline, and the tables that come of it."""
+"""The tables that `analyze` writes, and the one way in which any result becomes a CSV file."""
 
 import csv
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -13,27 +12,11 @@ from drivers.markers import MARKER_SEPARATOR
 from drivers.source import Recording
 from monitor.alarms.manager import Alarm
 from monitor.alarms.table import ALARMS
-from monitor.inputs import settings_for
-from monitor.pipeline import Output, Pipeline
+from monitor.batch import episodes, outputs
 from monitor.reading import Reading
 from monitor.settings import Settings
 
 _ALARM_COLUMNS = ("alarm", "priority", "start_s", "end_s", "text", "origin")
-
-
-def outputs(recording: Recording, settings: Settings | None = None) -> Iterator[Output]:
-    pipeline = Pipeline(settings_for(recording, settings))
-    for event in recording.events():
-        yield from pipeline.push(event)
-
-
-def episodes(changes: Iterable[Alarm]) -> list[Alarm]:
-    """Each alarm's last state with the reason that raised it, in the order of their starts."""
-    latest: dict[tuple[str, float], Alarm] = {}
-    for alarm in changes:
-        key = alarm.name, alarm.start_s
-        latest[key] = replace(alarm, text=latest.get(key, alarm).text)
-    return sorted(latest.values(), key=lambda alarm: alarm.start_s)
 
 
 def write_tables(recording: Recording, settings: Settings | None, stem: Path) -> None:

@@ -14,11 +14,11 @@ from drivers.markers import Phase, marker_kind, phases
 from drivers.signals import SIGNALS
 from drivers.source import Origin, Recording
 from monitor.alarms.manager import Alarm
+from monitor.batch import episodes, outputs
 from monitor.inputs import original, settings_for
 from monitor.reading import Reading
 from monitor.recording import SavedTest
 from monitor.settings import Settings
-from monitor.tables import episodes, outputs
 
 Span = tuple[float, float]
 UPRIGHT = ("tilt", "nitroglycerin", "stand", "walk")

@@ -10,10 +10,10 @@ from drivers.replay import Replay
 from drivers.source import Recording
 from monitor.alarms.manager import Alarm
 from monitor.alarms.table import ALARMS
+from monitor.batch import outputs
 from monitor.edits import Edit, beat_key, read_edits, write_edits
 from monitor.inputs import Amended
 from monitor.service.bed import Bed
-from monitor.tables import outputs
 from monitor.wire.commands import Landmark
 from monitor.wire.messages import ReplayState
 

@@ -12,12 +12,12 @@ from drivers.errors import file_error
 from drivers.events import Beat, Floats, Marker, Tick
 from drivers.options import ReadOptions
 from monitor.alarms.manager import Alarm
+from monitor.batch import episodes
 from monitor.cohort import Entry, read_index
 from monitor.inputs import load
 from monitor.parallel import in_parallel
 from monitor.pipeline import Pipeline
 from monitor.settings import Settings
-from monitor.tables import episodes
 
 Span = tuple[float, float]
 

@@ -6,7 +6,7 @@ import pytest
 from drivers.detection import STEP_S, BeatDetector
 from drivers.events import Beat, Marker, Wave
 from drivers.wavefiles import WaveRecording
-from monitor.tables import outputs
+from monitor.batch import outputs
 
 ALL = ("ecg_mv", "bp_mmhg", "dzdt_ohm_s")
 

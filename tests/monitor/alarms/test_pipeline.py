@@ -8,12 +8,12 @@ import pytest
 from drivers.events import Acknowledge, Beat, Fault, Marker, Tick
 from drivers.simulator import demo
 from monitor.alarms.manager import Alarm
+from monitor.batch import episodes
 from monitor.entropy import sliding_sample_entropy
 from monitor.inputs import load
 from monitor.pipeline import Pipeline
 from monitor.reading import Reading
 from monitor.settings import EntropySettings, QualitySettings, Settings
-from monitor.tables import episodes
 
 WARNINGS = {"presyncope", "falling_complexity"}
 COUNT = 900

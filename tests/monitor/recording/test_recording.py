@@ -10,10 +10,10 @@ import pytest
 from drivers.errors import InputError
 from drivers.events import Beat, Marker
 from monitor.alarms.manager import Alarm
+from monitor.batch import outputs
 from monitor.inputs import load
 from monitor.recording import Recorder, SavedTest
 from monitor.settings import LimitSettings, Settings
-from monitor.tables import outputs
 from monitor.wire import commands
 from monitor.wire.messages import BeatMessage
 

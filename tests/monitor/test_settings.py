@@ -45,6 +45,6 @@ def test_a_model_is_found_beside_the_settings_and_checked(tmp_path):
 
 
 def test_the_documented_defaults_are_the_defaults(tmp_path):
-    page = (Path(__file__).parents[3] / "docs" / "alarms.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "alarms.md").read_text("utf-8")
     (tmp_path / "lab.toml").write_text(page.split("```toml")[1].split("```")[0])
     assert load_settings(tmp_path / "lab.toml") == Settings()

@@ -1,0 +1,25 @@
+"""A whole recording through the pipeline, at full speed."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from drivers.source import Recording
+from monitor.alarms.manager import Alarm
+from monitor.inputs import settings_for
+from monitor.pipeline import Output, Pipeline
+from monitor.settings import Settings
+
+
+def outputs(recording: Recording, settings: Settings | None = None) -> Iterator[Output]:
+    pipeline = Pipeline(settings_for(recording, settings))
+    for event in recording.events():
+        yield from pipeline.push(event)
+
+
+def episodes(changes: Iterable[Alarm]) -> list[Alarm]:
+    """Each alarm's last state with the reason that raised it, in the order of their starts."""
+    latest: dict[tuple[str, float], Alarm] = {}
+    for alarm in changes:
+        key = alarm.name, alarm.start_s
+        latest[key] = replace(alarm, text=latest.get(key, alarm).text)
+    return sorted(latest.values(), key=lambda alarm: alarm.start_s)
