@@ -1,15 +1,20 @@
 """The pyqtgraph parts that all plots share."""
 
+from math import nan
+
 import numpy as np
 
 from drivers.events import Floats
 from monitor.gui import theme
-from monitor.gui.plots.geometry import thin, widen_lone_points
+from monitor.gui.plots.geometry import Lane, thin, widen_lone_points
 from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets, pg
 
 _MOST_STEPS = 300  # across a plot, with two points drawn for each
 _LEAST_STEP_PX = 2
 _SYMBOL_PX = 8
+# Outlines in pixels, where NaN lifts the pen.
+CROSS = np.array([(-3, -3), (3, 3), (nan, nan), (-3, 3), (3, -3), (nan, nan)])
+TRIANGLE = np.array([(0, -3), (5, 6), (-5, 6), (0, -3), (nan, nan)])
 # A thick line is several smooth hairlines, each shifted from the last: Qt draws a wide smooth pen many times slower.
 _STROKE_SHIFTS_PX = ((0.0, 0.0), (0.4, 0.8), (0.5, -1.0))
 
@@ -57,17 +62,20 @@ class Curve(pg.PlotCurveItem):  # type: ignore[misc]
         self._pen = pg.mkPen(style=Qt.DashLine if dashed else Qt.SolidLine)
         canvas.view.addItem(self, ignoreBounds=True)
 
-    def draw(self, time_s: Floats, y: Floats, colour: str) -> None:
-        if not np.isfinite(y).any():
-            self.clear()
-            return
+    def draw(self, lane: Lane, time_s: Floats, values: Floats, colour: str) -> None:
         step_s = max(self._canvas.width() / _MOST_STEPS, _LEAST_STEP_PX) * self._canvas.pixel_s
-        time_s, y = widen_lone_points(*thin(time_s, y, step_s), step_s)
+        time_s, values = widen_lone_points(*thin(time_s, values, step_s), step_s)
+        self._set_line(time_s, lane.y(values), colour)
+
+    def _set_line(self, time_s: Floats, y: Floats, colour: str) -> None:
         present = np.isfinite(y)
-        joined = np.append(present[1:], False)  # quicker than connect="finite", which builds a path for each piece
-        time_s, y, joined = time_s[present], y[present], joined[present]
-        self.setData(time_s, y, connect="all" if joined[:-1].all() else joined, skipFiniteCheck=True)
-        self._pen.setColor(QtGui.QColor(colour))
+        self.setVisible(bool(present.any()))
+        if self.isVisible():
+            # Quicker than connect="finite", which builds a path for each piece.
+            joined = np.append(present[1:], False)[present]
+            connect = "all" if joined[:-1].all() else joined
+            self.setData(time_s[present], y[present], connect=connect, skipFiniteCheck=True)
+            self._pen.setColor(QtGui.QColor(colour))
 
     def boundingRect(self) -> QtCore.QRectF:
         """The whole view, which saves measuring the data in each frame."""
@@ -82,16 +90,20 @@ class Curve(pg.PlotCurveItem):  # type: ignore[misc]
             painter.drawPath(self.getPath())
 
 
-class Symbols(pg.ScatterPlotItem):  # type: ignore[misc]
-    def __init__(self, canvas: Canvas, symbol: str, size_px: int = _SYMBOL_PX) -> None:
-        super().__init__(symbol=symbol, size=size_px, pen=None, brush=theme.TEXT)
-        self._canvas = canvas
-        canvas.view.addItem(self, ignoreBounds=True)
+class Symbols(Curve):
+    """One small shape at each point. As a single line they cost a fraction of a scatter plot."""
 
-    def draw(self, time_s: Floats, y: Floats) -> None:
-        """Of symbols that would lie on top of each other, one is enough."""
-        self.setVisible(bool(len(time_s)))  # even an empty one takes time to paint
-        if len(time_s):
-            cells = (time_s / self._canvas.pixel_s) // _SYMBOL_PX + 1j * (y // _SYMBOL_PX)
-            kept = np.unique(cells, return_index=True)[1]
-            self.setData(time_s[kept], y[kept])
+    def __init__(self, canvas: Canvas, shape: Floats) -> None:
+        super().__init__(canvas)
+        self._shape = shape
+
+    def draw(self, lane: Lane, time_s: Floats, values: Floats, colour: str) -> None:
+        if not len(time_s):
+            self.hide()
+            return
+        pixel_s, y = self._canvas.pixel_s, lane.y(values)
+        cells = np.floor(time_s / pixel_s / _SYMBOL_PX) + 1j * np.floor(y / _SYMBOL_PX)
+        kept = np.unique(cells, return_index=True)[1]  # of those on top of each other, one is enough
+        across, down = self._shape.T
+        outlines_s, outlines_y = np.add.outer(time_s[kept], across * pixel_s), np.add.outer(y[kept], down)
+        self._set_line(outlines_s.ravel(), outlines_y.ravel(), colour)

@@ -68,6 +68,8 @@ def break_at_gaps(time_s: Floats, values: Floats, gap_s: float) -> tuple[Floats,
 
 def thin(x: Floats, y: Floats, step: float) -> tuple[Floats, Floats]:
     """Two points for each `step` of x, which keep every extreme and every gap."""
+    if not len(x):
+        return x, y
     missing = np.isnan(y)
     # Steps are counted from zero and not from the first point, or a scrolling trace would shimmer.
     steps = np.floor(x / step)

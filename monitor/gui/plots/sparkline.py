@@ -33,4 +33,4 @@ class Sparkline(Canvas):
                 values = 60_000 / np.maximum(values, signal.lowest)
             limits, colour = round_limits(values, step=10, least_steps=4), signal.colour
         lane = Lane(4, self.height() - 4, limits)
-        self._curve.draw(*break_at_gaps(bed.beats["time_s"][shown], lane.y(values), STALE_S), colour)
+        self._curve.draw(lane, *break_at_gaps(bed.beats["time_s"][shown], values, STALE_S), colour)

@@ -49,7 +49,7 @@ class Strip(Canvas):
 
         this_sweep = time_s // KEPT_S == now_s // KEPT_S
         for curve, part in ((self._newer, this_sweep), (self._older, ~this_sweep)):
-            curve.draw(time_s[part] % KEPT_S, lane.y(values[part]), self._kind.colour)
+            curve.draw(lane, time_s[part] % KEPT_S, values[part], self._kind.colour)
         points = wave.points(after_s)
         ys = lane.y(np.array([value for _, _, value in points]))
         self.letters = [

@@ -10,7 +10,7 @@ from drivers.events import Floats
 from drivers.signals import SIGNALS
 from monitor.gui import theme
 from monitor.gui.painting import em, write
-from monitor.gui.plots.canvas import Canvas, Curve, Symbols
+from monitor.gui.plots.canvas import CROSS, TRIANGLE, Canvas, Curve, Symbols
 from monitor.gui.plots.crosshair import paint_crosshair
 from monitor.gui.plots.geometry import RISK, Lane, Limits, Row, break_at_gaps, round_limits, rows_of
 from monitor.gui.plots.time_window import TimeWindow
@@ -50,11 +50,11 @@ class _RowItems:
     def __init__(self, canvas: Canvas) -> None:
         self.baseline = Curve(canvas, strokes=1, dashed=True)
         self.sampen, self.trace = Curve(canvas), Curve(canvas, strokes=3)
-        self.rejected, self.off_scale = Symbols(canvas, "x"), Symbols(canvas, "t1", size_px=11)
+        self.rejected, self.off_scale = Symbols(canvas, CROSS), Symbols(canvas, TRIANGLE)
 
-    def clear(self) -> None:
+    def hide(self) -> None:
         for item in (self.baseline, self.sampen, self.trace, self.rejected, self.off_scale):
-            item.clear()
+            item.hide()
 
 
 class Trends(Canvas):
@@ -93,7 +93,7 @@ class Trends(Canvas):
                 self._draw_signal(items, row.key, band.top() + _MARGIN_PX, split - _MARGIN_PX)
                 self._draw_entropy(items, row.key, split + _MARGIN_PX / 2, band.bottom() - _MARGIN_PX / 2)
             else:
-                items.clear()
+                items.hide()
             top = band.bottom()
 
     def _draw_signal(self, items: _RowItems, key: str, top: float, bottom: float) -> None:
@@ -103,10 +103,9 @@ class Trends(Canvas):
         accepted = np.where(rejected, nan, values)
         lane = Lane(top, bottom, _signal_limits(key, accepted))
         self._draw(items.trace, lane, accepted, signal.colour)
-        rejected &= np.isfinite(values)
-        items.rejected.draw(time_s[rejected], lane.y(values[rejected]))
+        items.rejected.draw(lane, time_s[rejected], values[rejected], theme.TEXT)
         above = accepted > lane.limits[1]
-        items.off_scale.draw(time_s[above], lane.y(values[above]))
+        items.off_scale.draw(lane, time_s[above], values[above], theme.TEXT)
         self.scales.append(Scale(lane, signal.label, signal.colour, bool(np.isfinite(accepted).any())))
 
     def _draw_entropy(self, items: _RowItems, key: str, top: float, bottom: float) -> None:
@@ -120,15 +119,15 @@ class Trends(Canvas):
         lane = Lane(band.top() + _MARGIN_PX, band.bottom() - _MARGIN_PX, (0, 1))
         self._draw(items.trace, lane, self._column("risk"), theme.TEXT)
         if status := self._bed.status:
-            threshold = np.full(2, lane.y(status.risk_threshold))
-            items.baseline.draw(np.array(self.range_s), threshold, theme.ALARM_TEXT["high"])
+            threshold = np.full(2, status.risk_threshold)
+            items.baseline.draw(lane, np.array(self.range_s), threshold, theme.ALARM_TEXT["high"])
         self.scales.append(Scale(lane, "Risk", theme.TEXT))
 
     def _column(self, name: str) -> Floats:
         return self._bed.beats[name][self._beats]
 
     def _draw(self, curve: Curve, lane: Lane, values: Floats, colour: str) -> None:
-        curve.draw(*break_at_gaps(self._column("time_s"), lane.y(values), STALE_S), colour)
+        curve.draw(lane, *break_at_gaps(self._column("time_s"), values, STALE_S), colour)
 
     def drawBackground(self, painter: QtGui.QPainter, area: QtCore.QRectF) -> None:
         painter.fillRect(area, QtGui.QColor(theme.BACKGROUND))

@@ -47,7 +47,8 @@ def test_a_gap_stays_empty_a_rejected_beat_is_marked_and_absent_signals_say_so(r
     operator.pause_at(190)
     chart, green = operator.view.chart, SIGNALS["rri"].colour
     assert [shows(colours_at(chart.trends, at_s), green) for at_s in (30, 100, 150)] == [True, False, True]
-    assert sorted(chart.trends.rows[0].rejected.getData()[0]) == pytest.approx(time_s[60:62], abs=0.001)
+    crosses_s = chart.trends.rows[0].rejected.getData()[0].reshape(-1, 4).mean(axis=1)
+    assert sorted(crosses_s) == pytest.approx(time_s[60:62], abs=0.001)
     captions = [readout.figures.main.caption for readout in chart.readouts[1:4]]
     assert captions == ["sBP not measured", "dBP not measured", "SV not measured"]
 
