@@ -41,6 +41,11 @@ def naming_file(path: Path) -> Iterator[None]:
         raise file_error(Path(error.filename) if isinstance(error.filename, str | Path) else path, cause) from error
 
 
+def encodable(text: str) -> str:
+    """Text that can be sent and stored as UTF-8, which the name of a file in another code page cannot."""
+    return text.encode(errors="replace").decode()
+
+
 def require(module: str, extra: str) -> ModuleType:
     """Import an optional library, or say how to install it."""
     try:

@@ -5,7 +5,7 @@ import time
 from collections import deque
 from pathlib import Path
 
-from drivers.errors import InputError, naming_file
+from drivers.errors import InputError, encodable, naming_file
 from drivers.events import Beat, Event, Fault
 from drivers.files.columns import find_columns, settle_units
 from drivers.files.formats import format_of
@@ -52,7 +52,8 @@ class FollowedFile:
         except OSError as error:
             time.sleep(timeout_s)
             was_lost, self._lost = self._lost, True
-            return [] if was_lost else [Fault(0.0, "port_lost", True, f"{self._path.name}: {error.strerror}")]
+            cause = encodable(f"{self._path.name}: {error.strerror}")
+            return [] if was_lost else [Fault(0.0, "port_lost", True, cause)]
         if self._lost:
             self._lost = False
             return [Fault(0.0, "port_lost", False)]

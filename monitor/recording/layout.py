@@ -41,7 +41,7 @@ def recordings_folder() -> Path:
 
 def connect(path: Path, mode: str = "mode=rw") -> sqlite3.Connection:
     """Open a file that exists; SQLite's default would make an empty one in place of a missing one."""
-    return sqlite3.connect(f"file:{quote(str(path.absolute()), safe='')}?{mode}", uri=True, timeout=1.0)
+    return sqlite3.connect(f"file:{quote(bytes(path.absolute()), safe='')}?{mode}", uri=True, timeout=1.0)
 
 
 def to_row(entry: Event | Alarm) -> Row:

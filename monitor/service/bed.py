@@ -9,6 +9,7 @@ from pathlib import Path
 
 from msgspec.structs import asdict
 
+from drivers.errors import encodable
 from drivers.events import Beat, Event, Fault, FaultName, Marker, Tick, Wave
 from drivers.markers import marker_kind
 from drivers.signals import SIGNALS
@@ -94,7 +95,7 @@ class Bed:
         for name, problem in problems.items():
             if bool(problem) != (name in self._raised):
                 self._raised ^= {name}
-                self.process([Fault(now_s, name, bool(problem), problem or "")])
+                self.process([Fault(now_s, name, bool(problem), encodable(problem or ""))])
 
     def close(self) -> None:
         if self.recorder:

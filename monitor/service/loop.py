@@ -2,13 +2,14 @@
 
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Literal
 
 import msgspec
 
-from drivers.errors import InputError
+from drivers.errors import InputError, encodable
 from drivers.events import Acknowledge, Marker
 from monitor.alarms.table import ALARMS
 from monitor.edits import Edit
@@ -29,6 +30,8 @@ _GRACE_S = 0.4  # waiting subscribers retry every 0.1 to 0.2 s; a replay lets th
 
 
 class Service:
+    """Built by `open_service`. `run` returns once it is stopped, or its replay has ended."""
+
     def __init__(self, server: Server, bed: Bed, source: LiveInput | Playback, label: str, *, hold: bool) -> None:
         """With `hold`, a replay that has reached its end stays open for seeking."""
         self.endpoint = server.endpoint
@@ -64,13 +67,21 @@ class Service:
             self._shut_down()
 
     def _turn(self) -> None:
-        try:
+        with self._carrying_on():
             self._source.step()
+        with self._carrying_on():  # apart, so that an input that keeps failing silences neither status nor commands
             self._bed.check_equipment(self._source.now_s)
             if self._bed.alarms_changed or time.monotonic() >= self._status_due:
                 self._publish_status()
-            self._stopping |= self._ended and not self._hold
+            if self._ended and not self._hold:
+                self._stopping = True
             self._server.wait(min(self._source.wait_s(), _TICK_S), self._handle, self._refuse)
+
+    @contextmanager
+    def _carrying_on(self) -> Iterator[None]:
+        """Turn an error into an alarm."""
+        try:
+            yield
         except Exception as error:
             if isinstance(error, InputError) and not self._hold and isinstance(self._source, Playback):
                 raise  # a file that turns out to be damaged, and nobody is watching
@@ -81,13 +92,10 @@ class Service:
             time.sleep(_TICK_S)
 
     def _shut_down(self) -> None:
-        try:
+        with closing(self._server), closing(self._bed):
             if isinstance(self._source, LiveInput):
                 self._source.close()
             self._publish_status(stopped=True)
-            self._bed.close()
-        finally:
-            self._server.close()
         log.info("stopped after %d beats", self._bed.beats)
 
     @property
@@ -115,9 +123,9 @@ class Service:
             channels=bed.pipeline.channels,
             warm_up=bed.pipeline.warm_up,
             risk_threshold=bed.pipeline.risk_threshold,
-            source=self._label,
+            source=encodable(self._label),
             replay=source.state if isinstance(source, Playback) else None,
-            recording=self.recording.name if self.recording else None,
+            recording=encodable(self.recording.name) if self.recording else None,
             beats=bed.beats,
             skipped_lines=source.feed.skipped if isinstance(source, LiveInput) else 0,
             overruns=source.ring.overruns if isinstance(source, LiveInput) else 0,
@@ -126,7 +134,7 @@ class Service:
         )
 
     def _refuse(self, error: str) -> Reply:
-        return Reply(self._bed.publisher.session, error)
+        return Reply(self._bed.publisher.session, encodable(error))
 
     def _handle(self, command: Command) -> Reply:
         bed, source = self._bed, self._source
