@@ -6,11 +6,12 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
+from math import inf
 from pathlib import Path
 from typing import get_args
 
 from drivers.errors import InputError
-from drivers.events import Beat, Event, Fault, FaultName, Tick, Wave
+from drivers.events import Acknowledge, Beat, Event, Fault, FaultName, Marker, Tick, Wave
 from drivers.ring import RingBuffer
 from drivers.source import Feed
 from monitor.recording import SavedTest
@@ -19,10 +20,10 @@ from monitor.service.bed import Bed
 log = logging.getLogger(__name__)
 
 _CAPACITY = 16_384  # events: over three hours of beats
-_PATIENCE_S = 2.0
-_BATCH = 128
+_PATIENCE_S = 2.0  # for room in a full ring, and for the thread to end
+_BATCH = 128  # events between two looks at the status and the commands
 _QUIET_S = 0.5  # a shorter silence is just the time between two beats
-_LINK_FAULTS = ("port_lost", "line_noise")
+_LINK_FAULTS = ("port_lost", "line_noise")  # a feed cannot date these, since they come with no data
 
 
 class LiveInput:
@@ -33,6 +34,8 @@ class LiveInput:
         self._wake = wake
         self._anchor = (time.monotonic(), 0.0)  # the last arrival, and the data's time then
         self._shift_s: float | None = 0.0  # None: to be fixed by the first data after a resume
+        self._has_data_clock = False  # until the first beat or tick, `now_s` counts from the service's start
+        self._not_before_s = -inf  # the operator's latest act in that time, which the data must not precede
         self._overruns = 0
         self._feed_faults: dict[FaultName, Fault] = {}
         self._closing = threading.Event()
@@ -57,6 +60,12 @@ class LiveInput:
         if self.feed.origin != "live":  # a resumed simulation stays one until its sender says so again
             self._bed.publisher.origin = self.feed.origin
         self._bed.process(events)
+
+    def mark(self, text: str) -> None:
+        self._operate(Marker(self.now_s, text))
+
+    def acknowledge(self, alarm: str | None) -> None:
+        self._operate(Acknowledge(self.now_s, alarm))
 
     def resume(self, path: Path) -> None:
         """Warm up from a recording that a stopped service left, and go on in it."""
@@ -86,12 +95,17 @@ class LiveInput:
             self.step()
         self.feed.close()
 
+    def _operate(self, act: Marker | Acknowledge) -> None:
+        if not self._has_data_clock:
+            self._not_before_s = act.time_s
+        self._bed.process([act])
+
     def _place(self, event: Event) -> Event:
         """Put an event on the service's time axis, and move the clock with it."""
         if isinstance(event, Fault) and event.name in _LINK_FAULTS:
             event = replace(event, time_s=self.now_s)
         else:
-            if self._shift_s is None:
+            if self._shift_s is None or event.time_s + self._shift_s < self._not_before_s:
                 self._shift_s = self.now_s - event.time_s
             if shift_s := self._shift_s:
                 event = replace(event, time_s=event.time_s + shift_s)
@@ -100,6 +114,7 @@ class LiveInput:
                     event = replace(event, points=points)
         if isinstance(event, Beat | Tick):
             self._anchor = (time.monotonic(), event.time_s)
+            self._has_data_clock, self._not_before_s = True, -inf
         elif isinstance(event, Fault):
             self._feed_faults[event.name] = event
         return event

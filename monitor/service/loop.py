@@ -10,7 +10,6 @@ from typing import Literal
 import msgspec
 
 from drivers.errors import InputError, encodable
-from drivers.events import Acknowledge, Marker
 from monitor.alarms.table import ALARMS
 from monitor.edits import Edit
 from monitor.recording import new_recording_path
@@ -148,16 +147,13 @@ class Service:
             case commands.AcknowledgeAlarm(alarm):
                 if alarm is not None and alarm not in ALARMS:
                     raise InputError(f"no alarm is called {alarm!r}")
-                bed.process([Acknowledge(source.now_s, alarm)])
+                source.acknowledge(alarm)
             case commands.PauseAudio(paused=True):
                 bed.audio.start(time.monotonic())
             case commands.PauseAudio():
                 bed.audio.end()
             case commands.Mark(text):
-                marker = Marker(source.now_s, text)
-                bed.process([marker])
-                if isinstance(source, Playback):
-                    source.mark(marker)
+                source.mark(text)
             case commands.NewPatient():
                 self._new_patient()
             case commands.Play(playing, speed):

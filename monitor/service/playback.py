@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from drivers.errors import InputError
-from drivers.events import Beat, Marker, Wave
+from drivers.events import Acknowledge, Beat, Marker, Wave
 from drivers.replay import Replay
 from drivers.source import Recording
 from monitor.alarms.manager import Alarm
@@ -73,9 +73,14 @@ class Playback:
     def set_pace(self, speed: float | None = None, playing: bool | None = None) -> None:
         self._replay.set_pace(speed=speed, playing=playing)
 
-    def mark(self, marker: Marker) -> None:
+    def mark(self, text: str) -> None:
+        marker = Marker(self.now_s, text)
+        self._bed.process([marker])
         self._markers.append(marker)
         self._outline = None
+
+    def acknowledge(self, alarm: str | None) -> None:
+        self._bed.process([Acknowledge(self.now_s, alarm)])
 
     def seek(self, time_s: float, *, afresh: bool = False) -> None:
         self._check_not_recording()
