@@ -69,7 +69,7 @@ def test_a_bed_that_hangs_is_replaced(listen, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("", "needs the key bed"),
+        ("# no beds yet", "needs the key bed"),
         ('[[bed]]\nname="a"\npublish="tcp://127.0.0.1:1"\nprot="tfm"', "bed.prot; did you mean port?"),
         ('[[bed]]\nname="a"\npublish="localhost:1"\n[[bed]]\nname="b"\npublish="127.0.0.1:1"', "two beds share"),
     ],
