@@ -12,6 +12,7 @@ import msgspec
 from drivers.errors import InputError, file_error
 from drivers.events import Beat
 from drivers.signals import SIGNALS
+from monitor.saving import save_json
 
 
 class Edit(msgspec.Struct, frozen=True):
@@ -80,9 +81,7 @@ def write_edits(path: Path, edits: Sequence[Edit]) -> None:
     if not edits:
         sidecar.unlink(missing_ok=True)
         return
-    draft = sidecar.with_suffix(".tmp")
-    draft.write_bytes(msgspec.json.format(msgspec.json.encode(_EditFile(1, list(edits)))))
-    draft.replace(sidecar)
+    save_json(sidecar, _EditFile(1, list(edits)))
 
 
 def _sidecar(path: Path) -> Path:

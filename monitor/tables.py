@@ -8,12 +8,14 @@ from typing import Any
 
 from drivers.errors import InputError
 from drivers.events import Marker
+from drivers.files.cells import guarded
 from drivers.markers import MARKER_SEPARATOR
 from drivers.source import Recording
 from monitor.alarms.manager import Alarm
 from monitor.alarms.table import ALARMS
 from monitor.batch import episodes, outputs
 from monitor.reading import Reading
+from monitor.saving import replacing
 from monitor.settings import Settings
 
 _ALARM_COLUMNS = ("alarm", "priority", "start_s", "end_s", "text", "origin")
@@ -52,23 +54,18 @@ def write_tables(recording: Recording, settings: Settings | None, stem: Path) ->
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any] | Sequence[Any]]) -> None:
     """Write a table whole or not at all. Missing values are empty, and text cannot become a formula."""
-    draft = path.with_name(path.name + ".tmp")
-    try:
-        with draft.open("w", newline="", encoding="utf-8") as file:
-            writer = csv.writer(file, lineterminator="\r\n")
-            writer.writerow(map(_cell, columns))
-            for row in rows:
-                writer.writerow(map(_cell, map(row.get, columns) if isinstance(row, Mapping) else row))
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    with replacing(path) as draft, draft.open("w", newline="", encoding="utf-8", errors="replace") as file:
+        writer = csv.writer(file, lineterminator="\r\n")
+        writer.writerow(map(_cell, columns))
+        for row in rows:
+            writer.writerow(map(_cell, map(row.get, columns) if isinstance(row, Mapping) else row))
 
 
 def _cell(value: Any) -> Any:
     if isinstance(value, float):
         return float(value) if value == value else None
     if isinstance(value, str):
-        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+        return guarded(value)
     return int(value) if isinstance(value, bool) else value
 
 

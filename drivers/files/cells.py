@@ -27,6 +27,7 @@ _CLOCK = re.compile(
     r"(?: ?(?P<half>[AP])M|Z|(?P<zone_hours>[-+]\d\d):?(?P<zone_minutes>\d\d))?",
     re.IGNORECASE,
 )
+_FORMULA = re.compile(r"\s*[-+=@]")
 _OPEN_QUOTE = re.compile(rf'(^|[{SEPARATORS}]) *"([^"]|"")*$')
 _ROW_START = re.compile(rf"\s*[\d.:]+[{SEPARATORS}]")
 _MOST_LINES_IN_A_CELL = 20
@@ -75,6 +76,15 @@ def squash(text: str) -> str:
 def tidy(text: str) -> str:
     """Text with its invisible differences gone: outer and no-break spaces, and accents that stand apart."""
     return unicodedata.normalize("NFC", text.replace("\xa0", " ")).strip()
+
+
+def guarded(text: str) -> str:
+    """With an apostrophe before text that a spreadsheet would take for a formula."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell, 1) else cell
 
 
 def is_missing(cell: str) -> bool:

@@ -1,13 +1,12 @@
 """Rows of cells to beats and markers, one at a time, for files and live lines alike."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import isnan, nan
 
 from drivers.errors import InputError
 from drivers.events import Beat, Event, Marker
-from drivers.files.cells import DAY_S, clock_s, is_missing, number, tidy
+from drivers.files.cells import DAY_S, clock_s, is_missing, number, tidy, unguarded
 from drivers.files.columns import Column, Columns, unit_by_size
 from drivers.markers import MARKER_SEPARATOR
 from drivers.signals import PRESSURES
@@ -114,8 +113,7 @@ class RowReader:
         text = cells[column.index].strip() if column and column.index < len(cells) else ""
         if not text or is_missing(text) or text in ("0", "0.0"):  # a column of event codes has 0 for none
             return ""
-        # The monitor's own tables put an apostrophe before text that a spreadsheet would take for a formula.
-        return tidy(re.sub(r"^'(?=\s*[-+=@])", "", text))
+        return tidy(unguarded(text))
 
     def _time_s(self, cells: Sequence[str], values: dict[str, float], is_beat: bool) -> float:
         column = self.columns.get("time")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from drivers.errors import file_error
 from drivers.events import Marker, Wave, WaveChannel
+from drivers.files.cells import guarded
 from drivers.source import Recording
 
 _DECIMALS = 5  # of a time: 2,000 Hz is exact, and 360 Hz is off by a five-hundredth of a sample
@@ -47,8 +48,7 @@ class WaveTableWriter:
         while self._markers and self._markers[0].time_s <= until_s:
             marker = self._markers.popleft()
             text = " ".join(marker.text.split()).replace('"', '""')
-            guard = "'" if text.startswith(("=", "+", "-", "@")) else ""  # or a spreadsheet takes it for a formula
-            lines += f'{marker.time_s},{"," * len(self._places)}"{guard}{text}"\r\n'
+            lines += f'{marker.time_s},{"," * len(self._places)}"{guarded(text)}"\r\n'
         return lines
 
 

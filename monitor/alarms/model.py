@@ -7,6 +7,7 @@ import msgspec
 
 from drivers.errors import file_error
 from monitor.alarms.trends import PRESSURE, PULSE, RATE, SIGNS
+from monitor.saving import save_json
 from monitor.settings import Preset
 
 SHIPPED = Path(__file__).with_name("model.json")
@@ -36,7 +37,7 @@ class Model(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
         return next((self.variants[name] for name in usable if name in self.variants), None)
 
     def save(self, path: Path) -> None:
-        path.write_bytes(msgspec.json.format(msgspec.json.encode(self)) + b"\n")
+        save_json(path, self)
 
 
 def load_model(path: Path) -> Model:

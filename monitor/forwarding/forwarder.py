@@ -7,10 +7,11 @@ from contextlib import suppress
 
 import msgspec
 
-from monitor.folders import data_folder, write_private
+from monitor.folders import data_folder
 from monitor.forwarding.alert import Alert, Destination
 from monitor.forwarding.hl7 import MllpReceiver
 from monitor.forwarding.outbox import Outbox
+from monitor.saving import save_private
 from monitor.wire.messages import AlarmMessage, BeatMessage, MarkerMessage
 
 _CLOSING_S = 2.0
@@ -38,7 +39,7 @@ class Forwarder:
         if message.state == "active" and not message.acknowledged:
             self._first_ids[message.alarm] = alert_id
             with suppress(OSError):  # the outbox meets the same fault, and logs it
-                write_private(self._first_ids_path, msgspec.json.encode(self._first_ids))
+                save_private(self._first_ids_path, msgspec.json.encode(self._first_ids))
         alert = Alert(alert_id, self._first_ids.get(message.alarm, alert_id), time.time(), message, beat, marker)
         for outbox in self._outboxes:
             outbox.add(alert)

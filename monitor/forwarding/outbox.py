@@ -10,8 +10,8 @@ from pathlib import Path
 
 import msgspec
 
-from monitor.folders import write_private
 from monitor.forwarding.alert import Alert, Destination
+from monitor.saving import save_private
 
 log = logging.getLogger(__name__)
 
@@ -49,7 +49,7 @@ class Outbox:
         self._number += 1
         path = self._folder / f"{self._number:012}_{alert.id}.json"
         try:
-            write_private(path, msgspec.json.encode(alert))
+            save_private(path, msgspec.json.encode(alert))
         except OSError as error:
             log.error("an alert is held in memory only: %s", error)
         self._queue.append((path, alert))

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from drivers.errors import require
 from monitor.report.lettering import families, shorten, width, wrap
+from monitor.saving import replacing
 
 PAGE_WIDTH, PAGE_HEIGHT = 595.3, 841.9
 LEFT, WIDTH, TOP, BOTTOM = 45.0, 510.0, 52.0, 796.0
@@ -156,24 +157,17 @@ def height_of(write: Callable[[Paper], None]) -> float:
 def pdf(path: Path, heading: str, warning: str = "") -> Iterator[Paper]:
     """Write a document whole or not at all. Every page gets the heading, the warning and its number."""
     require("matplotlib", "plots")
-    draft = path.with_name(path.name + ".tmp")
     # From the defaults, so that a user's own matplotlibrc cannot upset the layout.
     with require("matplotlib.style", "plots").context(["default", _STYLE | {"font.family": families()}]):
         yield (paper := Paper())
         heading = shorten(heading, WIDTH - width(warning, SIZE, bold=True) - 20, SMALL)
         pages, paper.pages = paper.pages, []
-        try:
-            with require("matplotlib.backends.backend_pdf", "plots").PdfPages(
-                draft, metadata={"Title": heading}
-            ) as file:
-                for number, page in enumerate(pages, 1):
-                    paper.pages.append(page)
-                    paper.put(LEFT, TOP - 18, heading, size=SMALL, color=FAINT)
-                    paper.put(LEFT + WIDTH, TOP - 18, warning, bold=True, color=WARNING, ha="right")
-                    paper.put(
-                        LEFT + WIDTH, BOTTOM + 20, f"Page {number} of {len(pages)}", size=SMALL, color=FAINT, ha="right"
-                    )
-                    file.savefig(page)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+        pdf_pages = require("matplotlib.backends.backend_pdf", "plots").PdfPages
+        with replacing(path) as draft, pdf_pages(draft, metadata={"Title": heading}) as file:
+            for number, page in enumerate(pages, 1):
+                paper.pages.append(page)
+                paper.put(LEFT, TOP - 18, heading, size=SMALL, color=FAINT)
+                paper.put(LEFT + WIDTH, TOP - 18, warning, bold=True, color=WARNING, ha="right")
+                footer = f"Page {number} of {len(pages)}"
+                paper.put(LEFT + WIDTH, BOTTOM + 20, footer, size=SMALL, color=FAINT, ha="right")
+                file.savefig(page)

@@ -11,7 +11,7 @@ import zmq
 from zmq.utils import z85
 
 from drivers.errors import InputError, file_error
-from monitor.folders import write_private
+from monitor.saving import readable_json, save_private
 
 Socket = zmq.Socket[bytes]
 Right = Literal["read", "control"]
@@ -122,4 +122,4 @@ def _read(path: Path, kind: type[_Stored]) -> _Stored:
 
 
 def _write(path: Path, content: msgspec.Struct) -> None:
-    write_private(path, msgspec.json.format(msgspec.json.encode(content)) + b"\n")
+    save_private(path, readable_json(content))

@@ -10,6 +10,7 @@ from monitor.report.single.details import write_details, write_provenance
 from monitor.report.single.front import write_front_page
 from monitor.report.single.measures import write_measures
 from monitor.report.single.summary import Summary, summarise
+from monitor.saving import save_json
 
 __all__ = ["summarise", "write_json", "write_pdf"]
 
@@ -25,4 +26,4 @@ def write_pdf(summary: Summary, course: Course, path: Path) -> None:
 
 def write_json(summary: Summary, path: Path) -> None:
     """What is missing or undefined is null."""
-    path.write_bytes(msgspec.json.format(msgspec.json.encode(summary, enc_hook=float)))
+    save_json(path, summary, enc_hook=float)

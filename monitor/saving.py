@@ -1,0 +1,44 @@
+"""Writing a file whole or not at all, so that a crash or a full disk leaves the old one as it was."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Gives a draft to write, which takes the place of `path` if all goes well."""
+    draft = path.with_name(path.name + ".tmp")
+    try:
+        yield draft
+        draft.replace(path)
+    except OSError as error:
+        if error.filename == str(draft):  # the user knows nothing of a draft, but may have the file open in Excel
+            error.filename, error.filename2 = str(path), None
+        raise
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def save_json(path: Path, content: object, enc_hook: Callable[[Any], Any] | None = None) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(readable_json(content, enc_hook))
+
+
+def save_private(path: Path, content: bytes) -> None:
+    """Only this user can read it."""
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    with (
+        replacing(path) as draft,
+        os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file,
+    ):
+        file.write(content)
+
+
+def readable_json(content: object, enc_hook: Callable[[Any], Any] | None = None) -> bytes:
+    return msgspec.json.format(msgspec.json.encode(content, enc_hook=enc_hook)) + b"\n"
