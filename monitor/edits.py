@@ -1,6 +1,5 @@
 """An operator's corrections to beats, kept in `FILE.edits.json` so that the original is never touched."""
 
-import json
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from math import nan
@@ -12,7 +11,7 @@ import msgspec
 from drivers.errors import InputError, file_error
 from drivers.events import Beat
 from drivers.signals import SIGNALS
-from monitor.saving import save_json
+from monitor.saving import read_json, save_json
 
 
 class Edit(msgspec.Struct, frozen=True):
@@ -70,9 +69,8 @@ def read_edits(path: Path) -> list[Edit]:
     if not sidecar.is_file():
         return []
     try:
-        data = sidecar.read_bytes()
-        return msgspec.json.decode(data.decode(json.detect_encoding(data)), type=_EditFile).edits  # as Notepad saves it
-    except (msgspec.MsgspecError, UnicodeError) as error:
+        return read_json(sidecar, _EditFile).edits
+    except msgspec.MsgspecError as error:
         raise file_error(sidecar, f"not a version 1 list of beat edits ({error})") from error
 
 

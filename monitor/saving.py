@@ -1,12 +1,15 @@
-"""Writing a file whole or not at all, so that a crash or a full disk leaves the old one as it was."""
+"""The monitor's own files. Each is written whole or not at all, so a crash or a full disk spoils no old one."""
 
+import json
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import msgspec
+
+_Stored = TypeVar("_Stored")
 
 
 @contextmanager
@@ -27,7 +30,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 def save_json(path: Path, content: object, enc_hook: Callable[[Any], Any] | None = None) -> None:
     with replacing(path) as draft:
-        draft.write_bytes(readable_json(content, enc_hook))
+        draft.write_bytes(as_json(content, enc_hook))
 
 
 def save_private(path: Path, content: bytes) -> None:
@@ -40,5 +43,14 @@ def save_private(path: Path, content: bytes) -> None:
         file.write(content)
 
 
-def readable_json(content: object, enc_hook: Callable[[Any], Any] | None = None) -> bytes:
+def as_json(content: object, enc_hook: Callable[[Any], Any] | None = None) -> bytes:
     return msgspec.json.format(msgspec.json.encode(content, enc_hook=enc_hook)) + b"\n"
+
+
+def read_json(path: Path, kind: type[_Stored]) -> _Stored:
+    """Also once Notepad or PowerShell has saved it in another encoding. Raises `msgspec.MsgspecError`."""
+    data = path.read_bytes()
+    try:
+        return msgspec.json.decode(data.decode(json.detect_encoding(data)), type=kind)
+    except (UnicodeError, RecursionError) as error:
+        raise msgspec.DecodeError("it is not JSON text") from error

@@ -1,13 +1,13 @@
 """The fitted risk model: a weight for each sign and a threshold for each preset, as plain JSON."""
 
 from pathlib import Path
-from typing import get_args
+from typing import Annotated, Literal, get_args
 
 import msgspec
 
 from drivers.errors import file_error
 from monitor.alarms.trends import PRESSURE, PULSE, RATE, SIGNS
-from monitor.saving import save_json
+from monitor.saving import read_json, save_json
 from monitor.settings import Preset
 
 SHIPPED = Path(__file__).with_name("model.json")
@@ -29,7 +29,8 @@ class Variant(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
 class Model(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     fitted_on: str
-    variants: dict[str, Variant]
+    variants: Annotated[dict[str, Variant], msgspec.Meta(min_length=1)]  # with none it could never alarm
+    version: Literal[1] = 1  # a new one is due whenever a sign changes its meaning
 
     def variant_for(self, inputs: int) -> Variant | None:
         """The fullest variant that these inputs can feed."""
@@ -42,11 +43,11 @@ class Model(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
 def load_model(path: Path) -> Model:
     try:
-        model = msgspec.json.decode(path.read_bytes(), type=Model)
+        model = read_json(path, Model)
     except OSError as error:
         raise file_error(path, f"cannot read the model: {error.strerror}") from error
     except msgspec.MsgspecError as error:
-        raise file_error(path, f"is not a model from `presyncope fit`: {error}") from error
+        raise file_error(path, f"is not a version 1 model from `presyncope fit`: {error}") from error
     for name, variant in model.variants.items():
         if unknown := ({name} - set(VARIANTS.values())) | (variant.weights.keys() - SIGNS.keys()):
             raise file_error(path, f"unknown name {min(unknown)!r}")

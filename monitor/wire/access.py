@@ -11,7 +11,7 @@ import zmq
 from zmq.utils import z85
 
 from drivers.errors import InputError, file_error
-from monitor.saving import readable_json, save_private
+from monitor.saving import as_json, read_json, save_private
 
 Socket = zmq.Socket[bytes]
 Right = Literal["read", "control"]
@@ -116,10 +116,10 @@ def _key_pair() -> tuple[str, str]:
 
 def _read(path: Path, kind: type[_Stored]) -> _Stored:
     try:
-        return msgspec.json.decode(path.read_bytes(), type=kind)
+        return read_json(path, kind)
     except msgspec.MsgspecError as error:
         raise file_error(path, "not a key file from `presyncope keys`") from error
 
 
 def _write(path: Path, content: msgspec.Struct) -> None:
-    save_private(path, readable_json(content))
+    save_private(path, as_json(content))
