@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 
 _FIRST_RETRY_S, _LONGEST_RETRY_S = 2.0, 60.0
 _HUNG_S = 15.0  # with no status; long enough to outlast a disk that is merely slow
+_START_S = 120.0  # a first start compiles the kernels, and a resumed one goes through its recording
 _PATHS = ("file", "config", "keys", "record")
 
 
@@ -106,8 +107,10 @@ def _keep(bed: BedEntry, stopping: threading.Event) -> None:
 
 def _await_failure(bed: BedEntry, service: LocalService, stopping: threading.Event) -> str | None:
     """What went wrong with the service, or None if it ended well or is to be stopped."""
+    deadline = time.monotonic() + _START_S
     while service.endpoint is None and service.exit_status is None and not stopping.wait(0.1):
-        continue
+        if time.monotonic() > deadline:
+            return "hung while starting"
     if service.endpoint:
         credentials = KeyFolder(Path(bed.keys)).server() if bed.keys else None
         with Client(str(Endpoint.parse(service.endpoint).local), kinds=(), credentials=credentials) as client:

@@ -4,6 +4,7 @@ import socket
 import subprocess
 import sys
 import threading
+from types import SimpleNamespace
 
 import pytest
 
@@ -33,7 +34,7 @@ def test_a_failed_bed_alarms_while_the_others_run(listen, tmp_path, presyncope):
             assert presyncope("health", good, bad).returncode == 1
         finally:
             process.terminate()
-    assert process.returncode == 0
+    assert process.returncode == 0 or os.name == "nt"  # where `terminate` kills outright
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="a process cannot be frozen here")
@@ -64,6 +65,12 @@ def test_a_bed_that_hangs_is_replaced(listen, tmp_path, monkeypatch):
     finally:
         stopping.set()
         thread.join()
+
+
+def test_a_bed_that_never_gets_ready_has_failed(monkeypatch):
+    monkeypatch.setattr(ward, "_START_S", 0)
+    bed, stuck = ward.BedEntry("a", "tcp://127.0.0.1:0"), SimpleNamespace(endpoint=None, exit_status=None)
+    assert ward._await_failure(bed, stuck, threading.Event()) == "hung while starting"
 
 
 @pytest.mark.parametrize(
