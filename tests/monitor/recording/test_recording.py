@@ -90,7 +90,7 @@ def test_beats_held_during_a_full_disk_are_written_afterwards(tmp_path):
 
 
 def test_a_copy_of_the_file_alone_has_the_beats_of_a_running_test(tmp_path, wait):
-    recorder = Recorder(tmp_path / "a #1?.sqlite", bed="a", settings=Settings())
+    recorder = Recorder(tmp_path / "a #1%41.sqlite", bed="a", settings=Settings())
     recorder.write([Beat(time_s, 1000) for time_s in range(500)], [], "live")
     wait(lambda: recorder.path.stat().st_size > 50_000 and not recorder._settler._due.is_set())
     recorder._settler.close()  # so that the copy is not taken in mid-write
