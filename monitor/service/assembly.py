@@ -98,6 +98,8 @@ def _check(plan: Plan) -> None:
     for wrong, message in (
         (plan.port and not plan.protocol, "--port needs --protocol: tfm, finometer or table"),
         (plan.protocol and not plan.port, "--protocol goes with --port"),
+        (plan.baud is not None and not plan.port, "--baud goes with --port"),
+        (plan.waveforms and not plan.demo, "--waveforms goes with --demo; a file or port shows the waves that it has"),
         (plan.follow and not plan.file, "--follow needs a FILE"),
         (plan.speed is not None and plan.is_live, "--speed is for a replay; a live source sets its own pace"),
         (

@@ -13,6 +13,8 @@ from zmq.utils import z85
 from drivers.errors import InputError, file_error
 from monitor.saving import as_json, read_json, save_private
 
+MAX_PORT = 65_535
+
 Socket = zmq.Socket[bytes]
 Right = Literal["read", "control"]
 _Key = Annotated[str, msgspec.Meta(pattern=r"^[0-9a-zA-Z.\-:+=^!/*?&<>()\[\]{}@%$#]{40}$")]
@@ -27,7 +29,7 @@ class Endpoint:
     @classmethod
     def parse(cls, text: str) -> "Endpoint":
         found = re.fullmatch(r"(?:tcp://)?([\w.*-]+|\[[0-9a-fA-F:]+\]):(\d{1,5}|\*)", text, re.ASCII)
-        if not found or int(port := found[2].replace("*", "0")) > 65535:
+        if not found or int(port := found[2].replace("*", "0")) > MAX_PORT:
             raise InputError(f"{text!r} is not an endpoint; write it like tcp://127.0.0.1:5556")
         return cls("127.0.0.1" if found[1] == "localhost" else found[1], int(port))
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from math import ceil
-from typing import Literal, Self
+from typing import Self
 
 import msgspec
 import zmq
@@ -14,14 +14,24 @@ import zmq
 from drivers.errors import InputError
 from monitor.wire.access import Credentials, Endpoint, Socket
 from monitor.wire.commands import Command, Fetch, Reply
-from monitor.wire.messages import DEFAULT_ENDPOINT, Link, Message, Reset, StatusMessage, WaveMessage
+from monitor.wire.messages import (
+    DEFAULT_ENDPOINT,
+    KEPT_KINDS,
+    KeptKind,
+    Link,
+    Message,
+    Reset,
+    StatusMessage,
+    WaveMessage,
+)
+
+__all__ = ["Answer", "Client", "Credentials", "News"]
 
 SILENCE_S = 2.0  # four statuses in a row
 _ANSWER_S = 3.0
 _FETCH_ATTEMPTS = 2
 _MOST_PER_POLL = 2000  # so that a fast replay cannot starve the caller
-_Kept = Literal["beat", "alarm", "marker"]
-_KEPT: tuple[_Kept, ...] = ("beat", "alarm", "marker")
+_KINDS = (*KEPT_KINDS, "wave", "status")
 
 
 class Answer(msgspec.Struct, frozen=True, tag_field="kind", tag="answer"):
@@ -51,9 +61,11 @@ class Client:
         self,
         endpoint: str = DEFAULT_ENDPOINT,
         *,
-        kinds: Collection[str] = _KEPT,
+        kinds: Collection[str] = KEPT_KINDS,
         credentials: Credentials | None = None,
     ) -> None:
+        if unknown := set(kinds) - set(_KINDS):  # a slip would otherwise look like a patient with no alarms
+            raise InputError(f"kinds takes a list out of {', '.join(_KINDS)}; there is no {min(unknown)!r}")
         self.endpoint = endpoint
         self.status: StatusMessage | None = None
         self._address = Endpoint.parse(endpoint)
@@ -146,7 +158,7 @@ class Client:
                 break
             try:
                 self._hear(self._decoder.decode(frames[-1]))
-            except msgspec.MsgspecError:
+            except (msgspec.MsgspecError, UnicodeError):
                 continue  # a kind from a later version, or another program altogether
         while self._control is not None and (frames := _receive(self._control)):
             self._answered(int(frames[0]), msgspec.json.decode(frames[-1], type=Reply))
@@ -166,7 +178,7 @@ class Client:
 
     def _begin(self, session: str) -> None:
         self._session = session
-        self._last = {kind: 0 for kind in _KEPT if kind in self._kinds}  # the latest `seq` delivered
+        self._last = {kind: 0 for kind in KEPT_KINDS if kind in self._kinds}  # the latest `seq` delivered
         self._complete_to = 0  # nothing up to this `seq` is missing
         self._waiting: list[Message] = []  # held back behind a gap
         self._fetch_id: int | None = None
@@ -261,7 +273,7 @@ class Client:
         self._news.append(Answer(number, command, Reply(self._session, "the service does not answer")))
 
 
-def _kind(message: Message) -> _Kept:
+def _kind(message: Message) -> KeptKind:
     return message.__struct_config__.tag  # type: ignore[return-value]
 
 

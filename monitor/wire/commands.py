@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar, Literal
 import msgspec
 
 from drivers.replay import MAX_SPEED
+from monitor.wire.messages import KEPT_KINDS, KeptKind
 
 MAX_COMMAND_BYTES = 8192
 MAX_MARKER_CHARACTERS = 500
@@ -19,7 +20,7 @@ class Fetch(_Command, frozen=True, tag="fetch"):
 
     controls: ClassVar[bool] = False
     after: int = 0
-    kinds: tuple[Literal["beat", "alarm", "marker"], ...] = ("beat", "alarm", "marker")
+    kinds: tuple[KeptKind, ...] = KEPT_KINDS
 
 
 class GetOutline(_Command, frozen=True, tag="outline"):

@@ -8,6 +8,8 @@ from itertools import islice
 
 import msgspec
 
+from monitor.wire.messages import KEPT_KINDS
+
 _BLOCK_MESSAGES = 128
 _BLOCKS = 256  # 32,768 messages of each kind: over seven hours of beats, in about 3 MB
 _PAGE_MESSAGES = 512  # a page is built between two beats, so it must be quick
@@ -41,7 +43,7 @@ class _Log:
 class History:
     def __init__(self) -> None:
         # A log for each kind, so that a day of beats cannot push an alarm out.
-        self._logs = {kind: _Log() for kind in ("beat", "alarm", "marker")}
+        self._logs: dict[str, _Log] = {kind: _Log() for kind in KEPT_KINDS}
 
     @property
     def last(self) -> dict[str, int]:

@@ -1,6 +1,10 @@
-"""What a service publishes. The JSON Schema is generated from these definitions."""
+"""What a service publishes. The JSON Schema is generated from these definitions.
 
-from typing import Literal
+A new field needs a default, since older services and undelivered alerts lack it. A new value of a `Literal` needs a
+new `VERSION`, since older clients drop a message that has one.
+"""
+
+from typing import Literal, get_args
 
 import msgspec
 
@@ -13,6 +17,9 @@ from monitor.reading import ChannelState
 VERSION = 1
 DEFAULT_ENDPOINT = "tcp://127.0.0.1:5556"
 DEFAULT_BED = "bed1"
+
+KeptKind = Literal["beat", "alarm", "marker"]  # those that a service keeps, for a subscriber to fetch
+KEPT_KINDS: tuple[KeptKind, ...] = get_args(KeptKind)
 
 
 class Envelope(msgspec.Struct, frozen=True, kw_only=True, tag_field="kind"):

@@ -11,7 +11,7 @@ import zmq
 from zmq.utils import z85
 
 from drivers.errors import InputError
-from monitor.wire.access import Endpoint, KeyFolder, Right, Socket, is_loopback
+from monitor.wire.access import MAX_PORT, Endpoint, KeyFolder, Right, Socket, is_loopback
 from monitor.wire.commands import MAX_COMMAND_BYTES, Command, Reply
 
 log = logging.getLogger(__name__)
@@ -30,6 +30,8 @@ class Server:
         wanted = Endpoint.parse(endpoint)
         if not (is_loopback(wanted.host) or keys or insecure):
             raise InputError(f"{endpoint} is open to other machines: give --keys (see `presyncope keys`) or --insecure")
+        if not 0 <= control_port <= MAX_PORT:
+            raise InputError(f"--control-port must be from 0 to {MAX_PORT}, not {control_port}")
         self._keys = keys
         self._own = keys.server() if keys else None
         self._decoder: msgspec.json.Decoder[Command] = msgspec.json.Decoder(Command)
@@ -37,8 +39,9 @@ class Server:
         self._gate = self._context.socket(zmq.REP)
         self._gate.bind("inproc://zeromq.zap.01")
         try:
-            self._publisher, self.endpoint = self._bind(zmq.PUB, wanted, _QUEUED_MESSAGES)
-            self._control, control = self._bind(zmq.ROUTER, Endpoint(wanted.host, control_port), _QUEUED_REPLIES)
+            self._publisher, self.endpoint = self._bind(zmq.PUB, wanted, _QUEUED_MESSAGES, "--publish")
+            control = Endpoint(wanted.host, control_port)
+            self._control, control = self._bind(zmq.ROUTER, control, _QUEUED_REPLIES, "--control-port")
         except InputError:
             self._context.destroy(linger=0)
             raise
@@ -80,7 +83,7 @@ class Server:
         self._woken.close()
         self._waker.close()
 
-    def _bind(self, kind: int, endpoint: Endpoint, queue: int) -> tuple[Socket, Endpoint]:
+    def _bind(self, kind: int, endpoint: Endpoint, queue: int, flag: str) -> tuple[Socket, Endpoint]:
         bound: Socket = self._context.socket(kind)
         # A connection keeps the linger that held at `bind`. With the default, which is endless, a subscriber
         # that leaves at the moment of a shutdown would hold the shutdown up for ever.
@@ -96,7 +99,7 @@ class Server:
         except zmq.ZMQError as error:
             bound.close(linger=0)
             cause = "another program is using it" if error.errno == zmq.EADDRINUSE else zmq.strerror(error.errno or 0)
-            raise InputError(f"cannot listen on {endpoint}: {cause}; choose another with --publish") from error
+            raise InputError(f"cannot listen on {endpoint}: {cause}; choose another with {flag}") from error
         return bound, Endpoint.parse(cast(bytes, bound.last_endpoint).decode())
 
     def _admit(self) -> None:

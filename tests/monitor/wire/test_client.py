@@ -1,4 +1,8 @@
+import pytest
+
+from drivers.errors import InputError
 from monitor.wire import commands
+from monitor.wire.client import Client
 from monitor.wire.messages import AlarmMessage, BeatMessage, Link
 
 
@@ -39,3 +43,9 @@ def test_the_last_alert_before_a_shutdown_arrives(serve, listen, tmp_path):
     service.thread.join()
     listener.until(lambda: listener.status.state == "stopped")
     assert [alarm.state for alarm in listener.of(AlarmMessage)] == ["active", "latched"]
+
+
+@pytest.mark.parametrize("kinds", [["alarms"], "alarm"])
+def test_a_kind_that_would_never_come_is_refused(serve, kinds):
+    with pytest.raises(InputError, match="kinds takes a list out of beat, alarm"):
+        Client(str(serve(demo="mixed").endpoint), kinds=kinds)
