@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-import msgspec
-
 from monitor.analysis.course import Course
 from monitor.report.paper import pdf
 from monitor.report.single.details import write_details, write_provenance
