@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Span = tuple[float, float]  # from and to, in seconds
 WaveChannel = Literal["ecg_mv", "bp_mmhg", "dzdt_ohm_s", "z0_ohm"]
 FaultName = Literal[
     "port_lost",

@@ -27,3 +27,6 @@ SIGNALS = {
     )
 }
 PRESSURES = ("sbp", "dbp", "map")
+
+MMHG_PER_KPA = 7.50062
+DYN_S_CM5_PER_WOOD_UNIT = 80.0  # a Wood unit is a resistance of 1 mmHg per l/min

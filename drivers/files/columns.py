@@ -8,6 +8,7 @@ from statistics import median
 from drivers.errors import InputError
 from drivers.files.cells import is_value, squash
 from drivers.options import ReadOptions
+from drivers.signals import DYN_S_CM5_PER_WOOD_UNIT, MMHG_PER_KPA
 
 SIGNAL_KEYS = ("rri", "hr", "sbp", "dbp", "map", "sv")
 
@@ -41,7 +42,7 @@ FLAG_KEYS = ("calibrating", "no_beat", "sv_relative")
 _SECONDS = ("s", "sec", "secs", "second", "seconds", "sek")
 _MILLISECONDS = ("ms", "msec", "millisecond", "milliseconds")
 _CLOCK_TIMES = ("hhmmss", "hhmmssfff", "hhmmsssss", "hhmmssms", "hmmss", "hms", "mmss")
-_PRESSURE = {"mmhg": 1.0, "kpa": 7.50062}
+_PRESSURE = {"mmhg": 1.0, "kpa": MMHG_PER_KPA}
 _UNITS: dict[str, dict[str, float]] = {
     "time": dict.fromkeys(_SECONDS + _CLOCK_TIMES, 1.0)
     | dict.fromkeys(_MILLISECONDS, 1e-3)
@@ -54,7 +55,7 @@ _UNITS: dict[str, dict[str, float]] = {
     "sv": {"ml": 1.0, "mlbeat": 1.0, "l": 1e3},
     "co": {"lmin": 1.0, "lpm": 1.0, "mlmin": 1e-3},
     "tpr": dict.fromkeys(("dynscm5", "dynescm5", "dynesscm5", "dynseccm5", "dyneseccm5"), 1.0)
-    | {"mmhgsml": 1333.22, "mu": 1333.22, "mmhgminl": 80.0},
+    | {"mmhgsml": 1333.22, "mu": 1333.22, "mmhgminl": DYN_S_CM5_PER_WOOD_UNIT},
 }
 
 # Where the median of a column lies, in each unit that it might have. The ranges do not overlap, so size tells them

@@ -57,7 +57,7 @@ def find_header(lines: Sequence[str], options: ReadOptions, needs: Collection[st
         return header, start
     if data_from < len(top) and options.columns and all(map(str.isdecimal, options.columns.values())):
         line, record = top[data_from]
-        separator = next((separator for separator in ";\t|," if separator in record), " ")
+        separator = _likely_separator(record)
         numbers = range(1, len(split_cells(record, separator)) + 1)
         return Header([f"column {number}" for number in numbers], separator, 0), line - 1
     raise InputError(
@@ -67,5 +67,9 @@ def find_header(lines: Sequence[str], options: ReadOptions, needs: Collection[st
 
 def _has_numbers(record: str) -> bool:
     """Whether a line could be a row of data, whatever the separator turns out to be."""
-    separator = next((separator for separator in ";\t|," if separator in record), " ")
-    return "\n" not in record and any(map(is_value, split_cells(record, separator)[:_MOST_COLUMNS]))
+    return "\n" not in record and any(map(is_value, split_cells(record, _likely_separator(record))[:_MOST_COLUMNS]))
+
+
+def _likely_separator(record: str) -> str:
+    """The comma comes last, since it may be a decimal mark."""
+    return next((separator for separator in ";\t|," if separator in record), " ")

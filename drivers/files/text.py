@@ -12,6 +12,7 @@ MAX_BYTES = 256 * 2**20  # a week of Task Force Monitor text, the wordiest forma
 MAX_LINE = 16_384
 _BLOCK_BYTES = 2**20
 GZIP = b"\x1f\x8b"
+UNPACKING_ERRORS = (EOFError, zlib.error, gzip.BadGzipFile)
 
 # What another code page looks like in cp1252: three strange characters in a row, as Cyrillic or Chinese give,
 # or a symbol inside a word, as Polish gives.
@@ -32,6 +33,10 @@ def too_large(limit: int = MAX_BYTES) -> InputError:
     return InputError(f"is larger than the limit of {limit / 2**20:g} MB, unpacked")
 
 
+def badly_packed() -> InputError:
+    return InputError("its compressed data are truncated or damaged")
+
+
 def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     """A file's content, unpacked if it is gzipped. Reading stops as soon as it passes the limit."""
     if path.stat().st_size > limit:
@@ -44,8 +49,8 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
                 data += block
                 if len(data) > limit:
                     raise too_large(limit)
-        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-            raise InputError("its compressed data are truncated or damaged") from error
+        except UNPACKING_ERRORS as error:
+            raise badly_packed() from error
     if not data or data.isspace():
         raise InputError("is empty")
     return bytes(data)

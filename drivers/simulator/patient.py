@@ -8,6 +8,7 @@ import numpy as np
 from drivers.errors import InputError
 from drivers.events import Beat, Floats, Marker
 from drivers.files.recording import BeatRecording, in_order
+from drivers.signals import DYN_S_CM5_PER_WOOD_UNIT
 
 # The RR interval in ms at the faint, or None where there is no faint.
 SCENARIOS = {"mixed": 1000.0, "cardioinhibitory": 1500.0, "vasodepressor": 570.0, "negative": None}
@@ -104,7 +105,7 @@ def _as_measured(time_s: float, rri_ms: float, sbp_mmhg: float, dbp_mmhg: float,
         map_mmhg=round(map_mmhg, 1),
         sv_ml=round(sv_ml, 1),
         co_l_min=round(co_l_min, 1),
-        tpr_dyn_s_cm5=round(80 * map_mmhg / co_l_min, 1),
+        tpr_dyn_s_cm5=round(DYN_S_CM5_PER_WOOD_UNIT * map_mmhg / co_l_min, 1),
     )
 
 

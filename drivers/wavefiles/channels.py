@@ -9,6 +9,7 @@ import numpy as np
 from drivers.errors import InputError
 from drivers.events import Floats, WaveChannel
 from drivers.options import ReadOptions
+from drivers.signals import MMHG_PER_KPA
 
 MIN_RATE_HZ = 50.0
 MAX_RATE_HZ = 2000.0
@@ -56,7 +57,7 @@ _KINDS = {
     "bp": _Kind(
         "bp_mmhg",
         r"\b(a?bp|art\d?|arterial|(fi|re)ap|cnap|finapres|nibp100\w*|bpcont)\b|^((blood|finger) )?pressure$",
-        {"mmhg": 1, "kpa": 7.50062, "cmh2o": 0.735559},
+        {"mmhg": 1, "kpa": MMHG_PER_KPA, "cmh2o": 0.735559},
         needs_unit=True,
     ),
     "dzdt": _Kind(

@@ -11,7 +11,7 @@ from drivers.wavefiles.biopac import read_biopac
 from drivers.wavefiles.edf import read_edf
 from drivers.wavefiles.physionet import read_wfdb
 from drivers.wavefiles.recording import MAX_BYTES, WaveRecording
-from drivers.wavefiles.table import read_table
+from drivers.wavefiles.table import read_wave_table
 from drivers.wavefiles.task_force import read_task_force
 
 
@@ -33,7 +33,7 @@ def read_waves(path: Path | str, options: ReadOptions = NO_OPTIONS) -> WaveRecor
             return read_edf(path, options)
         if _is_biopac(head) or path.suffix.lower() == ".acq":
             return read_biopac(path, options)
-        return read_table(path, options)
+        return read_wave_table(path, options)
 
 
 def _is_edf(head: bytes) -> bool:

@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
@@ -15,7 +14,17 @@ from drivers.errors import InputError, LineError
 from drivers.events import Floats, Marker
 from drivers.files.cells import SEPARATORS, clock_s, decimal_mark, is_value, number, split_cells
 from drivers.files.header import MOST_TITLE_LINES
-from drivers.files.text import GZIP, MAX_LINE, decode, encoding_of, is_garbled, is_unicode, too_large
+from drivers.files.text import (
+    GZIP,
+    MAX_LINE,
+    UNPACKING_ERRORS,
+    badly_packed,
+    decode,
+    encoding_of,
+    is_garbled,
+    is_unicode,
+    too_large,
+)
 from drivers.options import ReadOptions
 from drivers.source import announced_origin
 from drivers.wavefiles.channels import KEYS
@@ -28,14 +37,13 @@ from drivers.wavefiles.spool import Spool
 _HEAD_LINES = MOST_TITLE_LINES + 50
 _BLOCK_CHARACTERS = 1 << 18
 _FASTEST_HEART_HZ = 10.0  # rows that come more slowly than this may be beats
-_UNPACKING_ERRORS = (EOFError, zlib.error, gzip.BadGzipFile)
 
 
-def read_table(path: Path, options: ReadOptions) -> WaveRecording | None:
+def read_wave_table(path: Path, options: ReadOptions) -> WaveRecording | None:
     try:
         with _open_text(path, options) as file:
             head = [_decoded(line) for line in islice(iter(partial(file.readline, MAX_LINE), ""), _HEAD_LINES)]
-    except (*_UNPACKING_ERRORS, UnicodeError, InputError):
+    except (*UNPACKING_ERRORS, UnicodeError, InputError):
         return None  # the beat reader names the cause
     if not (found := _find_header(head, options)):
         return None
@@ -122,8 +130,8 @@ def _blocks(path: Path, line: int, rows: WaveRows, markers: list[Marker]) -> Ite
                 if len(block):
                     last_s = block[-1, 0]
                     yield block
-    except _UNPACKING_ERRORS:
-        raise InputError("its compressed data are truncated or damaged") from None
+    except UNPACKING_ERRORS:
+        raise badly_packed() from None
     except UnicodeError:
         raise InputError("is cut short, or is not text in its encoding; --encoding names another") from None
 

@@ -2,14 +2,16 @@
 
 from math import inf
 
+from monitor.quality.channel import LOST_S
 from monitor.settings import LimitSettings
 
-_FEWEST_BEATS = 3
+_FEWEST_BEATS = 3  # beyond the limit, so that a stray value or two cannot alarm
 _MARGIN = 0.05  # a value must come back this far inside the limit
-_STALE_S = 15.0
 
 
 class Limit:
+    """One limit on one value, with a delay before it alarms and a margin before it lets go."""
+
     def __init__(self, name: str, unit: str, limit: float, sustain_s: float, *, low: bool = True) -> None:
         self._wording = f"{name} {{:.0f}} {unit}, limit {limit:g}"
         self._sign = -1 if low else 1
@@ -27,7 +29,7 @@ class Limit:
             self._beats += 1
             if self._beats >= _FEWEST_BEATS and time_s - self._since_s >= self._sustain_s:
                 self._text = self._wording.format(value)
-        elif self._beats and (value == value or time_s - self._seen_s > _STALE_S):
+        elif self._beats and (value == value or time_s - self._seen_s > LOST_S):
             self._since_s, self._beats, self._text = inf, 0, None
         return self._text
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from drivers.errors import InputError
-from drivers.events import Floats, Marker
+from drivers.events import Floats, Marker, Span
 from drivers.markers import Phase, marker_kind, phases
-from drivers.signals import SIGNALS
+from drivers.signals import DYN_S_CM5_PER_WOOD_UNIT, SIGNALS
 from drivers.source import Origin, Recording
 from monitor.alarms.manager import Alarm
 from monitor.batch import episodes, outputs
@@ -20,9 +20,7 @@ from monitor.reading import Reading
 from monitor.recording import SavedTest
 from monitor.settings import Settings
 
-Span = tuple[float, float]
 UPRIGHT = ("tilt", "nitroglycerin", "stand", "walk")
-_DYN_S_CM5 = 80  # in a resistance of 1 mmHg per l/min
 _FEWEST_BEATS = 3  # for a median that no single beat can set
 _RESTING_S = 180  # just before the tilt, when the patient has had longest to settle
 
@@ -151,5 +149,7 @@ def _accepted(readings: list[Reading], measured: dict[str, Floats]) -> dict[str,
 
     accepted["hr"] = 60_000 * reciprocal(accepted["rri"])
     accepted["co"] = from_device("co_l_min", accepted["sv"] * accepted["hr"] / 1000)
-    accepted["tpr"] = from_device("tpr_dyn_s_cm5", _DYN_S_CM5 * accepted["map"] * reciprocal(accepted["co"]))
+    accepted["tpr"] = from_device(
+        "tpr_dyn_s_cm5", DYN_S_CM5_PER_WOOD_UNIT * accepted["map"] * reciprocal(accepted["co"])
+    )
     return accepted

@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from drivers.events import Floats
-from monitor.analysis.course import Course, Span
+from drivers.events import Floats, Span
+from monitor.analysis.course import Course
 
 NOT_MEASURED, NOT_MARKED = "not measured", "phase not marked"
 Measures = dict[str, float]

@@ -32,6 +32,10 @@ Speed = Annotated[float | None, typer.Option(help="Pace of a replay; 1 is real t
 Waveforms = Annotated[bool, typer.Option("--waveforms", help="Simulate ECG, pressure and dZ/dt waves.")]
 Steps = Annotated[str | None, typer.Option("--tilt-protocol", help="A tilt protocol's name, or a TOML file.")]
 Endpoints = Annotated[list[str] | None, typer.Argument(help="Services to show (default tcp://127.0.0.1:5556).")]
+StudyBeats = Annotated[
+    list[str] | None,
+    typer.Option(help="Beats in a study's phases, if not as published: baseline=300.", metavar="STUDY=N"),
+]
 BedName = Annotated[str | None, _service("Name of the bed, and so of its topics (bed1).", "--bed")]
 Publish = Annotated[str | None, _service("Endpoint to publish on.", metavar="ENDPOINT")]
 Record = Annotated[Path | None, _service("Record here, not in the data folder.")]

@@ -11,13 +11,14 @@ from monitor.quality.levels import LevelFilter
 from monitor.reading import ChannelState
 from monitor.settings import Settings
 
-_LEAST_JUMP = {"sbp": 0.12, "dbp": 0.18, "map": 0.14, "sv": 0.35}
-_LOST_S = 15.0  # a cuff's recalibration is over well within this
-_SHARE_BEATS = 40
+LOST_S = 15.0  # with no value; a cuff's recalibration is over well within this
+_LEAST_JUMP = {"sbp": 0.12, "dbp": 0.18, "map": 0.14, "sv": 0.35}  # of the level; a smaller change is believed
+_SHARE_BEATS = 40  # the memory of the two running shares
 _UNUSABLE_FROM, _USABLE_FROM = 0.4, 0.2  # share of recent values rejected, or repeated
 _FEWEST_LEVELS = 5  # distinct values in a window
 _FINE_GRAIN = 0.003  # resolution, as a share of the value, below which rounding does not matter
-_LEVEL_S, _BASELINE_S = 8.0, 300.0
+_LEVEL_S, _BASELINE_S = 8.0, 300.0  # the memories of the present SampEn, and of what it is compared with
+_COARSE_EVERY = 20  # values between two counts of the levels, since a count goes through the whole window
 
 
 class Channel:
@@ -47,7 +48,7 @@ class Channel:
         """Take a beat's value, which may be missing. Returns why it was rejected, or None."""
         self.value, self.step = nan, 0.0
         if not isfinite(value):
-            if time_s - self._seen_s > _LOST_S:
+            if time_s - self._seen_s > LOST_S:
                 self.state, self.fall = "lost", nan
                 if self._settings.quality.filter:
                     self.sampen = nan
@@ -103,7 +104,7 @@ class Channel:
             self._unsettled -= 1
         if value >= PAUSE_MS or self._filter.shifted:  # either lowers SampEn, and is no loss of complexity
             self._unsettled, self.fall = entropy.window + 1, nan
-        if self.filled % 20 == 0:
+        if self.filled % _COARSE_EVERY == 0:
             self._coarse = len(set(window)) < _FEWEST_LEVELS
         sampen = self._engine.push(value - self.offset)
         if (self.filled - entropy.window) % entropy.step == 0:

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import bdtr, betaincinv, gammaincinv
 
 from drivers.compiled import compiled
-from drivers.events import Floats
-from monitor.validation.trials import Span, Trial
+from drivers.events import Floats, Span
+from monitor.validation.trials import Trial
 
 EARLIEST_S, LATEST_S = 300.0, 10.0  # a warning must hold at some moment this long before the faint
 COLUMNS = ("Sensitivity", "Specificity", "Median lead (s)", "False alarms/h")

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drivers.errors import file_error
-from drivers.events import Beat, Floats, Marker, Tick
+from drivers.events import Beat, Floats, Marker, Span, Tick
 from drivers.options import ReadOptions
 from monitor.alarms.manager import Alarm
 from monitor.batch import episodes
@@ -18,8 +18,6 @@ from monitor.inputs import load
 from monitor.parallel import in_parallel
 from monitor.pipeline import Pipeline
 from monitor.settings import Settings
-
-Span = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,8 @@ from math import isnan, nan
 
 import numpy as np
 
-from monitor.analysis.course import Course, Span
+from drivers.events import Span
+from monitor.analysis.course import Course
 from monitor.analysis.patterns.pattern import Collapse
 
 ASYSTOLE_S = 3.0  # VASIS

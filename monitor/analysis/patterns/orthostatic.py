@@ -5,8 +5,8 @@ from math import isnan
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from drivers.events import Floats
-from monitor.analysis.course import Course, Span
+from drivers.events import Floats, Span
+from monitor.analysis.course import Course
 from monitor.analysis.patterns.pattern import Collapse, Pattern
 from monitor.wording import figure
 

@@ -4,8 +4,9 @@ from math import isnan, nan
 
 import numpy as np
 
+from drivers.events import Span
 from drivers.signals import SIGNALS
-from monitor.analysis.course import Course, Span
+from monitor.analysis.course import Course
 from monitor.analysis.patterns.collapse import ASYSTOLE_S, SLOW_BPM, around, longest_pause_s, longest_slow_s
 from monitor.analysis.patterns.pattern import Collapse, Pattern
 

@@ -6,8 +6,8 @@ import typer
 
 from drivers.errors import InputError, file_error, naming_file, require
 from drivers.options import ReadOptions
+from monitor.cli import options
 from monitor.cli.commands import RESEARCH
-from monitor.cli.commands.report import StudyBeats
 from monitor.cli.output import complain, progress
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ def command(
     by: Annotated[
         list[str] | None, typer.Option(help="A column to group by (outcome, if there is one).", metavar="COLUMN")
     ] = None,
-    beats: StudyBeats = None,
+    beats: options.StudyBeats = None,
 ) -> None:
     """Repeat four published studies on a cohort."""
     from monitor.analysis.comparison import Comparison, Measured, Unreadable, grouping, measure_test

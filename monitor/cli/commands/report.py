@@ -5,6 +5,7 @@ import typer
 
 from drivers.errors import InputError, naming_file, require
 from drivers.options import ReadOptions
+from monitor.cli import options
 from monitor.cli.commands import RESEARCH
 from monitor.cli.output import printable
 
@@ -12,10 +13,6 @@ if TYPE_CHECKING:
     from monitor.settings import Settings
 
 PANEL = RESEARCH
-StudyBeats = Annotated[
-    list[str] | None,
-    typer.Option(help="Beats in a study's phases, if not as published: baseline=300.", metavar="STUDY=N"),
-]
 
 
 def command(
@@ -23,7 +20,7 @@ def command(
     settings: "Settings",
     file: Annotated[Path, typer.Argument(help="A recording in any known format.")],
     out: Annotated[Path, typer.Option(help="Folder for NAME.pdf and NAME.json.")] = Path(),
-    beats: StudyBeats = None,
+    beats: options.StudyBeats = None,
 ) -> None:
     """Write a test's report."""
     from monitor.analysis.course import Course

@@ -7,10 +7,10 @@ from math import ceil, floor, inf, isnan
 import numpy as np
 
 import monitor
-from drivers.events import Marker
+from drivers.events import Marker, Span
 from drivers.signals import PRESSURES, SIGNALS
 from monitor.alarms.table import ALARMS
-from monitor.analysis.course import Course, Span
+from monitor.analysis.course import Course
 from monitor.analysis.findings import Finding
 from monitor.analysis.patterns import Collapse, Pattern, assess
 from monitor.analysis.studies import measure_all

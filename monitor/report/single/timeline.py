@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from drivers.errors import require
+from drivers.events import Span
 from drivers.markers import marker_kind
 from monitor.alarms.table import ALARMS
-from monitor.analysis.course import UPRIGHT, Course, Span
+from monitor.analysis.course import UPRIGHT, Course
 from monitor.report.labels import COLOURS
 from monitor.report.lettering import shorten, width
 from monitor.report.paper import FAINT, INK, LINE, SMALL, TINT, Paper
