@@ -13,6 +13,8 @@ _NOISE_CHARACTERS = 400  # more than a device's preamble; a wrong baud rate give
 
 
 class LineStream:
+    """Turns text, in whatever pieces it arrives, into events."""
+
     def __init__(self, parser: LineParser, noise_hint: str) -> None:
         self.parser = parser
         self.origin: Origin = "live"

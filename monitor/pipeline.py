@@ -1,6 +1,6 @@
 """One causal path from events to readings and alarms, for live, replayed and batch data alike."""
 
-from math import nan
+from math import isnan, nan
 
 from drivers.events import Acknowledge, Beat, Event, Fault, Marker, Tick, Wave
 from drivers.markers import marker_kind
@@ -22,6 +22,8 @@ _NO_VALUES = dict.fromkeys(SIGNALS, nan)
 
 
 class Pipeline:
+    """One patient's state. `push` takes the next event, and returns the readings, markers and alarms that follow."""
+
     risk_threshold = RISK_ON
 
     def __init__(self, settings: Settings | None = None) -> None:
@@ -33,8 +35,8 @@ class Pipeline:
         self.presyncope = PresyncopeRule(self.settings.presyncope, self._channels)
         self._limits = LimitRules(self.settings.limits)
         self._silence = Silence(self.settings.limits)
-        self._silent = False
-        self._conditions: dict[str, str | None] = {}
+        self._silent = False  # an alarm on silence has fallen due since the last beat
+        self._conditions: dict[str, str | None] = {}  # at the beat before; each alarm's reason, or None
         self._markers: list[str] = []
         self._last_beat_s = nan
 
@@ -84,19 +86,19 @@ class Pipeline:
         time_s = beat.time_s
         rejected: dict[str, str] = {}
         believed, sampen, baseline = _NO_VALUES.copy(), _NO_VALUES.copy(), _NO_VALUES.copy()
-        changed = False
+        states_changed = False
         for key, channel in self._channels.items():
             value, state = getattr(beat, channel.signal.column), channel.state
-            if value != value and state == "absent":
+            if isnan(value) and state == "absent":
                 continue
             if not (doubt := doubt_about(beat, channel.signal, value)):
-                believed[key] = value
-                if key == "rri" and value == value:
+                believed[key] = value  # the limits see it even if the filter takes it for an artefact
+                if key == "rri" and not isnan(value):
                     self._rhythm.push(value)
             if reason := channel.push(time_s, value, doubt, self._rhythm.irregular and key == "rri"):
                 rejected[key] = reason
             sampen[key], baseline[key] = channel.sampen, channel.baseline
-            changed |= channel.state != state
+            states_changed |= channel.state != state
 
         rri_ms = believed["rri"]
         if self._channels["rri"].state == "absent" and time_s > self._last_beat_s:
@@ -109,7 +111,7 @@ class Pipeline:
         markers = tuple(self._markers)
         self._markers.clear()
         outputs: list[Output] = [Reading(beat, markers, rejected, sampen, baseline, self.presyncope.risk)]
-        if changed:
+        if states_changed:
             conditions |= channel_conditions(self._channels.values())
         if self._silent:
             conditions["pause"] = conditions["no_data"] = None

@@ -32,6 +32,8 @@ class Draft:
 
 
 class Pairing:
+    """Holds each R peak in `waiting` for its pulse. While the ECG is silent, pulses are the beats."""
+
     def __init__(self) -> None:
         self.waiting: deque[Draft] = deque()
         self.last_r_s = self.last_s = -inf

@@ -55,6 +55,10 @@ class Rules(NamedTuple):
     least: float  # in the envelope's own unit
 
 
+# The kernels get the rules as an array.
+_HOLD, _CONTRAST = Rules._fields.index("hold_s"), Rules._fields.index("contrast")
+
+
 class PeakPicker:
     def __init__(self, rate_hz: float, rules: Rules) -> None:
         self._rate_hz, self._rules = float(rate_hz), np.array(rules, dtype=float)
@@ -86,7 +90,7 @@ class PeakPicker:
 
 @compiled
 def _pick(envelope: Floats, states: Any, rules: Floats, rate_hz: float) -> Floats:
-    state, hold = states[0], rules[0] * rate_hz
+    state, hold = states[0], rules[_HOLD] * rate_hz
     found_s, count = np.empty(int(len(envelope) / hold) + 1), 0
     fall, rise = _QUIET_FALL_HZ / rate_hz, _QUIET_RISE_HZ / rate_hz
     index, previous, top, top_at, quiet = state.index, state.previous, state.top, state.top_at, state.quiet
@@ -98,7 +102,7 @@ def _pick(envelope: Floats, states: Any, rules: Floats, rate_hz: float) -> Float
             top, top_at = value, index
         elif top > 0 and index - top_at >= hold:
             if _is_beat(top, top_at, quiet, state, rules, rate_hz):
-                _learn(top, top_at, quiet, state, rules[5], rate_hz)
+                _learn(top, top_at, quiet, state, rules[_CONTRAST], rate_hz)
                 found_s[count] = top_at / rate_hz
                 count += 1
             else:

@@ -27,6 +27,8 @@ class Label:
 
 @dataclass(frozen=True)
 class Choice:
+    """The channel of a file that is taken for one of the monitor's own."""
+
     channel: WaveChannel
     index: int
     label: Label

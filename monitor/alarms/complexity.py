@@ -12,6 +12,8 @@ _LONE_SIGNAL = 0.8  # with nothing to confirm it, a fall counts for less
 
 
 class ComplexityRule:
+    """Holds once the entropy of the signals together has stayed far enough below its baseline."""
+
     def __init__(self, settings: ComplexitySettings, channels: Iterable[Channel]) -> None:
         self.fall = nan
         self._settings = settings

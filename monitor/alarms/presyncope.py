@@ -13,7 +13,7 @@ from monitor.alarms.trends import SIGNS, Trends
 from monitor.quality.channel import Channel
 from monitor.settings import PresyncopeSettings
 
-RISK_ON, RISK_OFF = 0.5, 0.2
+RISK_ON, RISK_OFF = 0.5, 0.2  # the model's threshold is a risk of a half; the gap keeps the alarm from flickering
 _SETTLING_S = 40.0  # the dip in pressure on standing up is over by then
 _LYING_DOWN_S = 45.0  # rate and pressure fall together for this long, as in a faint: no baseline starts in it
 # Mean pressure from what there is, by the one-third rule and the proportions of 120/80.
@@ -26,6 +26,8 @@ _MEAN_FROM: tuple[dict[str, float], ...] = (
 
 
 class PresyncopeRule:
+    """Weighs the signs into `risk`, with the variant of the model that fits the signals that there are."""
+
     def __init__(self, settings: PresyncopeSettings, channels: Mapping[str, Channel]) -> None:
         self.risk = nan
         self.trends = Trends()

@@ -52,6 +52,8 @@ _SIGNS = np.dtype([(name, float) for name in SIGNS])
 
 
 class Trends:
+    """After each `push`, `signs` has a value for each of `SIGNS`, and `inputs` the bits of the current signals."""
+
     def __init__(self) -> None:
         self.signs = np.zeros(len(SIGNS))
         self.inputs = 0

@@ -63,7 +63,9 @@ def _seconds(text: str) -> float:
 def grouping(entries: Sequence[Entry], asked: Sequence[str]) -> list[str]:
     """The columns to group by: those asked for, or else `outcome` if the index has it."""
     columns = entries[0].columns
-    by = list(dict.fromkeys(name.strip().lower() for name in asked)) or ["outcome"] * ("outcome" in columns)
+    by = list(dict.fromkeys(name.strip().lower() for name in asked))
+    if not by and "outcome" in columns:
+        by = ["outcome"]
     if unknown := [name for name in by if name not in columns]:
         raise InputError(f"has no column {unknown[0]!r}; there are {', '.join(columns)}")
     if (count := len(set(_labels(entries, by)))) > _MOST_GROUPS:

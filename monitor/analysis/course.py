@@ -27,6 +27,8 @@ _RESTING_S = 180  # just before the tilt, when the patient has had longest to se
 
 @dataclass(frozen=True)
 class Course:
+    """What the pipeline made of a test. Each array has a value for each beat."""
+
     time_s: Floats
     measured: dict[str, Floats]  # keyed like `SIGNALS`
     accepted: dict[str, Floats]  # NaN where rejected; also "hr", "co" and "tpr"

@@ -17,6 +17,8 @@ Members = NDArray[np.bool_]  # one for each test
 
 @dataclass(frozen=True)
 class Tested:
+    """A statistical result, with what it was a test of."""
+
     signal: str
     measure: str
     group: str | None  # None where groups are compared, or all tests are taken together
@@ -26,6 +28,8 @@ class Tested:
 
 @dataclass(frozen=True)
 class Described:
+    """The spread of one measure in one group and phase."""
+
     signal: str
     measure: str
     group: str
@@ -39,6 +43,8 @@ class Described:
 
 
 class Sample:
+    """One study's findings in each test of a cohort, with the groups and factors to compare them by."""
+
     def __init__(
         self, tests: Sequence[Sequence[Finding]], groups: Mapping[str, Members], factors: statistics.Factors
     ) -> None:
@@ -55,9 +61,8 @@ class Sample:
         for test in self._tests:
             missing = [finding.missing for finding in test.values() if finding.phase == phase]
             if all(missing):
-                reasons[
-                    next((why for why in missing if why and why != NOT_MEASURED), NOT_MEASURED).partition(":")[0]
-                ] += 1
+                reason = next((why for why in missing if why and why != NOT_MEASURED), NOT_MEASURED)
+                reasons[reason.partition(":")[0]] += 1
         return reasons
 
     def findings(self, signal: str, phase: str) -> list[Finding]:

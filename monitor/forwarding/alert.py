@@ -10,6 +10,8 @@ TIMEOUT_S = 5.0
 
 
 class Alert(msgspec.Struct, frozen=True):
+    """A change of an alarm. It is stored in the outbox as it is, so a new field needs a default."""
+
     id: str  # the same at every attempt, so that a receiver can drop repeats
     first_id: str  # of the alert that began this episode
     unix_time: float

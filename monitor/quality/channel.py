@@ -22,6 +22,8 @@ _COARSE_EVERY = 20  # values between two counts of the levels, since a count goe
 
 
 class Channel:
+    """Filters one signal, keeps its window, and says in `state` whether its entropy can be relied on."""
+
     def __init__(self, signal: Signal, settings: Settings) -> None:
         self.signal = signal
         self.state: ChannelState = "absent"

@@ -5,8 +5,8 @@ from math import nan
 
 PAUSE_MS = 3000  # asystole in the VASIS classes; never taken for an artefact
 _LEAST_TOLERANCE, _MOST_TOLERANCE = 0.2, 0.4  # the usual 20% rule, widened for a lively sinus rhythm
-_JITTERS = 5
-_MISSED_RATIO = 1.7
+_JITTERS = 5  # the tolerance between those bounds, in mean changes from beat to beat
+_MISSED_RATIO = 1.7  # a missed beat about doubles the interval
 _MOST_REJECTED = 3  # in a row; what lasts longer is the patient's new rate
 
 _RHYTHM_BEATS = 60
@@ -15,6 +15,8 @@ _IRREGULAR_FROM, _REGULAR_FROM = 24, 12  # swings among those beats
 
 
 class IntervalFilter:
+    """Judges each RR interval against the accepted ones just before it."""
+
     step, shifted = 0.0, False  # intervals have no calibration to shift
 
     def __init__(self) -> None:

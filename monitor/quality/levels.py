@@ -3,7 +3,7 @@
 from collections import deque
 from math import nan
 
-_JITTERS = 5
+_JITTERS = 5  # a jump is more than so many mean changes from beat to beat
 _MOST_REJECTED = 2  # in a row; what lasts longer is a step or a collapse
 _LARGEST_STEP = 0.35  # of the level; more is never put down to the cuff
 _SHIFT_BEATS, _SHIFT_JITTERS = 4, 2.5  # on each side of a step too small to reject

@@ -17,6 +17,7 @@ from monitor.recording.layout import APPLICATION_ID, FORMAT_VERSION, connect, fr
 from monitor.settings import Settings
 
 _RESUMABLE_S = 15 * 60  # after longer, the next beats are probably another patient's
+_PAGE_ROWS = 2000  # read at a time, so that a slow replay holds no lock
 
 
 def is_recording(path: Path) -> bool:
@@ -38,7 +39,8 @@ def is_being_written(path: Path) -> bool:
 def unfinished_recording(bed: str) -> Path | None:
     """The bed's latest recording, if it was interrupted a short while ago."""
     paths = recordings_folder().glob(f"{bed}_????????-??????_????.sqlite")
-    if latest := max(paths, key=lambda path: (path.name[:-12], path.stat().st_mtime), default=None):
+    # By the start time in its name; of two begun in the same second, the one that was written last.
+    if latest := max(paths, key=lambda path: (path.stem.rpartition("_")[0], path.stat().st_mtime), default=None):
         with suppress(InputError):
             saved = SavedTest(latest)
             if not saved.finished and time.time() - saved.last_written < _RESUMABLE_S:
@@ -47,6 +49,8 @@ def unfinished_recording(bed: str) -> Path | None:
 
 
 class SavedTest:
+    """One of the monitor's own recordings, as far as it had been written when it was opened."""
+
     def __init__(self, path: Path) -> None:
         self._path = path
         if not is_recording(path):
@@ -62,7 +66,8 @@ class SavedTest:
             ).fetchone()
             first_beat_s = database.execute("SELECT min(time_s) FROM log WHERE kind = 'beat'").fetchone()[0]
         # Until the first beat, the service does not know where the device's clock stands.
-        self.span_s: tuple[float, float] = (first_s or 0.0 if first_beat_s is None else first_beat_s, last_s or 0.0)
+        start_s = first_s if first_beat_s is None else first_beat_s
+        self.span_s: tuple[float, float] = (start_s or 0.0, last_s or 0.0)
         self.origin: Origin = "simulated" if self._info.get("origin") == "simulated" else "replayed"
         self.finished = bool(self._info.get("finished"))
         self.last_written = float(self._info.get("written", 0))
@@ -83,10 +88,11 @@ class SavedTest:
         ]
 
     def _entries(self) -> Iterator[Event | Alarm]:
-        query = "SELECT kind, body FROM log WHERE id > ? AND id <= min(? + 2000, ?) ORDER BY id"
-        for after in range(0, self._last_id or 0, 2000):  # in pages, so that a slow replay holds no lock
+        query = "SELECT kind, body FROM log WHERE id > ? AND id <= ? ORDER BY id"
+        for after in range(0, self._last_id or 0, _PAGE_ROWS):
+            until = min(after + _PAGE_ROWS, self._last_id)
             with self._opened() as database:
-                page = [from_row(*row) for row in database.execute(query, (after, after, self._last_id))]
+                page = [from_row(*row) for row in database.execute(query, (after, until))]
             yield from page
 
     @contextmanager

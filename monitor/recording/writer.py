@@ -30,6 +30,8 @@ def new_recording_path(bed: str) -> Path:
 
 
 class Recorder:
+    """While the file cannot be written, `problem` says why and the rows wait in memory."""
+
     def __init__(self, path: Path, *, bed: str, settings: Settings, resume: bool = False) -> None:
         if os.path.lexists(path) and not resume:
             raise file_error(path, "exists, and is never overwritten")

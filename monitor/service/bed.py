@@ -28,6 +28,8 @@ _PASSING_FAULT_S = 10.0  # how long a fault with no end of its own stays on show
 
 
 class Bed:
+    """Not safe across threads: only `report` may be called from another than the service's."""
+
     def __init__(self, publisher: Publisher, settings: Settings, forwarder: Forwarder | None = None) -> None:
         self.publisher = publisher
         self.recorder: Recorder | None = None

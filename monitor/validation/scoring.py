@@ -17,6 +17,8 @@ COLUMNS = ("Sensitivity", "Specificity", "Median lead (s)", "False alarms/h")
 
 @dataclass(frozen=True)
 class Verdict:
+    """How one alarm did in one test."""
+
     trial: Trial
     lead_s: float = nan  # of a hit
     false_alarms: int = 0

@@ -53,14 +53,12 @@ def _missing(paper: Paper, findings: Sequence[Finding]) -> None:
     phases: dict[str, dict[str, list[str]]] = {}
     for finding in findings:
         if finding.missing not in (None, NOT_MEASURED):
-            phases.setdefault(finding.phase, {}).setdefault(str(finding.missing), []).append(
-                SIGNAL_LABELS[finding.signal]
-            )
+            reasons = phases.setdefault(finding.phase, {})
+            reasons.setdefault(str(finding.missing), []).append(SIGNAL_LABELS[finding.signal])
     lines: dict[str, list[str]] = {}
     for phase, reasons in phases.items():
-        lines.setdefault("; ".join(f"{why} ({', '.join(signals)})" for why, signals in reasons.items()), []).append(
-            phase
-        )
+        reasons_text = "; ".join(f"{why} ({', '.join(signals)})" for why, signals in reasons.items())
+        lines.setdefault(reasons_text, []).append(phase)
     for reasons_text, names in lines.items():
         paper.text(f"No figures for {', '.join(names)}: {reasons_text.replace(': ', ', ')}.")
     if absent:

@@ -42,6 +42,8 @@ class Levels:
 
 @dataclass(frozen=True)
 class Raised:
+    """One episode of an alarm."""
+
     alarm: str
     priority: str
     start_s: float
