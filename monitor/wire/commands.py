@@ -7,6 +7,23 @@ import msgspec
 from drivers.replay import MAX_SPEED
 from monitor.wire.messages import KEPT_KINDS, KeptKind
 
+__all__ = [
+    "AcknowledgeAlarm",
+    "Command",
+    "EditBeat",
+    "Fetch",
+    "GetOutline",
+    "Landmark",
+    "Mark",
+    "NewPatient",
+    "PauseAudio",
+    "Play",
+    "Reply",
+    "Seek",
+    "Stop",
+    "UndoEdit",
+]
+
 MAX_COMMAND_BYTES = 8192
 MAX_MARKER_CHARACTERS = 500
 

@@ -14,6 +14,19 @@ from monitor.alarms.manager import Alarm, AlarmState
 from monitor.alarms.table import ALARMS, AlarmKind, Priority
 from monitor.reading import ChannelState
 
+__all__ = [
+    "AlarmInfo",
+    "AlarmMessage",
+    "BeatMessage",
+    "Link",
+    "MarkerMessage",
+    "Message",
+    "ReplayState",
+    "Reset",
+    "StatusMessage",
+    "WaveMessage",
+]
+
 VERSION = 1
 DEFAULT_ENDPOINT = "tcp://127.0.0.1:5556"
 DEFAULT_BED = "bed1"
