@@ -51,7 +51,7 @@ class PresyncopeRule:
         self._holds = False
 
     def change_posture(self, time_s: float, *, lying_down: bool) -> None:
-        self._moving_until_s = time_s + _LYING_DOWN_S if lying_down else -inf
+        self._moving_until_s = inf if lying_down else -inf
         self._forget_baseline()
 
     def _forget_baseline(self) -> None:
@@ -61,6 +61,8 @@ class PresyncopeRule:
 
     def judge(self, time_s: float) -> str | None:
         """Take in the channels' latest beat. Returns the reasons for an alarm, or None."""
+        if self._moving_until_s == inf:
+            self._moving_until_s = time_s + _LYING_DOWN_S
         if time_s < self._moving_until_s:
             self._forget_baseline()
         if self._settled_s > time_s + _SETTLING_S:
