@@ -71,7 +71,8 @@ def _write_matlab(events: list[Beat | Marker], path: Path, *, simulated: bool) -
         },
         "BeatToBeat": {name: _cells(np.split(np.array(values, float), cuts)) for name, values in series.items()},
     }
-    savemat(path, variables | ({"Simulated": 1} if simulated else {}), appendmat=False, do_compression=True)
+    with path.open("xb") as file:  # given a path, SciPy would hide why it cannot be opened
+        savemat(file, variables | ({"Simulated": 1} if simulated else {}), do_compression=True)
 
 
 def _cells(contents: Sequence[object]) -> NDArray[np.object_]:

@@ -89,8 +89,17 @@ def _reading(
     height: Annotated[float | None, _input("In cm, for sramek-bernstein.")] = None,
     weight: Annotated[float | None, _input("In kg, for sramek-bernstein.")] = None,
 ) -> ReadOptions:
-    if not all(value is None or value > 0 for value in (rate, z0, electrode_distance, height, weight)):
-        raise InputError("--rate, --z0, --electrode-distance, --height and --weight must be above 0")
+    if rate is not None and not rate > 0:
+        raise InputError(f"--rate must be above 0, not {rate:g}")
+    # Wide enough for any patient, yet a figure in metres or grams cannot pass and give a volume in no unit at all.
+    for flag, value, least, most, unit_name in (
+        ("--z0", z0, 1, 200, "ohms"),
+        ("--electrode-distance", electrode_distance, 3, 100, "cm"),
+        ("--height", height, 30, 280, "cm"),
+        ("--weight", weight, 1, 500, "kg"),
+    ):
+        if value is not None and not least <= value <= most:
+            raise InputError(f"{flag} must be from {least} to {most} {unit_name}, not {value:g}")
     return ReadOptions(
         columns=_pairs("--column", column),
         units=_pairs("--unit", unit),
@@ -109,7 +118,7 @@ def _reading(
 
 
 def _settings(
-    config: Annotated[Path | None, _judging("Settings in TOML.", "--config", "--settings")] = None,
+    config: Annotated[Path | None, _judging("Settings in TOML.", "--config")] = None,
     preset: Annotated[str | None, _judging("sensitive, balanced (default) or specific.")] = None,
     window: Annotated[int | None, _judging("Beats in the SampEn window (100).")] = None,
     step: Annotated[int | None, _judging("Beats between SampEn values (1).")] = None,

@@ -34,3 +34,14 @@ def test_waves_drawn_for_real_beats_are_labelled_simulated_and_keep_the_markers(
 def test_only_the_table_protocol_carries_waveforms(simulate, capsys):
     assert simulate("--waveforms", "--protocol", "finometer") == 2
     assert "--protocol table" in capsys.readouterr().err
+
+
+def test_an_export_to_a_missing_folder_names_it(simulate, tmp_path, capsys):
+    assert simulate("--out", tmp_path / "absent" / "test.mat") == 2
+    assert "test.mat: No such file" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("flag", ["--height=1.75", "--weight=70000", "--electrode-distance=0.3", "--z0=nan"])
+def test_a_body_measure_in_another_unit_is_refused(simulate, tmp_path, capsys, flag):
+    assert simulate(flag, "--out", tmp_path / "test.mat") == 2
+    assert f"{flag.partition('=')[0]} must be from" in capsys.readouterr().err
