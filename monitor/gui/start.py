@@ -1,5 +1,6 @@
 """The start dialog: a port, a file, a running test or the demo, without a terminal."""
 
+import json
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -49,14 +50,14 @@ class Choice(msgspec.Struct):
 
     @classmethod
     def recall(cls) -> "Choice":
-        with suppress(OSError, msgspec.MsgspecError):
-            return msgspec.json.decode((data_folder() / "start.json").read_bytes(), type=cls)
+        with suppress(OSError, ValueError, msgspec.MsgspecError):
+            return msgspec.convert(json.loads((data_folder() / "start.json").read_bytes()), cls)
         return cls()
 
     def remember(self) -> None:
         with suppress(OSError):  # a read-only home is no reason not to start
             data_folder().mkdir(parents=True, exist_ok=True)
-            (data_folder() / "start.json").write_bytes(msgspec.json.encode(self))
+            (data_folder() / "start.json").write_text(json.dumps(msgspec.structs.asdict(self)))
 
     def arguments(self) -> list[str]:
         """For `presyncope serve`."""

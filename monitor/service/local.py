@@ -4,6 +4,7 @@ The two ends talk over the child's standard streams, which work alike on every s
 line of JSON when it is ready or starts a new recording, and stops when it reads the line "stop".
 """
 
+import json
 import os
 import socket
 import subprocess
@@ -15,8 +16,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import msgspec
-
 from drivers.errors import InputError
 from monitor.wire.access import Endpoint
 from monitor.wire.messages import DEFAULT_ENDPOINT
@@ -25,11 +24,6 @@ if TYPE_CHECKING:
     from monitor.service.loop import Service
 
 _STOP_S = 10.0
-
-
-class _Notice(msgspec.Struct):
-    endpoint: str
-    file: str | None
 
 
 def usual_endpoint_is_free() -> bool:
@@ -129,10 +123,10 @@ class LocalService:
         assert self._process.stdout
         with self._process.stdout as lines:
             for line in lines:
-                with suppress(msgspec.MsgspecError):  # a library may print too
-                    notice = msgspec.json.decode(line, type=_Notice)
-                    self.file = Path(notice.file) if notice.file else None
-                    self.endpoint = notice.endpoint
+                with suppress(ValueError, TypeError, KeyError):  # a library may print too
+                    notice = json.loads(line)
+                    self.file = Path(notice["file"]) if notice["file"] else None
+                    self.endpoint = notice["endpoint"]
                     self._ready.set()
         self._ready.set()
 
@@ -141,9 +135,9 @@ def answer_to_parent(service: "Service", replayed: Path | None, *, outlive_paren
     """The child's end. It uses bare descriptors: a daemon thread must hold no stream's lock at exit."""
 
     def tell(file: Path | None) -> None:
-        notice = _Notice(str(service.endpoint), str(file.resolve()) if file else None)
+        notice = {"endpoint": str(service.endpoint), "file": str(file.resolve()) if file else None}
         with suppress(OSError):
-            os.write(1, msgspec.json.encode(notice) + b"\n")
+            os.write(1, f"{json.dumps(notice)}\n".encode())  # unlike msgspec, it takes a name that is not UTF-8
 
     def obey() -> None:
         if os.read(0, 16) or not outlive_parent:
