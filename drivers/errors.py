@@ -1,6 +1,8 @@
 """Errors that are the user's to fix. The command line shows them as one message, with exit status 2."""
 
 import importlib
+import re
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -51,6 +53,14 @@ def require(module: str, extra: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise InputError(
-            f'this needs {module}; in the project\'s folder, run: python -m pip install ".[{extra}]"'
-        ) from error
+        raise InputError(f"this needs the extra `{extra}`; install it with: {_install_command(extra)}") from error
+
+
+def _install_command(extra: str) -> str:
+    """By the libraries' own names and this interpreter's, so that it works however the monitor was installed."""
+    from importlib import metadata  # slow to import
+
+    needs = (need.partition(";") for need in metadata.requires("presyncope-monitor") or ())
+    libraries = [f'"{name.strip()}"' for name, _, condition in needs if re.search(rf"extra == .{extra}\b", condition)]
+    python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
+    return " ".join([python, "-m pip install", *libraries])
