@@ -3,6 +3,7 @@
 import time
 
 _LEAP_S = 900.0  # a device clock that gains this much on the wall clock in one step has been set
+_OUTAGE_S = 3.0  # beats that are this much later than their intervals explain have lost others before them
 _LATE_S = 60.0  # a marker may be sent once it has been typed, and so this long after its time
 
 
@@ -27,6 +28,14 @@ class DeviceClock:
                 self.shift_s += passed_s - step_s
         self._last = (time_s + self.shift_s, now)
         return time_s + self.shift_s
+
+    def allow_for_losses(self, latest_s: float) -> None:
+        """For a device that sends intervals alone. `latest_s` ends all that has come, so a backlog is no loss."""
+        if self._last:
+            last_s, arrived = self._last
+            unexplained_s = (time.monotonic() - arrived) - (latest_s + self.shift_s - last_s)
+            if unexplained_s > _OUTAGE_S:
+                self.shift_s += unexplained_s
 
     def place_aside(self, time_s: float) -> float:
         """A marker's time, which does not move the clock. One from beyond a leap is put at the present."""

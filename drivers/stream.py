@@ -15,13 +15,14 @@ _NOISE_CHARACTERS = 400  # more than a device's preamble; a wrong baud rate give
 class LineStream:
     """Turns text, in whatever pieces it arrives, into events."""
 
-    def __init__(self, parser: LineParser, noise_hint: str) -> None:
+    def __init__(self, parser: LineParser, noise_hint: str, *, has_clock: bool = True) -> None:
         self.parser = parser
         self.origin: Origin = "live"
         self.skipped = 0
         self._noise_hint = noise_hint
         self._splitter = LineSplitter()
         self._clock = DeviceClock()
+        self._has_clock = has_clock
         self._mid_line = False
         self._noisy = False
         self._unread = 0  # characters since the last sound line
@@ -52,11 +53,13 @@ class LineStream:
                 self.origin = origin
                 continue
             try:
-                events += map(self._place, self.parser.parse(line))
+                events += self.parser.parse(line)
                 self._unread = still_to_parse  # a row of samples is sound, though it gives no event of its own
             except InputError:
                 self.skipped += 1
-        return events
+        if events and not self._has_clock:
+            self._clock.allow_for_losses(events[-1].time_s)
+        return list(map(self._place, events))
 
     def _place(self, event: Event) -> Event:
         if isinstance(event, Beat):

@@ -26,7 +26,7 @@ class SerialFeed:
         self._name = port
         self._baud = spoken.baud if baud is None else baud
         hint = f"check the protocol ({protocol}) and the baud rate ({self._baud})"
-        self._stream = LineStream(spoken.parser(options), hint)
+        self._stream = LineStream(spoken.parser(options), hint, has_clock=spoken.has_clock)
         self._decoder = codecs.getincrementaldecoder(options.encoding or "utf-8")(OR_CP1252)
         self._adapter = Adapter.behind(port)
         self._port: Any = None

@@ -1,7 +1,6 @@
 """The "Ohmeda" mode of a Finometer: one record of fixed width for each beat."""
 
 import re
-import time
 from math import nan
 
 from drivers.errors import InputError
@@ -17,7 +16,6 @@ _RECORD = re.compile(
     re.ASCII,
 )
 _DOUBTFUL = "!"  # "?" is only becoming so
-_OUTAGE_S = 3.0  # a record that is this much later than its interval explains has lost others before it
 
 
 class FinometerLines:
@@ -26,21 +24,15 @@ class FinometerLines:
     def __init__(self, _: ReadOptions) -> None:
         self._time_s = 0.0
         self._interval_s = 1.0
-        self._arrived: float | None = None
 
     def parse(self, line: str) -> list[Event]:
         if not (record := _RECORD.fullmatch(line)):
             raise InputError("is not a Finometer record")
         sbp, dbp, mean, rate, rri = (_value(record[field]) for field in ("sbp", "dbp", "map", "rate", "rri"))
-        self._advance(rri / 1000 if rri > 0 else 60 / rate if rate > 0 else self._interval_s)
+        self._interval_s = rri / 1000 if rri > 0 else 60 / rate if rate > 0 else self._interval_s
+        self._time_s += self._interval_s
         doubtful = PRESSURES if record["quality"] == _DOUBTFUL else ()
         return [Beat(round(self._time_s, 3), rri, sbp, dbp, mean, doubtful=doubtful)]
-
-    def _advance(self, interval_s: float) -> None:
-        now = time.monotonic()
-        waited_s = 0.0 if self._arrived is None else now - self._arrived
-        self._time_s += waited_s if waited_s > interval_s + _OUTAGE_S else interval_s
-        self._interval_s, self._arrived = interval_s, now
 
 
 def _value(field: str) -> float:

@@ -30,12 +30,13 @@ class SerialProtocol:
     parser: Callable[[ReadOptions], LineParser]
     header: str
     line: Callable[[Beat | Marker, int], str]  # from an event and the number of the beat
+    has_clock: bool = True
 
 
 _TABLE_HEADER = ",".join(["time_s", *(signal.column for signal in SIGNALS.values()), "marker"])
 PROTOCOLS = {
     "tfm": SerialProtocol(115_200, tfm_text.TfmLines, tfm_text.HEADER + "\r\n", tfm_text.as_line),
-    "finometer": SerialProtocol(9600, finometer.FinometerLines, "", finometer.as_line),
+    "finometer": SerialProtocol(9600, finometer.FinometerLines, "", finometer.as_line, has_clock=False),
     "table": SerialProtocol(115_200, BeatOrWaveLines, _TABLE_HEADER + "\r\n", _table_line),
 }
 

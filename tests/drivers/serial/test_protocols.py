@@ -1,4 +1,5 @@
 from math import isfinite, nan
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
@@ -52,3 +53,14 @@ def test_a_mutated_stream_gives_beats_in_order_and_never_raises(name, mutations)
     times_s = [e.time_s for e in LineStream(protocol.parser(NO_OPTIONS), "").push(text) if isinstance(e, Beat)]
     assert times_s == sorted(times_s)
     assert all(map(isfinite, times_s))
+
+
+@pytest.mark.parametrize(
+    ("records", "expected_s"), [(10, [0.8 * n for n in range(2, 12)]), (1, [8.8])], ids=["late", "lost"]
+)
+def test_a_silence_moves_the_finometers_time_only_if_records_were_lost(records, expected_s, monkeypatch):
+    stream, record = LineStream(PROTOCOLS["finometer"].parser(NO_OPTIONS), "", has_clock=False), ":120 70 90 75 800\r"
+    monkeypatch.setattr("drivers.clock.time", SimpleNamespace(monotonic=lambda: 100.0))
+    stream.push(record)
+    monkeypatch.setattr("drivers.clock.time", SimpleNamespace(monotonic=lambda: 108.0))
+    assert [beat.time_s for beat in stream.push(record * records)] == pytest.approx(expected_s)
