@@ -78,7 +78,7 @@ class Pipeline:
     def _mark(self, marker: Marker) -> None:
         self._markers.append(marker.text)
         if (kind := marker_kind(marker.text)) in _UPRIGHT + _LYING:
-            self.presyncope.change_posture(marker.time_s, lying_down=kind in _LYING)
+            self.presyncope.change_posture(lying_down=kind in _LYING)
             for channel in self._channels.values():
                 channel.forget_baseline()
 

@@ -3,6 +3,7 @@
 import codecs
 import time
 from collections import deque
+from collections.abc import Sequence
 from pathlib import Path
 
 from drivers.errors import InputError, encodable, naming_file
@@ -14,11 +15,12 @@ from drivers.files.matlab import is_matlab
 from drivers.files.text import GZIP, OR_CP1252, encoding_of
 from drivers.files.workbook import is_workbook
 from drivers.options import ReadOptions
+from drivers.signals import SIGNALS
 from drivers.source import LineParser, Origin
 from drivers.stream import LineStream
 
 _POLL_S = 0.05
-_CHUNK_BYTES = 65_536
+_CHUNK_BYTES, _CHUNK_EVENTS = 65_536, 1000
 _TAIL_BYTES = 256  # read again each time, to see that the file is still the same
 _MARK_BYTES = 4  # fewer cannot show the encoding
 _MOST_PREAMBLE_LINES = 20  # from here on, a line that gives nothing counts as a bad one
@@ -37,6 +39,7 @@ class FollowedFile:
         self._offset = 0
         self._tail = b""
         self._lost = False
+        self._read_ahead: deque[Event] = deque()
 
     @property
     def origin(self) -> Origin:
@@ -47,6 +50,32 @@ class FollowedFile:
         return self._stream.skipped
 
     def read(self, timeout_s: float) -> list[Event]:
+        if self._read_ahead:
+            return [self._read_ahead.popleft() for _ in range(min(len(self._read_ahead), _CHUNK_EVENTS))]
+        return self._read_on(timeout_s)
+
+    def skip_past(self, known: Sequence[Beat]) -> float | None:
+        """Pass over the file up to these beats. Returns its time for the last of them, or None if it lacks them."""
+        events: list[Event] = []
+        offset = None
+        while offset != self._offset:
+            offset = self._offset
+            events += self._read_on(0)
+        wanted = list(map(_values, known))
+        latest: deque[str] = deque(maxlen=len(wanted))
+        for index, event in enumerate(events):
+            if isinstance(event, Beat):
+                latest.append(_values(event))
+                if list(latest) == wanted:
+                    self._read_ahead.extend(events[index + 1 :])
+                    return event.time_s
+        self._read_ahead.extend(events)
+        return None
+
+    def close(self) -> None:
+        """Nothing is held open between reads."""
+
+    def _read_on(self, timeout_s: float) -> list[Event]:
         try:
             data = self._new_bytes()
         except OSError as error:
@@ -65,9 +94,6 @@ class FollowedFile:
         self._tail = (self._tail + data)[-_TAIL_BYTES:]
         return self._stream.push(self._decoder.decode(data))
 
-    def close(self) -> None:
-        """Nothing is held open between reads."""
-
     def _new_bytes(self) -> bytes:
         # Opened anew each time, because on Windows an open file cannot be replaced by its writer.
         with self._path.open("rb") as file:
@@ -78,6 +104,11 @@ class FollowedFile:
                 self._parser.begin_again()
                 file.seek(0)
             return file.read(_CHUNK_BYTES)
+
+
+def _values(beat: Beat) -> str:
+    """As text, since NaN never equals itself. Without the time, which a service may have moved."""
+    return " ".join(f"{getattr(beat, signal.column):.3f}" for signal in SIGNALS.values())
 
 
 def _decoder_for(start: bytes, options: ReadOptions) -> codecs.IncrementalDecoder:

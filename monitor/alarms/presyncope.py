@@ -50,8 +50,8 @@ class PresyncopeRule:
         self._settled_s = inf
         self._holds = False
 
-    def change_posture(self, time_s: float, *, lying_down: bool) -> None:
-        self._moving_until_s = inf if lying_down else -inf
+    def change_posture(self, *, lying_down: bool) -> None:
+        self._moving_until_s = inf if lying_down else -inf  # the next beat sets the time
         self._forget_baseline()
 
     def _forget_baseline(self) -> None:

@@ -84,6 +84,7 @@ class SavedTest:
         return [
             ("format", "presyncope-monitor recording"),
             *((key, str(self._info.get(key))) for key in ("bed", "software")),
+            ("recorded from", f"{self._info.get('origin')} data"),
             *(("alarm", f"{a.time_s:.1f} s: {a.name} {a.state}: {a.text}") for a in self.alarms),
         ]
 

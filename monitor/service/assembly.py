@@ -1,26 +1,31 @@
 """What a service is asked to do, and how one is put together from that."""
 
+import logging
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from drivers.errors import InputError, file_error
+from drivers.errors import InputError
+from drivers.files.follow import FollowedFile
 from drivers.options import ReadOptions
 from drivers.source import Feed, Recording
 from monitor.forwarding import Forwarder
 from monitor.inputs import load, settings_for
-from monitor.recording import SavedTest, is_being_written, new_recording_path, unfinished_recording
+from monitor.recording import new_recording_path
 from monitor.service.bed import Bed
 from monitor.service.live import LiveInput
 from monitor.service.loop import Service
 from monitor.service.playback import Playback
+from monitor.service.resuming import interrupted_test
 from monitor.settings import Settings
 from monitor.wire.access import KeyFolder
 from monitor.wire.messages import DEFAULT_BED, DEFAULT_ENDPOINT
 from monitor.wire.publisher import Publisher
 from monitor.wire.server import Server
+
+log = logging.getLogger(__name__)
 
 DEMO_SPEED = 10.0
 
@@ -72,14 +77,7 @@ def open_service(plan: Plan, feed: Feed | None = None) -> Service:
 
         source: LiveInput | Playback
         if feed or plan.is_live:
-            resumed = _recording_to_resume(plan)
-            bed = Bed(publisher, SavedTest(resumed).settings if resumed else plan.settings, forwarder)
-            source = LiveInput(bed, feed or _open_feed(plan), server.wake)
-            undo.callback(source.close)
-            if resumed:
-                source.resume(resumed)
-            elif not plan.no_record:
-                bed.record_to(plan.record or new_recording_path(plan.bed))
+            bed, source = _go_live(plan, feed, partial(Bed, publisher, forwarder=forwarder), server, undo)
         else:
             reload = _loader(plan)
             recording = reload()
@@ -120,22 +118,26 @@ def _check(plan: Plan) -> None:
             raise InputError(message)
 
 
-def _recording_to_resume(plan: Plan) -> Path | None:
-    if not plan.resume:
-        return None
-    path = plan.record or unfinished_recording(plan.bed)
-    if path is None or not path.exists():
-        return None
-    if is_being_written(path):
-        raise file_error(path, "cannot be resumed: another service is still recording to it")
-    return path
+def _go_live(
+    plan: Plan, feed: Feed | None, new_bed: Callable[[Settings], Bed], server: Server, undo: ExitStack
+) -> tuple[Bed, LiveInput]:
+    followed = FollowedFile(plan.file, plan.reading) if plan.file else None
+    interrupted = interrupted_test(plan.bed, plan.record, followed) if plan.resume else None
+    settings = interrupted.saved.settings if interrupted else plan.settings
+    if settings != plan.settings:  # with others, a replay of the recording would not give the alarms that it had
+        log.warning("a resumed test keeps the settings that it began with; others apply from the next patient on")
+    bed = new_bed(settings)
+    bed.next_settings = plan.settings
+    source = LiveInput(bed, feed or followed or _open_port(plan), server.wake)
+    undo.callback(source.close)
+    if interrupted:
+        source.resume(interrupted)
+    elif not plan.no_record:
+        bed.record_to(plan.record or new_recording_path(plan.bed))
+    return bed, source
 
 
-def _open_feed(plan: Plan) -> Feed:
-    if plan.file:
-        from drivers.files.follow import FollowedFile
-
-        return FollowedFile(plan.file, plan.reading)
+def _open_port(plan: Plan) -> Feed:
     from drivers.serial import SerialFeed
 
     return SerialFeed(str(plan.port), str(plan.protocol), plan.baud, plan.reading)

@@ -35,14 +35,14 @@ class Bed:
         self.recorder: Recorder | None = None
         self.audio = AudioPause(settings.audio_pause_s)
         self.alarms_changed = False
-        self._settings = settings
+        self.next_settings = settings  # in force from the next `restart` on
         self._forwarder = forwarder
         self._passing: dict[FaultName, tuple[str, float]] = {}
         self.restart()
 
     def restart(self) -> None:
         """Forget the patient, and begin a new session."""
-        self.pipeline = Pipeline(self._settings)
+        self.pipeline = Pipeline(self.next_settings)
         self.beats = 0
         self.audio.end()
         self.publisher.new_session()
@@ -58,7 +58,7 @@ class Bed:
             self._publish(replace(alarm, time_s=now_s, state="cleared", end_s=end_s), news=True)
 
     def record_to(self, path: Path, *, resume: bool = False) -> None:
-        self.recorder = Recorder(path, bed=self.publisher.bed, settings=self._settings, resume=resume)
+        self.recorder = Recorder(path, bed=self.publisher.bed, settings=self.pipeline.settings, resume=resume)
         log.info("recording to %s", path)
 
     def process(self, events: Sequence[Event], *, news: bool = True) -> None:

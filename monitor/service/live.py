@@ -7,15 +7,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
 from math import inf
-from pathlib import Path
 from typing import get_args
 
 from drivers.errors import InputError
 from drivers.events import Acknowledge, Beat, Event, Fault, FaultName, Marker, Tick, Wave
 from drivers.ring import RingBuffer
 from drivers.source import Feed
-from monitor.recording import SavedTest
 from monitor.service.bed import Bed
+from monitor.service.resuming import Interrupted
 
 log = logging.getLogger(__name__)
 
@@ -67,9 +66,9 @@ class LiveInput:
     def acknowledge(self, alarm: str | None) -> None:
         self._operate(Acknowledge(self.now_s, alarm))
 
-    def resume(self, path: Path) -> None:
+    def resume(self, interrupted: Interrupted) -> None:
         """Warm up from a recording that a stopped service left, and go on in it."""
-        saved = SavedTest(path)
+        saved = interrupted.saved
         events = saved.events()
         if saved.origin == "simulated":
             self._bed.publisher.origin = saved.origin
@@ -77,8 +76,10 @@ class LiveInput:
             self._bed.process(batch, news=False)
         end_s = saved.span_s[1]
         down_s = max(0.0, time.time() - saved.last_written)
-        self._anchor, self._shift_s = (time.monotonic(), end_s + down_s), None
-        self._bed.record_to(path, resume=True)
+        # A followed file still has the beats of the outage, whereas a port's are gone.
+        self._shift_s = interrupted.shift_s
+        self._anchor = (time.monotonic(), end_s + down_s if self._shift_s is None else end_s)
+        self._bed.record_to(interrupted.path, resume=True)
         # The old service's faults ended with it; any that still hold will be found again.
         stale = [name for name in get_args(FaultName) if name in {a.name for a in self._bed.pipeline.alarms.shown}]
         outage = Fault(end_s, "bed_failed", True, f"the service was down for {down_s:.0f} s")
@@ -108,7 +109,7 @@ class LiveInput:
             if self._shift_s is None or event.time_s + self._shift_s < self._not_before_s:
                 self._shift_s = self.now_s - event.time_s
             if shift_s := self._shift_s:
-                event = replace(event, time_s=event.time_s + shift_s)
+                event = replace(event, time_s=round(event.time_s + shift_s, 6))
                 if isinstance(event, Wave):
                     points = tuple(replace(point, time_s=point.time_s + shift_s) for point in event.points)
                     event = replace(event, points=points)

@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 _FIRST_RETRY_S, _LONGEST_RETRY_S = 2.0, 60.0
 _HUNG_S = 15.0  # with no status; long enough to outlast a disk that is merely slow
 _START_S = 120.0  # a first start compiles the kernels, and a resumed one goes through its recording
-_PATHS = ("file", "config", "keys", "record")
+_PATHS = ("file", "config", "keys")
 
 
 class BedEntry(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
@@ -45,7 +45,6 @@ class BedEntry(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_def
     control_port: int = 0
     keys: str | None = None
     insecure: bool = False
-    record: str | None = None
     no_record: bool = False
     hl7: tuple[str, ...] = ()
     webhook: tuple[str, ...] = ()

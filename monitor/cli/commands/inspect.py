@@ -38,7 +38,7 @@ def _findings(recording: "Recording") -> Iterator[tuple[str, str]]:
     start_s, end_s = recording.span_s
     yield from recording.describe()
     yield "origin", recording.origin
-    yield "beats", f"{len(beats)}, from {start_s:.1f} to {end_s:.1f} s"
+    yield "beats", f"{len(beats)}, from {beats[0].time_s:.1f} to {beats[-1].time_s:.1f} s" if beats else "0"
     yield from _signals(beats)
     yield "gaps", _gaps(beats)
     for marker in markers:
