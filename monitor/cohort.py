@@ -1,18 +1,20 @@
 """The index of a cohort: a table with a row for each test."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from math import inf, isnan
+from dataclasses import dataclass, replace
+from math import inf, isnan, nan
 from pathlib import Path
 
 from drivers.errors import InputError, LineError, naming_file
 from drivers.files.cells import SEPARATORS, decimal_mark, number, records, split_cells, squash, tidy
 from drivers.files.header import MOST_TITLE_LINES
 from drivers.files.text import decode, is_garbled, is_unicode, read_bytes
+from drivers.options import ReadOptions
 
 _MAX_BYTES = 10 * 2**20
-_OWN_NAMES = {"file": "file", "filename": "file", "froms": "from_s", "tos": "to_s"}  # by their letters alone
-_TIMES = ("from_s", "to_s")
+# Matched by their letters alone.
+_OWN_NAMES = {"file": "file", "filename": "file", "froms": "from_s", "tos": "to_s", "tilts": "tilt_s"}
+_TIMES = ("from_s", "to_s", "tilt_s")
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,10 @@ class Entry:
     from_s: float = -inf
     to_s: float = inf
     line: int = 0
+    tilt_s: float = nan  # for a file with no markers
+
+    def reading(self, options: ReadOptions) -> ReadOptions:
+        return options if isnan(self.tilt_s) else replace(options, tilt_s=self.tilt_s)
 
 
 def read_index(path: Path) -> list[Entry]:
@@ -83,4 +89,5 @@ def _entry(index: Path, line: int, columns: dict[str, str], decimal: str) -> Ent
         raise LineError("names no file", line)
     if to_s <= from_s:
         raise LineError("to_s must be later than from_s", line)
-    return Entry(index.parent / columns["file"].replace("\\", "/"), columns, from_s, to_s, line)
+    path = index.parent / columns["file"].replace("\\", "/")
+    return Entry(path, columns, from_s, to_s, line, seconds("tilt_s", nan))

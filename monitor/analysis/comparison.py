@@ -1,7 +1,7 @@
 """The studies across a cohort."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import inf
 from typing import get_args
 
@@ -41,23 +41,15 @@ class Unreadable:
 def measure_test(
     entry: Entry, options: ReadOptions, settings: Settings, beats: Mapping[str, int]
 ) -> Measured | Unreadable:
-    """As in `validate`, a positive test's `to_s` is its faint. A column `tilt_s` does what `--tilt` does."""
+    """As in `validate`, a positive test's `to_s` is its faint."""
     fainted = entry.columns.get("outcome", "").lower() == "positive" and entry.to_s < inf
     try:
         with naming_file(entry.path):
-            if tilt := entry.columns.get("tilt_s"):
-                options = replace(options, tilt_s=_seconds(tilt))
+            options = entry.reading(options)
             course = Course.of(load(entry.path, options), settings, entry.to_s if fainted else options.syncope_s)
     except InputError as error:
         return Unreadable(entry, str(error))
     return Measured(entry, course.origin, measure_all(course, beats), assess(course))
-
-
-def _seconds(text: str) -> float:
-    try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        raise InputError(f"its tilt_s in the index must be a number of seconds, not {text!r}") from None
 
 
 def grouping(entries: Sequence[Entry], asked: Sequence[str]) -> list[str]:

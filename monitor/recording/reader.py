@@ -1,13 +1,16 @@
 """Reads a recording, finished or not."""
 
+import logging
 import os
 import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from functools import cached_property
 from pathlib import Path
 
 import msgspec
+from msgspec.structs import replace
 
 from drivers.errors import InputError, file_error
 from drivers.events import Event
@@ -15,6 +18,8 @@ from drivers.source import Origin
 from monitor.alarms.manager import Alarm
 from monitor.recording.layout import APPLICATION_ID, FORMAT_VERSION, connect, from_row, recordings_folder
 from monitor.settings import Settings
+
+log = logging.getLogger(__name__)
 
 _RESUMABLE_S = 15 * 60  # after longer, the next beats are probably another patient's
 _PAGE_ROWS = 2000  # read at a time, so that a slow replay holds no lock
@@ -60,7 +65,7 @@ class SavedTest:
             if version > FORMAT_VERSION:
                 raise file_error(path, f"has format {version}, from a newer presyncope-monitor; upgrade to read it")
             self._info = dict(database.execute("SELECT key, value FROM info"))
-            self.settings = msgspec.json.decode(self._info["settings"], type=Settings)
+            self._settings = msgspec.json.decode(self._info["settings"], type=Settings)
             first_s, last_s, self._last_id = database.execute(
                 "SELECT min(time_s), max(time_s), max(id) FROM log"
             ).fetchone()
@@ -71,6 +76,15 @@ class SavedTest:
         self.origin: Origin = "simulated" if self._info.get("origin") == "simulated" else "replayed"
         self.finished = bool(self._info.get("finished"))
         self.last_written = float(self._info.get("written", 0))
+
+    @cached_property
+    def settings(self) -> Settings:
+        """Those that the test ran with, as far as this machine has them."""
+        rule = self._settings.presyncope
+        if rule.model is None or Path(rule.model).is_file():
+            return self._settings
+        log.warning("%s ran with the model %s, which is missing; using the shipped one", self._path, rule.model)
+        return replace(self._settings, presyncope=replace(rule, model=None))
 
     @property
     def alarms(self) -> list[Alarm]:

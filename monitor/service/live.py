@@ -22,7 +22,7 @@ _CAPACITY = 16_384  # events: over three hours of beats
 _PATIENCE_S = 2.0  # for room in a full ring, and for the thread to end
 _BATCH = 128  # events between two looks at the status and the commands
 _QUIET_S = 0.5  # a shorter silence is just the time between two beats
-_LINK_FAULTS = ("port_lost", "line_noise")  # a feed cannot date these, since they come with no data
+_LINK_FAULTS = ("port_lost", "line_noise", "bed_failed")  # a feed cannot date these, since they come with no data
 
 
 class LiveInput:

@@ -86,6 +86,7 @@ class Playback:
         self._check_not_recording()
         time_s = max(time_s, self._recording.span_s[0])
         if afresh or time_s < self.now_s:
+            self._bed.end_alarms(self.now_s)
             playing = self._replay.playing
             self._replay = Replay(self._marked(), self._replay.speed)
             self._replay.set_pace(playing=playing)

@@ -4,6 +4,7 @@ import logging
 import threading
 import time
 from pathlib import Path
+from queue import Empty, Queue
 from typing import Annotated
 
 import msgspec
@@ -100,7 +101,7 @@ def _keep(bed: BedEntry, stopping: threading.Event) -> None:
         if time.monotonic() - started > _LONGEST_RETRY_S:
             retry_s = _FIRST_RETRY_S
         log.error("%s %s, with status %s; next try in %.0f s", bed.name, cause, service.exit_status, retry_s)
-        _stand_in(bed, _Outage(f"its service {cause}", stopping), retry_s, stopping)
+        _stand_in(bed, _Outage(f"its service {cause}"), retry_s, stopping)
         retry_s = min(2 * retry_s, _LONGEST_RETRY_S)
 
 
@@ -130,18 +131,25 @@ class _Outage:
     origin: Origin = "live"
     skipped = 0
 
-    def __init__(self, detail: str, stopping: threading.Event) -> None:
-        self._unsaid: list[Event] = [Fault(0.0, "bed_failed", True, detail)]
-        self._stopping = stopping
+    def __init__(self, detail: str) -> None:
+        self._unsaid: Queue[Event] = Queue()
+        self._unsaid.put(Fault(0.0, "bed_failed", True, detail))
+
+    def end(self) -> None:
+        """The bed is about to be tried again, so receivers must not be left with the alarm open."""
+        self._unsaid.put(Fault(0.0, "bed_failed", False))
+        self._unsaid.join()
 
     def read(self, timeout_s: float) -> list[Event]:
-        if not self._unsaid:
-            self._stopping.wait(timeout_s)
-        events, self._unsaid = self._unsaid, []
-        return events
+        try:
+            event = self._unsaid.get(timeout=timeout_s)
+        except Empty:
+            return []
+        self._unsaid.task_done()
+        return [event]
 
     def close(self) -> None:
-        self._unsaid = []
+        """Nothing is held open."""
 
 
 def _stand_in(bed: BedEntry, outage: _Outage, duration_s: float, stopping: threading.Event) -> None:
@@ -166,6 +174,7 @@ def _stand_in(bed: BedEntry, outage: _Outage, duration_s: float, stopping: threa
         return
     thread = threading.Thread(target=service.run, name=bed.name)
     thread.start()
-    stopping.wait(duration_s)
+    if not stopping.wait(duration_s) and thread.is_alive():
+        outage.end()
     service.stop()
     thread.join()

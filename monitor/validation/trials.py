@@ -55,7 +55,7 @@ def run_trials(entries: list[Entry], options: ReadOptions, settings: Settings) -
 
 def _run(job: tuple[Entry, ReadOptions, Settings]) -> Trial:
     entry, options, settings = job
-    recording = load(entry.path, options)
+    recording = load(entry.path, entry.reading(options))
     pipeline = Pipeline(settings)
     rule = pipeline.presyncope
     changes: list[Alarm] = []

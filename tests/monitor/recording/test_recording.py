@@ -13,7 +13,7 @@ from monitor.alarms.manager import Alarm
 from monitor.batch import outputs
 from monitor.inputs import load
 from monitor.recording import Recorder, SavedTest
-from monitor.settings import LimitSettings, Settings
+from monitor.settings import LimitSettings, PresyncopeSettings, Settings
 from monitor.wire import commands
 from monitor.wire.messages import BeatMessage
 
@@ -113,3 +113,13 @@ def test_markers_and_acknowledgements_are_kept_with_the_settings(serve, listen, 
     assert [event.text for event in saved.events() if isinstance(event, Marker)] == ["=1|ü\n"]
     assert [(a.start_s, a.acknowledged) for a in saved.alarms if a.name == "pause"] == [(101, False), (101, True)]
     assert [output for output in outputs(load(service.recording)) if isinstance(output, Alarm)] == saved.alarms
+
+
+def test_a_recording_opens_where_its_own_model_is_missing(tmp_path, caplog):
+    settings = Settings(presyncope=PresyncopeSettings("specific", str(tmp_path / "lab.json")))
+    recorder = Recorder(tmp_path / "test.sqlite", bed="a", settings=settings)
+    recorder.write([Beat(1, 800)], [], "live")
+    recorder.close()
+    assert len(list(outputs(load(recorder.path)))) == 1
+    assert SavedTest(recorder.path).settings.presyncope == PresyncopeSettings("specific")
+    assert "lab.json" in caplog.text

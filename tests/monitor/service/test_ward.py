@@ -11,7 +11,7 @@ import pytest
 from drivers.errors import InputError
 from monitor.service import ward
 from monitor.wire.access import Credentials, KeyFolder
-from monitor.wire.messages import BeatMessage
+from monitor.wire.messages import AlarmMessage, BeatMessage
 
 
 def free_endpoints():
@@ -61,7 +61,7 @@ def test_a_bed_that_hangs_is_replaced(listen, tmp_path, monkeypatch):
         os.kill(started[0]._process.pid, signal.SIGSTOP)
         listener.until(lambda: listener.alarm("bed_failed"))
         assert "stopped answering" in listener.alarm("bed_failed").text
-        listener.until(lambda: len(started) == 2)
+        listener.until(lambda: len(started) == 2 and listener.of(AlarmMessage)[-1].state == "cleared")
     finally:
         stopping.set()
         thread.join()
