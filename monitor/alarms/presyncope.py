@@ -15,6 +15,7 @@ from monitor.settings import PresyncopeSettings
 
 RISK_ON, RISK_OFF = 0.5, 0.2  # the model's threshold is a risk of a half; the gap keeps the alarm from flickering
 _SETTLING_S = 40.0  # the dip in pressure on standing up is over by then
+_REWORD_S = 3.0  # figures that changed at every beat could not be read
 _LYING_DOWN_S = 45.0  # rate and pressure fall together for this long, as in a faint: no baseline starts in it
 # Mean pressure from what there is, by the one-third rule and the proportions of 120/80.
 _MEAN_FROM: tuple[dict[str, float], ...] = (
@@ -48,7 +49,8 @@ class PresyncopeRule:
         self._present: list[bool] = []
         self._moving_until_s = -inf
         self._settled_s = inf
-        self._holds = False
+        self._text: str | None = None  # while the alarm holds
+        self._worded_s = nan
 
     def change_posture(self, *, lying_down: bool) -> None:
         self._moving_until_s = inf if lying_down else -inf  # the next beat sets the time
@@ -84,8 +86,11 @@ class PresyncopeRule:
         if self.inputs in self._variants:
             weights, threshold = self._variants[self.inputs]
             self.risk = 1 / (1 + exp(min(threshold - weights.dot(self.trends.signs), 50)))
-        self._holds = self.risk >= (RISK_OFF if self._holds else RISK_ON)
-        return self._reasons() if self._holds else None
+        if not self.risk >= (RISK_OFF if self._text else RISK_ON):
+            self._text = None
+        elif not self._text or abs(time_s - self._worded_s) >= _REWORD_S:
+            self._text, self._worded_s = self._reasons(), time_s
+        return self._text
 
     def _mean_mmhg(self) -> float:
         present = [channel.state not in ("absent", "lost") for channel in self._pressures]
