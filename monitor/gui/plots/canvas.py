@@ -55,15 +55,17 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
 class Curve(pg.PlotCurveItem):  # type: ignore[misc]
     """A line that breaks at each NaN."""
 
-    def __init__(self, canvas: Canvas, *, strokes: int = 2, dashed: bool = False) -> None:
+    def __init__(self, canvas: Canvas, *, strokes: int = 2, dashed: bool = False, steps: int = _MOST_STEPS) -> None:
+        """A curve that changes slowly looks the same with fewer `steps`, and is drawn sooner."""
         super().__init__()
+        self._steps = steps
         self._canvas = canvas
         self._strokes = strokes
         self._pen = pg.mkPen(style=Qt.DashLine if dashed else Qt.SolidLine)
         canvas.view.addItem(self, ignoreBounds=True)
 
     def draw(self, lane: Lane, time_s: Floats, values: Floats, colour: str) -> None:
-        step_s = max(self._canvas.width() / _MOST_STEPS, _LEAST_STEP_PX) * self._canvas.pixel_s
+        step_s = max(self._canvas.width() / self._steps, _LEAST_STEP_PX) * self._canvas.pixel_s
         time_s, values = widen_lone_points(*thin(time_s, values, step_s), step_s)
         self._set_line(time_s, lane.y(values), colour)
 

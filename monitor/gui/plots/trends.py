@@ -48,8 +48,8 @@ class Scale:
 
 class _RowItems:
     def __init__(self, canvas: Canvas) -> None:
-        self.baseline = Curve(canvas, strokes=1, dashed=True)
-        self.sampen, self.trace = Curve(canvas), Curve(canvas, strokes=3)
+        self.baseline = Curve(canvas, strokes=1, dashed=True, steps=60)
+        self.sampen, self.trace = Curve(canvas, steps=200), Curve(canvas, strokes=3)
         self.rejected, self.off_scale = Symbols(canvas, CROSS), Symbols(canvas, TRIANGLE)
 
     def hide(self) -> None:
