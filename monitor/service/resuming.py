@@ -35,8 +35,7 @@ def interrupted_test(bed: str, named: Path | None, followed: FollowedFile | None
     if is_being_written(path):
         raise file_error(path, "cannot be resumed: another service is still recording to it")
     saved = SavedTest(path)
-    last_beats = deque((event for event in saved.events() if isinstance(event, Beat)), _TELLING_BEATS)
-    if followed is None or not last_beats:
+    if followed is None or not (last_beats := _last_beats(saved)):
         return Interrupted(path, saved, None)
     if (stated_s := followed.skip_past(last_beats)) is not None:
         return Interrupted(path, saved, last_beats[-1].time_s - stated_s)
@@ -44,3 +43,7 @@ def interrupted_test(bed: str, named: Path | None, followed: FollowedFile | None
         raise file_error(path, "cannot be resumed: the followed file now holds another test")
     log.warning("not resuming %s: the followed file now holds another test", path.name)
     return None
+
+
+def _last_beats(saved: SavedTest) -> deque[Beat]:
+    return deque((event for event in saved.events() if isinstance(event, Beat)), _TELLING_BEATS)
