@@ -17,13 +17,13 @@ from statsmodels.tsa.stattools import levinson_durbin
 from drivers.events import Beat
 from monitor import entropy
 from monitor.analysis import surrogate_test
-from monitor.inputs import load
+from monitor.inputs.loading import load
 
 ROUNDS = 15
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("recordings", nargs="?", type=Path, default=Path("../shared/recordings"))
-events = load(parser.parse_args().recordings / "tilt/ncsu/ncsu_011.csv.gz").events()
+events = load(parser.parse_args().datasets / "tilt/ncsu/ncsu_011.csv.gz").events()
 rri = np.array([event.rri_ms for event in events if isinstance(event, Beat) and event.rri_ms > 0][:300])
 x = (rri - rri.mean()) / rri.std()
 

@@ -11,15 +11,15 @@ from pathlib import Path
 from scipy.io import loadmat
 
 from drivers.events import Beat
-from drivers.files import BeatRecording, read_beats
+from drivers.files import BeatDataset, read_beats
 from drivers.serial import PROTOCOLS
 from drivers.simulator import simulate
 from drivers.simulator.export import write_export
 
 
-def write_table(recording, path):
+def write_table(dataset, path):
     table = PROTOCOLS["table"]
-    path.write_text(table.header + "".join(table.line(beat, 0) for beat in recording.events()), newline="")
+    path.write_text(table.header + "".join(table.line(beat, 0) for beat in dataset.events()), newline="")
 
 
 def bare_csv(path, separator):
@@ -59,7 +59,7 @@ def main():
         for hours in (1, 10):
             with tempfile.TemporaryDirectory() as folder:
                 path = Path(folder, name)
-                write(BeatRecording("", [beat for beat in beats if beat.time_s < 3600 * hours]), path)
+                write(BeatDataset("", [beat for beat in beats if beat.time_s < 3600 * hours]), path)
                 ours_s = cpu_s(read_beats, path)
                 against = f"{ours_s / cpu_s(bare, path):.0f}× as long as `{peer}`"
                 print(f"| {label} | {hours} | {ours_s:.2f} s | {against} | {peak_mb(path):.0f} MB |")

@@ -22,7 +22,7 @@ import zmq
 
 from drivers.events import Beat
 from drivers.simulator import simulate
-from monitor.inputs import load
+from monitor.inputs.loading import load
 from monitor.wire.client import Client
 from monitor.wire.commands import AcknowledgeAlarm
 from monitor.wire.messages import AlarmMessage, BeatMessage

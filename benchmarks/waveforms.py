@@ -20,7 +20,7 @@ from drivers.detection.pressure import PulseDetector
 from drivers.detection.trace import Trace
 from drivers.events import Beat, Fault, Wave
 from drivers.options import ReadOptions
-from drivers.wavefiles import WaveRecording, read_waves
+from drivers.wavefiles import WaveDataset, read_waves
 
 WINDOW_S = 0.15
 BEAT_LABELS = list("NLRBAaJSVrFejnE/fQ")
@@ -60,16 +60,16 @@ def rates(counts):
     return f"sensitivity {hits / wanted:.2%}, positive predictivity {hits / found:.2%}"
 
 
-def detected(recording):
-    return [event for event in replace(recording, chunk_s=10).events() if isinstance(event, Beat | Fault)]
+def detected(dataset):
+    return [event for event in replace(dataset, chunk_s=10).events() if isinstance(event, Beat | Fault)]
 
 
 def column(events, name):
     return np.array([getattr(event, name) for event in events if isinstance(event, Beat)])
 
 
-def whole(recording, channel):
-    (wave,) = (wave for wave in recording.waves(1e5) if wave.channel == channel)
+def whole(dataset, channel):
+    (wave,) = (wave for wave in dataset.waves(1e5) if wave.channel == channel)
     trace = Trace(wave.rate_hz, wave.time_s)
     trace.append(wave.time_s, wave.samples)
     return trace
@@ -113,7 +113,7 @@ def asystole(folder):
             noise = ecg_mv[onsets[0]] + rng.normal(0, sd_mv, 120 * record.fs)
             pauses[f"white noise of {sd_mv} mV RMS"] = np.r_[ecg_mv[: onsets[0]], noise]
         for name, samples in pauses.items():
-            found_s = column(detected(WaveRecording.from_arrays("", {"ecg_mv": (record.fs, samples)})), "time_s")
+            found_s = column(detected(WaveDataset.from_arrays("", {"ecg_mv": (record.fs, samples)})), "time_s")
             false_beats.setdefault(name, []).append(np.sum(found_s > r[0] / record.fs))
     for name, counts in false_beats.items():
         yield f"Asystole, {name}", f"{sum(counts)} false beats, in {np.count_nonzero(counts)} of {len(counts)} records"
@@ -121,10 +121,10 @@ def asystole(folder):
 
 def pressure(folder):
     for labels in sorted(folder.glob("ecg_bp/*.atr"), key=lambda path: int(path.stem)):
-        recording, wanted_s = read_waves(labels.with_suffix(".hea")), reference_s(labels)
-        events = detected(recording)
+        dataset, wanted_s = read_waves(labels.with_suffix(".hea")), reference_s(labels)
+        events = detected(dataset)
         paired, *_ = matches(column(events, "time_s")[np.isfinite(column(events, "sbp_mmhg"))], wanted_s)
-        trace = whole(recording, "bp_mmhg")
+        trace = whole(dataset, "bp_mmhg")
         upstrokes_s = [pulse.upstroke_s for pulse in PulseDetector(trace).advance(trace.end_s) if not pulse.artefact]
         alone = len(set(np.searchsorted(wanted_s + 0.1, upstrokes_s)) - {0})
         shares = f"{paired / len(wanted_s):.1%}; {alone / len(wanted_s):.1%} before pairing"
@@ -150,11 +150,11 @@ def icg(folder):
         labels = list(csv.DictReader(file))
     files, errors_ms = {}, []
     for name in sorted({label["file"] for label in labels}):
-        recording = read_waves(folder / "icg" / name)
-        r_s, rb_ms, lvet_ms = (column(detected(recording), key) for key in ("time_s", "rb_ms", "lvet_ms"))
+        dataset = read_waves(folder / "icg" / name)
+        r_s, rb_ms, lvet_ms = (column(detected(dataset), key) for key in ("time_s", "rb_ms", "lvet_ms"))
         wanted_s = np.array([(float(row["b_s"]), float(row["x_s"])) for row in labels if row["file"] == name]).T
         errors_ms.append(point_errors_ms(r_s, rb_ms, lvet_ms, *wanted_s))
-        files[name] = r_s, tuned_ms(whole(recording, "dzdt_ohm_s"), r_s), wanted_s
+        files[name] = r_s, tuned_ms(whole(dataset, "dzdt_ohm_s"), r_s), wanted_s
     yield "icg, as shipped", summary(np.hstack(errors_ms))
     yield "icg, constants chosen without the subject", summary(cross_validated_ms(files))
 
@@ -190,7 +190,7 @@ def tilt_icg(folder):
         }
         with next(subject.glob("*/*_ICG.csv")).open() as file:
             b_s = np.array([int(r["sample_relative"]) / 500 for r in csv.DictReader(file) if r["label"] == "B-point"])
-        events = detected(WaveRecording.from_arrays("", channels))
+        events = detected(WaveDataset.from_arrays("", channels))
         errors_ms.append(point_errors_ms(*(column(events, key) for key in ("time_s", "rb_ms", "lvet_ms")), b_s, np.nan))
     yield "tilt_icg", summary(np.hstack(errors_ms))
 
@@ -235,8 +235,8 @@ def speed(folder):
 def memory(folder):
     record = wfdb.rdrecord(str(folder / "ecg_bp/125"), channels=[0, 1])
     ecg_mv, bp_mmhg = np.tile(record.p_signal.T, 12)
-    recording = WaveRecording.from_arrays("", {"ecg_mv": (record.fs, ecg_mv), "bp_mmhg": (record.fs, bp_mmhg)})
-    events, peaks_mb = recording.events(), []
+    dataset = WaveDataset.from_arrays("", {"ecg_mv": (record.fs, ecg_mv), "bp_mmhg": (record.fs, bp_mmhg)})
+    events, peaks_mb = dataset.events(), []
     next(events)
     tracemalloc.start()
     for _ in range(3):
@@ -255,5 +255,5 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     print("| What | Result |\n|---|---|")
     for name in arguments.only:
-        for row in parts[name](arguments.recordings):
+        for row in parts[name](arguments.datasets):
             print("| {} | {} |".format(*row), flush=True)

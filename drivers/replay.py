@@ -1,4 +1,4 @@
-"""A recording, paced by its own times."""
+"""A dataset, paced by its own times."""
 
 import time
 from collections import deque
@@ -7,7 +7,7 @@ from math import inf
 
 from drivers.errors import InputError
 from drivers.events import Beat, Event, Marker, Tick
-from drivers.source import Recording
+from drivers.source import Dataset
 
 MAX_SPEED = 1e6  # far beyond what the pipeline keeps up with, so any higher speed would play the same
 
@@ -15,16 +15,16 @@ MAX_SPEED = 1e6  # far beyond what the pipeline keeps up with, so any higher spe
 class Replay:
     """Hands out each event when it is due. The position is computed from one anchor, so it cannot drift."""
 
-    def __init__(self, recording: Recording, speed: float = 1.0, clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(self, dataset: Dataset, speed: float = 1.0, clock: Callable[[], float] = time.monotonic) -> None:
         if not speed > 0:
             raise InputError(f"--speed must be above 0, not {speed:g}")
         self.speed = min(speed, MAX_SPEED)
         self.playing = True
         self._clock = clock
-        self._events = recording.events()
+        self._events = dataset.events()
         self._ahead: deque[Event] = deque()
         self._look_ahead()
-        self.position_s, self._end_s = recording.span_s  # as far as events have been handed out
+        self.position_s, self._end_s = dataset.span_s  # as far as events have been handed out
         self._anchor = (clock(), self.position_s)
 
     @property

@@ -1,4 +1,4 @@
-"""What plugs in: a finished recording, a feed that is still arriving, and a parser of its lines."""
+"""What plugs in: a finished dataset, a feed that is still arriving, and a parser of its lines."""
 
 import re
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ def announced_origin(line: str) -> Origin | None:
     return cast(Origin, (found[1] or found[2]).lower()) if found else None
 
 
-class Recording(Protocol):
+class Dataset(Protocol):
     """A test that can be gone through any number of times."""
 
     @property

@@ -1,4 +1,4 @@
-"""One causal path from events to readings and alarms, for live, replayed and batch data alike."""
+"""One causal path from events to judged beats and alarms, for live, replayed and batch data alike."""
 
 from math import isnan, nan
 
@@ -10,19 +10,19 @@ from monitor.alarms.limits import LimitRules
 from monitor.alarms.manager import Alarm, AlarmManager
 from monitor.alarms.presyncope import RISK_ON, PresyncopeRule
 from monitor.alarms.technical import Silence, channel_conditions
+from monitor.judged import ChannelState, JudgedBeat
 from monitor.quality.channel import Channel
 from monitor.quality.intervals import Rhythm
 from monitor.quality.plausible import doubt_about
-from monitor.reading import ChannelState, Reading
 from monitor.settings import Settings
 
-Output = Reading | Marker | Alarm
+Output = JudgedBeat | Marker | Alarm
 _UPRIGHT, _LYING = ("tilt_up", "stand", "walk"), ("supine", "tilt_down", "recovery")
 _NO_VALUES = dict.fromkeys(SIGNALS, nan)
 
 
 class Pipeline:
-    """One patient's state. `push` takes the next event, and returns the readings, markers and alarms that follow."""
+    """One patient's state. `push` takes the next event, and returns the beats, markers and alarms that follow."""
 
     risk_threshold = RISK_ON
 
@@ -110,7 +110,7 @@ class Pipeline:
 
         markers = tuple(self._markers)
         self._markers.clear()
-        outputs: list[Output] = [Reading(beat, markers, rejected, sampen, baseline, self.presyncope.risk)]
+        outputs: list[Output] = [JudgedBeat(beat, markers, rejected, sampen, baseline, self.presyncope.risk)]
         if states_changed:
             conditions |= channel_conditions(self._channels.values())
         if self._silent:

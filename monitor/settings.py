@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 import msgspec
 
 from drivers.errors import naming_file
-from monitor.toml_files import checked, read_toml
+from monitor.storage.toml_files import checked, read_toml
 
 Preset = Literal["sensitive", "balanced", "specific"]
 Seconds = Annotated[float, msgspec.Meta(gt=0, le=600)]

@@ -1,10 +1,10 @@
 """The text that BeatScope Easy exports from a Finometer."""
 
+from drivers.files.beat_table import read_table
 from drivers.files.cells import squash
+from drivers.files.dataset import BeatDataset, TextFile
 from drivers.files.lines import TableLines
-from drivers.files.recording import BeatRecording, TextFile
 from drivers.files.rows import FROM_THE_CUFF, Row
-from drivers.files.table import read_table
 from drivers.options import ReadOptions
 
 
@@ -15,7 +15,7 @@ def matches(head: str) -> bool:
     return letters.startswith("beatscopeeasy") or all(name in letters for name in own_names)
 
 
-def read(file: TextFile) -> BeatRecording:
+def read(file: TextFile) -> BeatDataset:
     return read_table(file, "BeatScope Easy", _Beats().mend)
 
 

@@ -1,10 +1,10 @@
 """The beats file of a CNAP Monitor 500."""
 
+from drivers.files.beat_table import read_table
 from drivers.files.cells import squash
+from drivers.files.dataset import BeatDataset, TextFile
 from drivers.files.lines import TableLines
-from drivers.files.recording import BeatRecording, TextFile
 from drivers.files.rows import Row
-from drivers.files.table import read_table
 from drivers.options import ReadOptions
 from drivers.signals import PRESSURES
 
@@ -16,7 +16,7 @@ def matches(head: str) -> bool:
     return "beatsysmmhg" in letters and "beathrbpm" in letters
 
 
-def read(file: TextFile) -> BeatRecording:
+def read(file: TextFile) -> BeatDataset:
     return read_table(file, "CNAP Monitor 500", _Beats().mend)
 
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from drivers.files import beatscope, cnap, intervals, nova, polar, tfm_text
+from drivers.files.beat_table import read_table
+from drivers.files.dataset import BeatDataset, TextFile
 from drivers.files.header import MOST_TITLE_LINES
 from drivers.files.lines import TableLines
-from drivers.files.recording import BeatRecording, TextFile
-from drivers.files.table import read_table
 from drivers.files.text import MAX_LINE
 from drivers.options import ReadOptions
 from drivers.source import LineParser
@@ -16,7 +16,7 @@ from drivers.source import LineParser
 @dataclass(frozen=True)
 class TextFormat:
     matches: Callable[[str], bool]  # given the top of the file
-    read: Callable[[TextFile], BeatRecording]
+    read: Callable[[TextFile], BeatDataset]
     follow: Callable[[ReadOptions], LineParser] | None  # None if it cannot be read while it grows
 
 

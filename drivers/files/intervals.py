@@ -5,12 +5,12 @@ from itertools import pairwise
 from statistics import median
 
 from drivers.errors import InputError
+from drivers.files.beat_table import Table
 from drivers.files.cells import is_missing
 from drivers.files.columns import unit_by_size
+from drivers.files.dataset import BeatDataset, TextFile
 from drivers.files.header import MOST_TITLE_LINES, Header, as_header
 from drivers.files.lines import TableLines
-from drivers.files.recording import BeatRecording, TextFile
-from drivers.files.table import Table
 from drivers.options import NO_OPTIONS, ReadOptions
 
 _HEADER = Header(["RR"], ",", 1)
@@ -26,15 +26,15 @@ def matches(head: str) -> bool:
     return start is not None and not any(as_header(line, NO_OPTIONS) for line in lines[:start])
 
 
-def read(file: TextFile) -> BeatRecording:
+def read(file: TextFile) -> BeatDataset:
     return read_from(file, _first_interval(file.lines[:MOST_TITLE_LINES]) or 0, "RR text")
 
 
-def read_from(file: TextFile, start: int, name: str) -> BeatRecording:
+def read_from(file: TextFile, start: int, name: str) -> BeatDataset:
     table = Table(file, layout=(_HEADER, start))
     if "rri" in table.columns and "rri" not in file.options.units and _are_times(table.sample("rri")):
         raise InputError("its numbers only rise, like the times of beats; it should hold the intervals between them")
-    return table.recording(name, table.rows())
+    return table.dataset(name, table.rows())
 
 
 def follow(options: ReadOptions) -> TableLines:

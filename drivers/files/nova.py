@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from drivers.errors import naming_file
+from drivers.files.beat_table import Table
 from drivers.files.cells import squash
 from drivers.files.columns import FLAG_KEYS, KEYS, Column
+from drivers.files.dataset import BeatDataset, TextFile
 from drivers.files.lines import TableLines
-from drivers.files.recording import BeatRecording, TextFile
 from drivers.files.rows import Row
-from drivers.files.table import Table
 from drivers.files.text import read_bytes
 from drivers.options import ReadOptions
 
@@ -33,7 +33,7 @@ def matches(head: str) -> bool:
     return letters.startswith("novascope") or ("timesec" in letters and bool(re.search("(re|fi)sysmmhg", letters)))
 
 
-def read(file: TextFile) -> BeatRecording:
+def read(file: TextFile) -> BeatDataset:
     table = Table(file, _CONTENT)
     parts = {file.path: (table, list(table.rows()))}
     # The user's choice of columns is about the file that they named.
@@ -53,12 +53,12 @@ def read(file: TextFile) -> BeatRecording:
     rows.sort(key=lambda row: row.time_s)
 
     beats = _Beats()
-    recording = table.recording("Finapres NOVA", [*(done for row in rows for done in beats.mend(row)), *beats.finish()])
+    dataset = table.dataset("Finapres NOVA", [*(done for row in rows for done in beats.mend(row)), *beats.finish()])
     taken = [(key, path, column) for key, (path, column) in sources.items() if path != file.path]
-    recording.details = [detail for detail in recording.details if detail[0] not in {f"column {t[0]}" for t in taken}]
-    recording.details += [(f"column {key}", f"{column}, in {path.name}") for key, path, column in taken]
-    recording.details += [("sibling file", path.name) for path in parts if path != file.path]
-    return recording
+    dataset.details = [detail for detail in dataset.details if detail[0] not in {f"column {t[0]}" for t in taken}]
+    dataset.details += [(f"column {key}", f"{column}, in {path.name}") for key, path, column in taken]
+    dataset.details += [("sibling file", path.name) for path in parts if path != file.path]
+    return dataset
 
 
 def follow(options: ReadOptions) -> TableLines:

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from drivers.errors import InputError
 from drivers.files import intervals
-from drivers.files.recording import BeatRecording, TextFile
+from drivers.files.dataset import BeatDataset, TextFile
 
 
 def matches(head: str) -> bool:
     return head.lstrip('\n "').startswith("[Params]")
 
 
-def read(file: TextFile) -> BeatRecording:
+def read(file: TextFile) -> BeatDataset:
     sections = {line.strip(' \t,;"'): index for index, line in enumerate(file.lines) if "[" in line}
     start = sections.get("[HRData]", 0)
     if not any(re.match(r"\W*Interval\s*=\s*238\b", line) for line in file.lines[:start]):

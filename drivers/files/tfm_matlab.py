@@ -9,8 +9,8 @@ from drivers.errors import InputError
 from drivers.events import Event, Floats, Marker
 from drivers.files.cells import squash, tidy
 from drivers.files.columns import Column, Columns, check_size, find_columns, settle_units
+from drivers.files.dataset import MAX_LINES, BeatDataset, describe_columns, in_order
 from drivers.files.matlab import Value, read_variables
-from drivers.files.recording import MAX_LINES, BeatRecording, describe_columns, in_order
 from drivers.files.rows import Row
 from drivers.options import ReadOptions
 
@@ -18,7 +18,7 @@ Struct = dict[str, Value]
 _RATE_TOLERANCE = 0.25  # the rate may be averaged, so it only has to agree roughly with the interval
 
 
-def read(data: bytes, options: ReadOptions) -> BeatRecording:
+def read(data: bytes, options: ReadOptions) -> BeatDataset:
     variables = read_variables(data, ("BeatToBeat", "IV", "OscBP", "Simulated"))
     beats, interventions, cuff = (struct_of(variables.get(name)) for name in ("BeatToBeat", "IV", "OscBP"))
     if not beats:
@@ -28,7 +28,7 @@ def read(data: bytes, options: ReadOptions) -> BeatRecording:
     markers = [*markers_of(interventions), *_cuff_readings(cuff)]
     timed = np.isfinite(series["time"])
     untimed = int(np.any([np.isfinite(values[~timed]) for values in series.values()], axis=0).sum())
-    return BeatRecording(
+    return BeatDataset(
         "Task Force Monitor MATLAB",
         in_order([*markers, *_beats({key: values[timed] for key, values in series.items()})]),
         "simulated" if "Simulated" in variables else "replayed",

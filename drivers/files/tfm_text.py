@@ -6,12 +6,12 @@ from math import inf, nan
 
 from drivers.errors import InputError, LineError
 from drivers.events import Beat, Event, Marker
+from drivers.files.beat_table import check_last_line
 from drivers.files.cells import is_missing, is_value, number, records, split_cells, tidy
 from drivers.files.columns import find_columns, settle_units
+from drivers.files.dataset import BeatDataset, TextFile, describe_columns, describe_skipped, in_order
 from drivers.files.header import MOST_TITLE_LINES
-from drivers.files.recording import BeatRecording, TextFile, describe_columns, describe_skipped, in_order
 from drivers.files.rows import RowReader
-from drivers.files.table import check_last_line
 from drivers.options import NO_OPTIONS, ReadOptions
 from drivers.source import announced_origin
 
@@ -86,7 +86,7 @@ def matches(head: str) -> bool:
     return _find_layout(head.split("\n")) is not None
 
 
-def read(file: TextFile) -> BeatRecording:
+def read(file: TextFile) -> BeatDataset:
     layout = _find_layout(file.lines[:MOST_TITLE_LINES])
     assert layout is not None
     start, separator = layout
@@ -97,7 +97,7 @@ def read(file: TextFile) -> BeatRecording:
     file.check_markers(event.text for event in events if isinstance(event, Marker))
     simulated = "simulated" in map(announced_origin, file.lines[:start])
     details = describe_columns(parser.reader.columns) + describe_skipped(skipped)
-    return BeatRecording("Task Force Monitor text", events, "simulated" if simulated else "replayed", details)
+    return BeatDataset("Task Force Monitor text", events, "simulated" if simulated else "replayed", details)
 
 
 def _events(lines: Sequence[str], start: int, separator: str, parser: TfmLines, skipped: list[int]) -> Iterator[Event]:

@@ -11,7 +11,7 @@ from drivers.events import Beat, Marker
 from drivers.files import tfm_text
 from drivers.options import ReadOptions
 from drivers.serial import finometer
-from drivers.serial.table import BeatOrWaveLines
+from drivers.serial.table_protocol import BeatOrWaveLines
 from drivers.signals import SIGNALS
 from drivers.source import LineParser
 

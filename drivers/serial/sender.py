@@ -1,4 +1,4 @@
-"""Plays a recording out of a port, as a device would."""
+"""Plays a dataset out of a port, as a device would."""
 
 import os
 import socket
@@ -11,7 +11,7 @@ from drivers.events import Beat, Event, Marker, Wave
 from drivers.replay import Replay
 from drivers.serial.port import open_port
 from drivers.serial.protocols import SerialProtocol
-from drivers.source import Recording
+from drivers.source import Dataset
 from drivers.wavefiles.writer import WaveTableWriter
 
 _HEADER_EVERY = 10  # beats, for a listener that joins late
@@ -21,29 +21,29 @@ _PATIENCE_S = 0.2  # like a wire, a pseudo-terminal does not wait long for a lis
 Write = Callable[[bytes], object]
 
 
-def send(recording: Recording, protocol: SerialProtocol, speed: float, write: Write) -> int:
+def send(dataset: Dataset, protocol: SerialProtocol, speed: float, write: Write) -> int:
     """Send the beats and markers, and say how many beats there were."""
     beats = 0
-    for event in _paced(recording, speed):
+    for event in _paced(dataset, speed):
         if isinstance(event, Beat | Marker):
-            header = f"# {recording.origin}\r\n{protocol.header}" if beats % _HEADER_EVERY == 0 else ""
+            header = f"# {dataset.origin}\r\n{protocol.header}" if beats % _HEADER_EVERY == 0 else ""
             beats += isinstance(event, Beat)
             write((header + protocol.line(event, beats)).encode())
     time.sleep(_LINGER_S)
     return beats
 
 
-def send_waves(recording: Recording, table: WaveTableWriter, speed: float, write: Write) -> None:
+def send_waves(dataset: Dataset, table: WaveTableWriter, speed: float, write: Write) -> None:
     """Send the samples and markers as a waveform table. Every chunk has the header, for a listener that joins late."""
-    for event in _paced(recording, speed):
+    for event in _paced(dataset, speed):
         if isinstance(event, Wave) and (rows := table.push(event)):
             write((table.header + rows).encode())
     write(table.finish().encode())
     time.sleep(_LINGER_S)
 
 
-def _paced(recording: Recording, speed: float) -> Iterator[Event]:
-    replay = Replay(recording, speed)
+def _paced(dataset: Dataset, speed: float) -> Iterator[Event]:
+    replay = Replay(dataset, speed)
     while not replay.ended:
         time.sleep(min(replay.wait_s(), _LONGEST_SLEEP_S))
         yield from replay.due()

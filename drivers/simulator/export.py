@@ -1,4 +1,4 @@
-"""Writes a recording in the Task Force Monitor's layouts."""
+"""Writes a dataset in the Task Force Monitor's layouts."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from drivers.errors import file_error
 from drivers.events import Beat, Marker
 from drivers.files import tfm_text
-from drivers.source import Recording
+from drivers.source import Dataset
 
 _FIELDS = {
     "Time": "time_s",
@@ -25,13 +25,13 @@ _FIELDS = {
 }
 
 
-def write_export(recording: Recording, path: Path) -> None:
+def write_export(dataset: Dataset, path: Path) -> None:
     """As MATLAB if the name ends in `.mat`, otherwise as text."""
     if path.exists():
         raise file_error(path, "exists, and is never overwritten")
-    events = [event for event in recording.events() if isinstance(event, Beat | Marker)]
+    events = [event for event in dataset.events() if isinstance(event, Beat | Marker)]
     write = _write_matlab if path.suffix.lower() == ".mat" else _write_text
-    write(events, path, simulated=recording.origin == "simulated")
+    write(events, path, simulated=dataset.origin == "simulated")
 
 
 def _write_text(events: list[Beat | Marker], path: Path, *, simulated: bool) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from drivers.errors import InputError
 from drivers.events import Beat, Floats, Marker
-from drivers.files.recording import BeatRecording, in_order
+from drivers.files.dataset import BeatDataset, in_order
 from drivers.signals import DYN_S_CM5_PER_WOOD_UNIT
 
 # The RR interval in ms at the faint, or None where there is no faint.
@@ -39,12 +39,12 @@ _ASYSTOLE_MS = 7000.0
 _RECOVERY_S = 90.0
 
 
-def demo(scenario: str = "mixed") -> BeatRecording:
+def demo(scenario: str = "mixed") -> BeatDataset:
     """A test short enough to reach its faint in about a minute at ten times its speed."""
     return simulate(scenario, supine_s=150, upright_s=450)
 
 
-def simulate(scenario: str = "mixed", seed: int = 1, supine_s: float = 300, upright_s: float = 720) -> BeatRecording:
+def simulate(scenario: str = "mixed", seed: int = 1, supine_s: float = 300, upright_s: float = 720) -> BeatDataset:
     if scenario not in SCENARIOS:
         raise InputError(f"no scenario is called {scenario!r}; there are {', '.join(SCENARIOS)}")
     if seed < 0:
@@ -54,7 +54,7 @@ def simulate(scenario: str = "mixed", seed: int = 1, supine_s: float = 300, upri
     if SCENARIOS[scenario]:
         markers.append(Marker(down_s, "Syncope"))
     beats = _beats(scenario, np.random.default_rng(seed), up_s, down_s)
-    return BeatRecording(f"simulated {scenario} test", in_order([*markers, *beats]), "simulated")
+    return BeatDataset(f"simulated {scenario} test", in_order([*markers, *beats]), "simulated")
 
 
 def _course(scenario: str, up_s: float, down_s: float) -> tuple[Floats, Floats]:

@@ -7,8 +7,8 @@ import numpy as np
 
 from drivers.errors import InputError
 from drivers.events import Beat, Floats, Marker, Wave, WaveChannel
-from drivers.source import Recording
-from drivers.wavefiles import WaveRecording
+from drivers.source import Dataset
+from drivers.wavefiles import WaveDataset
 
 RATE_HZ = 250.0
 # Bumps as (seconds from R, width in seconds, height): P, Q, R, S and T; then A, C and X.
@@ -21,16 +21,16 @@ _PULSE = ((0.18, 0.0), (0.25, 0.9), (0.29, 1.0), (0.42, 0.5), (0.46, 0.52))
 _RUN_OFF_S = 1.5  # in a pause the pressure is down at the next diastole by then, and not held above it
 
 
-def as_waves(recording: Recording) -> Recording:
-    """The recording itself if it has waves; else waves that are drawn for its beats, and so simulated."""
-    if any(isinstance(event, Wave) for event in recording.events()):
-        return recording
-    beats = [event for event in recording.events() if isinstance(event, Beat)]
-    markers = [event for event in recording.events() if isinstance(event, Marker)]
+def as_waves(dataset: Dataset) -> Dataset:
+    """The dataset itself if it has waves; else waves that are drawn for its beats, and so simulated."""
+    if any(isinstance(event, Wave) for event in dataset.events()):
+        return dataset
+    beats = [event for event in dataset.events() if isinstance(event, Beat)]
+    markers = [event for event in dataset.events() if isinstance(event, Marker)]
     if not beats or beats[-1].time_s < 0:
         raise InputError("there are no beats to draw waves for")
     channels = {channel: (RATE_HZ, samples) for channel, samples in draw_waves(beats).items()}
-    return WaveRecording.from_arrays("simulated waveforms", channels, markers, origin="simulated")
+    return WaveDataset.from_arrays("simulated waveforms", channels, markers, origin="simulated")
 
 
 def draw_waves(beats: Sequence[Beat]) -> dict[WaveChannel, Floats]:

@@ -8,8 +8,8 @@ from drivers.errors import InputError, require
 from drivers.events import Marker
 from drivers.options import ReadOptions
 from drivers.wavefiles.channels import Label, choose
+from drivers.wavefiles.dataset import Track, WaveDataset
 from drivers.wavefiles.library import reading
-from drivers.wavefiles.recording import Track, WaveRecording
 
 _MOST_HEADERS = 20_000  # each event has one, and so many take a few seconds
 
@@ -30,7 +30,7 @@ class _BoundedFile(io.BufferedReader):
         return super().seek(offset, whence)
 
 
-def read_biopac(path: Path, options: ReadOptions) -> WaveRecording:
+def read_biopac(path: Path, options: ReadOptions) -> WaveDataset:
     bioread = require("bioread", "waves")
     logging.getLogger("bioread").disabled = True  # it prints what is reported here in one message
     with reading(path, "a Biopac file"), _BoundedFile(io.FileIO(path)) as file:
@@ -48,4 +48,4 @@ def read_biopac(path: Path, options: ReadOptions) -> WaveRecording:
             Marker(marker.sample_index / acq.samples_per_second, marker.text)
             for marker in acq.event_markers  # None, and so refused, if the file stops before them
         ]
-        return WaveRecording.from_tracks("Biopac AcqKnowledge", tracks, markers, options)
+        return WaveDataset.from_tracks("Biopac AcqKnowledge", tracks, markers, options)

@@ -11,8 +11,8 @@ from drivers.errors import InputError, require
 from drivers.events import Floats, Marker
 from drivers.options import ReadOptions
 from drivers.wavefiles.channels import Label, choose
+from drivers.wavefiles.dataset import Track, WaveDataset
 from drivers.wavefiles.library import reading
-from drivers.wavefiles.recording import Track, WaveRecording
 
 if TYPE_CHECKING:
     from edfio import Edf, EdfSignal
@@ -21,7 +21,7 @@ _FORMAT = "an EDF file"
 _RECORD_COUNT = slice(236, 244)  # in the header; -1 if the recorder never closed the file
 
 
-def read_edf(path: Path, options: ReadOptions) -> WaveRecording:
+def read_edf(path: Path, options: ReadOptions) -> WaveDataset:
     edfio = require("edfio", "waves")
 
     def read(signal: "EdfSignal", offset: int, first: int, stop: int) -> Floats:
@@ -51,7 +51,7 @@ def read_edf(path: Path, options: ReadOptions) -> WaveRecording:
                 start_s = float(onsets_s[first])
                 tracks.append(Track(choice, start_s, signal.sampling_frequency, (stop - first) * size, samples))
         markers = [Marker(note.onset, note.text) for note in edf.annotations]
-        return WaveRecording.from_tracks("EDF+" if edf.reserved else "EDF", tracks, markers, options)
+        return WaveDataset.from_tracks("EDF+" if edf.reserved else "EDF", tracks, markers, options)
 
 
 def _record_onsets_s(edf: "Edf") -> Floats:

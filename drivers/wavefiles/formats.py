@@ -8,14 +8,14 @@ from drivers.files.matlab import is_matlab
 from drivers.files.text import too_large
 from drivers.options import NO_OPTIONS, ReadOptions
 from drivers.wavefiles.biopac import read_biopac
+from drivers.wavefiles.dataset import MAX_BYTES, WaveDataset
 from drivers.wavefiles.edf import read_edf
 from drivers.wavefiles.physionet import read_wfdb
-from drivers.wavefiles.recording import MAX_BYTES, WaveRecording
-from drivers.wavefiles.table import read_wave_table
 from drivers.wavefiles.task_force import read_task_force
+from drivers.wavefiles.wave_table import read_wave_table
 
 
-def read_waves(path: Path | str, options: ReadOptions = NO_OPTIONS) -> WaveRecording | None:
+def read_waves(path: Path | str, options: ReadOptions = NO_OPTIONS) -> WaveDataset | None:
     """Open a waveform file, or return None for a file of any other kind."""
     path = Path(path)
     with naming_file(path):

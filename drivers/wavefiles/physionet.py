@@ -9,13 +9,13 @@ from drivers.errors import InputError, require
 from drivers.events import Floats
 from drivers.options import ReadOptions
 from drivers.wavefiles.channels import Label, choose
+from drivers.wavefiles.dataset import Track, WaveDataset
 from drivers.wavefiles.library import reading
-from drivers.wavefiles.recording import Track, WaveRecording
 
 _FORMAT = "a WFDB record"
 
 
-def read_wfdb(path: Path, options: ReadOptions) -> WaveRecording:
+def read_wfdb(path: Path, options: ReadOptions) -> WaveDataset:
     wfdb = require("wfdb", "waves")
     # wfdb takes some names for addresses, and "::" for a chain of them. An absolute path is never one.
     record = str(path.absolute().with_suffix(""))
@@ -44,4 +44,4 @@ def read_wfdb(path: Path, options: ReadOptions) -> WaveRecording:
             count = (header.sig_len or wfdb.rdrecord(record, channels=[choice.index]).sig_len) * per_frame
             samples(max(0, count - 16), count)  # so that a short file is refused now, not in mid-replay
             tracks.append(Track(choice, 0.0, header.fs * per_frame, count, samples))
-        return WaveRecording.from_tracks("WFDB", tracks, (), options)
+        return WaveDataset.from_tracks("WFDB", tracks, (), options)

@@ -10,7 +10,7 @@ import numpy as np
 
 from drivers.events import Floats, Wave
 from drivers.wavefiles.channels import Choice
-from drivers.wavefiles.recording import Track
+from drivers.wavefiles.dataset import Track
 
 
 class Spool:
@@ -19,7 +19,7 @@ class Spool:
     def __init__(self, choice: Choice) -> None:
         self.has_samples = False
         self._choice = choice
-        self._file = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the recording)
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the dataset)
         weakref.finalize(self, self._file.close)
         self._lock = threading.Lock()
         self._rate_hz = 1.0

@@ -12,13 +12,13 @@ from drivers.files.matlab import read_variables
 from drivers.files.tfm_matlab import joined, markers_of, stretches_of, struct_of
 from drivers.options import ReadOptions
 from drivers.wavefiles.channels import KEYS, Choice, Label, choose
-from drivers.wavefiles.recording import MAX_BYTES, Track, WaveRecording
+from drivers.wavefiles.dataset import MAX_BYTES, Track, WaveDataset
 
 _RATES_HZ = {"rawECG1": 1000.0, "rawECG2": 1000.0, "rawICG": 500.0, "BPCONT_NOTCH_UC": 100.0, "Z0": 50.0}
 _MARKER_SLACK_S = 1.0  # how far a stretch may run past the next marker
 
 
-def read_task_force(path: Path, options: ReadOptions) -> WaveRecording | None:
+def read_task_force(path: Path, options: ReadOptions) -> WaveDataset | None:
     """The device's own beats come first, unless there are none or the user names a waveform channel."""
     data = path.read_bytes()
     if not options.columns.keys() & KEYS:
@@ -36,7 +36,7 @@ def read_task_force(path: Path, options: ReadOptions) -> WaveRecording | None:
     choices = choose([Label(name) for name in names], options)
     tracks = [track for c in choices for track in _tracks(c, stretches_of(raw[c.label.name]), starts_s)]
     markers = markers_of(interventions)
-    return WaveRecording.from_tracks("Task Force Monitor, raw signals", tracks, markers, options)
+    return WaveDataset.from_tracks("Task Force Monitor, raw signals", tracks, markers, options)
 
 
 def _tracks(choice: Choice, stretches: list[Floats], starts_s: Sequence[float]) -> Iterator[Track]:

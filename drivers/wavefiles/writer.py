@@ -1,4 +1,4 @@
-"""Writes the waves of a recording as a waveform table, for a file or a port."""
+"""Writes the waves of a dataset as a waveform table, for a file or a port."""
 
 from collections import defaultdict, deque
 from math import inf, isfinite
@@ -7,7 +7,7 @@ from pathlib import Path
 from drivers.errors import file_error
 from drivers.events import Marker, Wave, WaveChannel
 from drivers.files.cells import guarded
-from drivers.source import Recording
+from drivers.source import Dataset
 
 _DECIMALS = 5  # of a time: 2,000 Hz is exact, and 360 Hz is off by a five-hundredth of a sample
 
@@ -15,16 +15,16 @@ _DECIMALS = 5  # of a time: 2,000 Hz is exact, and 360 Hz is off by a five-hundr
 class WaveTableWriter:
     """Each channel keeps its own rate, so a slower one leaves cells empty."""
 
-    def __init__(self, recording: Recording) -> None:
+    def __init__(self, dataset: Dataset) -> None:
         self._markers: deque[Marker] = deque()
         self._places: dict[WaveChannel, int] = {}
-        for event in recording.events():  # a marker comes with the beats, and so later than its samples
+        for event in dataset.events():  # a marker comes with the beats, and so later than its samples
             if isinstance(event, Marker):
                 self._markers.append(event)
             elif isinstance(event, Wave):
                 self._places.setdefault(event.channel, len(self._places))
         self._rows: defaultdict[float, list[str]] = defaultdict(lambda: [""] * len(self._places))
-        self.header = f"# {recording.origin}\r\n{','.join(['time_s', *self._places, 'marker'])}\r\n"
+        self.header = f"# {dataset.origin}\r\n{','.join(['time_s', *self._places, 'marker'])}\r\n"
 
     def push(self, wave: Wave) -> str:
         """The rows that no later chunk can add to."""
@@ -52,11 +52,11 @@ class WaveTableWriter:
         return lines
 
 
-def write_wave_table(recording: Recording, path: Path) -> None:
+def write_wave_table(dataset: Dataset, path: Path) -> None:
     if path.exists():
         raise file_error(path, "exists, and is never overwritten")
-    writer = WaveTableWriter(recording)
+    writer = WaveTableWriter(dataset)
     with path.open("x", encoding="utf-8", newline="") as file:
         file.write(writer.header)
-        file.writelines(writer.push(event) for event in recording.events() if isinstance(event, Wave))
+        file.writelines(writer.push(event) for event in dataset.events() if isinstance(event, Wave))
         file.write(writer.finish())

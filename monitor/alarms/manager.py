@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from monitor.alarms.table import ALARMS, RANK
+from monitor.alarms.catalogue import ALARMS, RANK
 
 # active: the condition holds. latched: it has ended but nobody has acknowledged it. cleared: it is gone.
 AlarmState = Literal["active", "latched", "cleared"]

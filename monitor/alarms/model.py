@@ -7,8 +7,8 @@ import msgspec
 
 from drivers.errors import file_error
 from monitor.alarms.trends import PRESSURE, PULSE, RATE, SIGNS
-from monitor.saving import read_json, save_json
 from monitor.settings import Preset
+from monitor.storage.saving import read_json, save_json
 
 SHIPPED = Path(__file__).with_name("model.json")
 VARIANTS = {

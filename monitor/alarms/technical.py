@@ -8,7 +8,7 @@ from monitor.quality.channel import Channel
 from monitor.settings import LimitSettings
 
 # Each of these explains a silence itself.
-_BLINDING_FAULTS = ("port_lost", "bed_failed", "pressure_held", "ventricular_flutter")
+_BLINDING_FAULTS = ("port_lost", "bed_failed", "beats_lost", "monitor_stalled", "pressure_held", "ventricular_flutter")
 _STATE_ALARMS = {
     "lost": ("channel_lost", "no {}"),
     "poor": ("poor_signal", "many {} values rejected"),

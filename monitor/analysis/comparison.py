@@ -16,8 +16,8 @@ from monitor.analysis.patterns import Assessment, assess
 from monitor.analysis.patterns.pattern import VasisClass
 from monitor.analysis.samples import Sample
 from monitor.analysis.studies import STUDIES, fibrillation, measure_all
-from monitor.cohort import Entry
-from monitor.inputs import load
+from monitor.inputs.cohort import Entry
+from monitor.inputs.loading import load
 from monitor.settings import Settings
 
 _UNGROUPED, _BLANK = "all", "(blank)"

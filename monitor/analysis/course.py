@@ -12,11 +12,11 @@ from drivers.errors import InputError
 from drivers.events import Floats, Marker, Span
 from drivers.markers import Phase, marker_kind, phases
 from drivers.signals import DYN_S_CM5_PER_WOOD_UNIT, SIGNALS
-from drivers.source import Origin, Recording
+from drivers.source import Dataset, Origin
 from monitor.alarms.manager import Alarm
-from monitor.batch import episodes, outputs
-from monitor.inputs import original, settings_for
-from monitor.reading import Reading
+from monitor.batch.run import episodes, outputs
+from monitor.inputs.loading import original, settings_for
+from monitor.judged import JudgedBeat
 from monitor.recording import SavedTest
 from monitor.settings import Settings
 
@@ -42,29 +42,29 @@ class Course:
     settings: Settings
 
     @classmethod
-    def of(cls, recording: Recording, settings: Settings | None = None, faint_s: float | None = None) -> "Course":
+    def of(cls, dataset: Dataset, settings: Settings | None = None, faint_s: float | None = None) -> "Course":
         """Run the pipeline over a recording. The faint is at its first such marker, unless `faint_s` says otherwise."""
-        results = list(outputs(recording, settings))
-        if not (readings := [result for result in results if isinstance(result, Reading)]):
+        results = list(outputs(dataset, settings))
+        if not (beats := [result for result in results if isinstance(result, JudgedBeat)]):
             raise InputError("no beats were found")
         markers = [result for result in results if isinstance(result, Marker)]
-        saved = original(recording)  # a test of this monitor's own has the alarms that really sounded
+        saved = original(dataset)  # a test of this monitor's own has the alarms that really sounded
         changes = saved.alarms if isinstance(saved, SavedTest) else [r for r in results if isinstance(r, Alarm)]
         if faint_s is None:
             faint_s = next((marker.time_s for marker in markers if marker_kind(marker.text) == "syncope"), None)
-        measured = {key: _column(readings, signal.column) for key, signal in SIGNALS.items()}
+        measured = {key: _column(beats, signal.column) for key, signal in SIGNALS.items()}
         return cls(
-            time_s=_column(readings, "time_s"),
+            time_s=_column(beats, "time_s"),
             measured=measured,
-            accepted=_accepted(readings, measured),
-            risk=np.array([reading.risk for reading in readings]),
+            accepted=_accepted(beats, measured),
+            risk=np.array([judged.risk for judged in beats]),
             markers=markers,
             alarms=episodes(changes),
-            phases=phases(markers, *recording.span_s),
+            phases=phases(markers, *dataset.span_s),
             faint_s=faint_s,
-            sv_relative=any(reading.beat.sv_relative for reading in readings),
-            origin=recording.origin,
-            settings=settings_for(recording, settings),
+            sv_relative=any(judged.beat.sv_relative for judged in beats),
+            origin=dataset.origin,
+            settings=settings_for(dataset, settings),
         )
 
     @cached_property
@@ -133,17 +133,17 @@ class Course:
         return float(medians.min()), float(times_s[medians.argmin() + _FEWEST_BEATS // 2])
 
 
-def _column(readings: list[Reading], name: str) -> Floats:
-    return np.array([getattr(reading.beat, name) for reading in readings], dtype=float)
+def _column(beats: list[JudgedBeat], name: str) -> Floats:
+    return np.array([getattr(judged.beat, name) for judged in beats], dtype=float)
 
 
-def _accepted(readings: list[Reading], measured: dict[str, Floats]) -> dict[str, Floats]:
-    rejected = {key: np.array([key in reading.rejected for reading in readings]) for key in SIGNALS}
+def _accepted(beats: list[JudgedBeat], measured: dict[str, Floats]) -> dict[str, Floats]:
+    rejected = {key: np.array([key in judged.rejected for judged in beats]) for key in SIGNALS}
     accepted = {key: np.where(rejected[key], nan, measured[key]) for key in SIGNALS}
 
     def from_device(name: str, derived: Floats) -> Floats:
         """The device's own figure if it gives one, or else what follows from the definition."""
-        given = _column(readings, name)
+        given = _column(beats, name)
         return np.where(rejected["sv"], nan, given) if np.isfinite(given).any() else derived
 
     def reciprocal(values: Floats) -> Floats:

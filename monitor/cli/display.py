@@ -10,8 +10,8 @@ from drivers.errors import InputError
 from monitor.cli.options import as_flags
 from monitor.cli.output import complain
 from monitor.cli.terminal import watch
+from monitor.clinic.schedules import find_schedule
 from monitor.gui.availability import display_problem
-from monitor.protocols import find_protocol
 from monitor.service.local import LocalService
 from monitor.wire.access import Credentials, Endpoint
 
@@ -26,7 +26,7 @@ def start_dialog() -> None:
 
 def serve_and_show(file: Path | None, flags: Sequence[str], steps: str | None, **options: Any) -> None:
     """Start a service with these options of `serve`, and put it on a display."""
-    protocol = find_protocol(steps) if steps else None
+    schedule = find_schedule(steps) if steps else None
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     service = LocalService([*as_flags(options), *(["--", str(file)] if file else [])], flags)
     try:
@@ -39,14 +39,14 @@ def serve_and_show(file: Path | None, flags: Sequence[str], steps: str | None, *
             watch([endpoint], until_end=True)
             service.stop()
         else:
-            show([endpoint], service=service, protocol=protocol)
+            show([endpoint], service=service, schedule=schedule)
     except (KeyboardInterrupt, SystemExit, InputError):
         service.stop()
         raise
 
 
 def show_running(endpoints: list[str], credentials: Credentials | None, steps: str | None) -> None:
-    protocol = find_protocol(steps) if steps else None
+    schedule = find_schedule(steps) if steps else None
     for endpoint in endpoints:
         Endpoint.parse(endpoint)
     if problem := display_problem():
@@ -55,4 +55,4 @@ def show_running(endpoints: list[str], credentials: Credentials | None, steps: s
         return
     from monitor.gui.app import show
 
-    show(endpoints, credentials=credentials, protocol=protocol)
+    show(endpoints, credentials=credentials, schedule=schedule)

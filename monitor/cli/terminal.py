@@ -13,8 +13,9 @@ from rich.text import Text
 
 from drivers.signals import SIGNALS
 from monitor import DISCLAIMER
-from monitor.alarms.table import ALARMS
+from monitor.alarms.catalogue import ALARMS
 from monitor.cli.output import printable
+from monitor.clinic.wording import clock, figure
 from monitor.gui.state.beats import is_rejected
 from monitor.gui.state.bed import STALE_S
 from monitor.wire.access import Credentials
@@ -28,7 +29,6 @@ from monitor.wire.messages import (
     Reset,
     StatusMessage,
 )
-from monitor.wording import clock, figure
 
 _STYLES = {"high": "bold white on red", "medium": "bold black on yellow", "low": "black on cyan"}
 

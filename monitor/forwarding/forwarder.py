@@ -7,11 +7,11 @@ from contextlib import suppress
 
 import msgspec
 
-from monitor.folders import data_folder
 from monitor.forwarding.alert import Alert, Destination
 from monitor.forwarding.hl7 import MllpReceiver
 from monitor.forwarding.outbox import Outbox
-from monitor.saving import save_private
+from monitor.storage.folders import data_folder
+from monitor.storage.saving import save_private
 from monitor.wire.messages import AlarmMessage, BeatMessage, MarkerMessage
 
 _CLOSING_S = 2.0

@@ -11,7 +11,7 @@ from pathlib import Path
 import msgspec
 
 from monitor.forwarding.alert import Alert, Destination
-from monitor.saving import save_private
+from monitor.storage.saving import save_private
 
 log = logging.getLogger(__name__)
 

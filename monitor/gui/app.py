@@ -4,9 +4,9 @@ import signal
 from collections.abc import Sequence
 from functools import cache
 
+from monitor.clinic.schedules import Schedule
 from monitor.gui.qt import Qt, QtWidgets
 from monitor.gui.window import Window
-from monitor.protocols import TiltProtocol
 from monitor.service.local import LocalService
 from monitor.wire.access import Credentials
 
@@ -16,11 +16,11 @@ def show(
     *,
     credentials: Credentials | None = None,
     service: LocalService | None = None,
-    protocol: TiltProtocol | None = None,
+    schedule: Schedule | None = None,
 ) -> None:
     """Run the window until it is closed."""
     application = _application()
-    window = Window(endpoints, credentials, service, protocol)
+    window = Window(endpoints, credentials, service, schedule)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: application.exit())
     window.showMaximized()
@@ -35,7 +35,7 @@ def start() -> None:
     _application()
     dialog = StartDialog()
     if dialog.exec():
-        show([dialog.endpoint], service=dialog.service, protocol=dialog.tilt_protocol.protocol)
+        show([dialog.endpoint], service=dialog.service, schedule=dialog.tilt_protocol.schedule)
     elif dialog.service:
         dialog.service.stop()
 

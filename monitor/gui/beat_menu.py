@@ -4,11 +4,11 @@ from functools import partial
 from math import isnan
 
 from drivers.signals import SIGNALS, Signal
+from monitor.clinic.wording import figure
 from monitor.gui import dialogs
 from monitor.gui.qt import Qt, QtWidgets
 from monitor.gui.state.bed import BedState
 from monitor.wire.commands import EditBeat, UndoEdit
-from monitor.wording import figure
 
 
 class BeatMenu(QtWidgets.QMenu):

@@ -1,5 +1,6 @@
 """One bed's page."""
 
+from monitor.clinic.schedules import Schedule
 from monitor.gui.chart import Chart
 from monitor.gui.exports import Exports
 from monitor.gui.panels.banner import Banner
@@ -12,18 +13,17 @@ from monitor.gui.plots.strips import Strips
 from monitor.gui.qt import QtWidgets
 from monitor.gui.state.bed import BedState
 from monitor.gui.state.redraw import Redraw
-from monitor.protocols import TiltProtocol
 from monitor.service.local import LocalService
 
 _REDRAW_S = 0.24  # about four a second: faster than anyone reads a number, and a bound on what a fast replay can cost
 
 
 class BedView(QtWidgets.QWidget):
-    def __init__(self, bed: BedState, service: LocalService | None, protocol: TiltProtocol | None) -> None:
+    def __init__(self, bed: BedState, service: LocalService | None, schedule: Schedule | None) -> None:
         super().__init__()
         self.bed = bed
         self.exports = Exports(self, bed, service)
-        self.header = Header(bed, protocol)
+        self.header = Header(bed, schedule)
         self.banner = Banner(bed)
         self.pacer = Pacer()
         self.strips = Strips(bed)
@@ -55,4 +55,4 @@ class BedView(QtWidgets.QWidget):
     def redraw(self) -> None:
         for part in (self.chart, self.header, self.strips, self.history, self.replay_bar):
             part.refresh()
-        self.controls.follow(self.header.choice.protocol)
+        self.controls.follow(self.header.choice.schedule)

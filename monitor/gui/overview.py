@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 from math import ceil, sqrt
 
-from monitor.alarms.table import RANK
+from monitor.alarms.catalogue import RANK
 from monitor.gui import theme
 from monitor.gui.painting import box, em, text_width, write
 from monitor.gui.panels.banner import Banner, is_lit

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from monitor.alarms.table import RANK, Priority
+from monitor.alarms.catalogue import RANK, Priority
 from monitor.gui.qt import QtCore, multimedia
 
 RATE_HZ = 22_050

@@ -14,14 +14,13 @@ from drivers.serial import PROTOCOLS, find_ports
 from drivers.serial.probe import Heard, listen
 from drivers.simulator import SCENARIOS
 from monitor import DISCLAIMER
-from monitor.folders import data_folder
+from monitor.clinic.schedules import SCHEDULES, find_schedule
 from monitor.gui import dialogs
-from monitor.gui.panels.header import ProtocolChoice
+from monitor.gui.panels.header import ScheduleChoice
 from monitor.gui.qt import QtCore, QtWidgets
 from monitor.gui.widgets import Label, apply_theme, row
-from monitor.protocols import PROTOCOLS as TILT_PROTOCOLS
-from monitor.protocols import find_protocol
 from monitor.service.local import LocalService, usual_endpoint_is_free
+from monitor.storage.folders import data_folder
 from monitor.wire.access import Endpoint
 from monitor.wire.messages import DEFAULT_ENDPOINT
 
@@ -101,7 +100,7 @@ class StartDialog(QtWidgets.QDialog):
             self.baud.addItem(f"{baud} baud", baud)
         self.protocol.activated.connect(lambda: self.baud.setCurrentIndex(0))
         self.scenario.addItems(SCENARIOS)
-        self.tilt_protocol = ProtocolChoice()
+        self.tilt_protocol = ScheduleChoice()
         self.file, self.running = QtWidgets.QLineEdit(), QtWidgets.QLineEdit()
         self.detect, self.start = self._button("Detect", self._detect), self._button("Start", self._start)
         self.start.setDefault(True)
@@ -121,13 +120,13 @@ class StartDialog(QtWidgets.QDialog):
 
     @property
     def choice(self) -> Choice:
-        tilt = self.tilt_protocol.protocol
+        tilt = self.tilt_protocol.schedule
         return Choice(
             source=next(source for source, radio in self.sources.items() if radio.isChecked()),
             port=self.port.currentText().strip(),
             protocol=self.protocol.currentText(),
             baud=self.baud.currentData(),
-            tilt_protocol="" if not tilt else tilt.name if tilt in TILT_PROTOCOLS else str(self.tilt_protocol.file),
+            tilt_protocol="" if not tilt else tilt.name if tilt in SCHEDULES else str(self.tilt_protocol.file),
             file=self.file.text().strip().strip('"'),  # Windows copies a path with its quotes
             endpoint=self.running.text().strip(),
             scenario=self.scenario.currentText(),
@@ -172,7 +171,7 @@ class StartDialog(QtWidgets.QDialog):
             self.tilt_protocol.load(Path(choice.tilt_protocol))
         elif choice.tilt_protocol:
             with suppress(InputError):
-                self.tilt_protocol.select(find_protocol(choice.tilt_protocol))
+                self.tilt_protocol.select(find_schedule(choice.tilt_protocol))
 
     def _select_source_on_use(self) -> None:
         """Whoever types a port means to monitor it, and must not get the demo."""

@@ -1,7 +1,7 @@
 """Colours and the style sheet. Every size is a multiple of the window's font size, its "em"."""
 
 from drivers.markers import PhaseName
-from monitor.alarms.table import Priority
+from monitor.alarms.catalogue import Priority
 
 BACKGROUND, PANEL, RAISED, LINE = "#05080d", "#10161f", "#1b2431", "#2e3a4c"
 TEXT, DIM, FAINT = "#f1f5f9", "#9aa8bb", "#566479"

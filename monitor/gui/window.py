@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from monitor import DISCLAIMER
+from monitor.clinic.schedules import Schedule
 from monitor.gui import dialogs, theme
 from monitor.gui.bed_view import BedView
 from monitor.gui.overview import OtherBeds, Overview
@@ -15,7 +16,6 @@ from monitor.gui.sound import Speaker
 from monitor.gui.state.alarms import DISPLAY_FAULT
 from monitor.gui.state.bed import BedState, Notice
 from monitor.gui.widgets import KeyButton, Label, action, apply_theme, row
-from monitor.protocols import TiltProtocol
 from monitor.service.local import LocalService
 from monitor.wire.access import Credentials, Endpoint, is_loopback
 from monitor.wire.client import Client
@@ -35,7 +35,7 @@ class Window(QtWidgets.QWidget):
         endpoints: Sequence[str],
         credentials: Credentials | None = None,
         service: LocalService | None = None,
-        protocol: TiltProtocol | None = None,
+        schedule: Schedule | None = None,
     ) -> None:
         super().__init__()
         self.setWindowTitle("Presyncope monitor")
@@ -43,7 +43,7 @@ class Window(QtWidgets.QWidget):
         self._service = service
         self._em = theme.USUAL_EM
         self.beds = [BedState(Client(endpoint, kinds=_KINDS, credentials=credentials)) for endpoint in endpoints]
-        self.views = [BedView(bed, service, protocol) for bed in self.beds]
+        self.views = [BedView(bed, service, schedule) for bed in self.beds]
         self.overview = Overview(self.beds) if len(self.beds) > 1 else None
         self.other_beds = OtherBeds(self.beds)
         self.pages = QtWidgets.QStackedWidget()

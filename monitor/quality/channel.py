@@ -6,9 +6,9 @@ from random import Random
 
 from drivers.signals import Signal
 from monitor.entropy import SlidingSampEn
+from monitor.judged import ChannelState
 from monitor.quality.intervals import PAUSE_MS, IntervalFilter
 from monitor.quality.levels import LevelFilter
-from monitor.reading import ChannelState
 from monitor.settings import Settings
 
 LOST_S = 15.0  # with no value; a cuff's recalibration is over well within this

@@ -10,7 +10,7 @@ import numpy as np
 
 from drivers.events import Acknowledge, Beat, Event, Fault, Marker, Tick, Wave
 from monitor.alarms.manager import Alarm
-from monitor.folders import data_folder
+from monitor.storage.folders import data_folder
 
 FORMAT_VERSION = 1
 APPLICATION_ID = b"PSYN"

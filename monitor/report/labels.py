@@ -3,7 +3,7 @@
 from math import isnan
 
 from drivers.signals import SIGNALS
-from monitor.wording import figure
+from monitor.clinic.wording import figure
 
 SIGNAL_LABELS = {key: signal.label for key, signal in SIGNALS.items()} | {"hr": "Rate", "co": "CO", "tpr": "TPR"}
 UNITS = {key: signal.unit for key, signal in SIGNALS.items()} | {"hr": "/min", "co": "l/min", "tpr": "dyn·s/cm⁵"}

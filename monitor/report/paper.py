@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from drivers.errors import require
 from monitor.report.lettering import families, shorten, width, wrap
-from monitor.saving import replacing
+from monitor.storage.saving import replacing
 
 PAGE_WIDTH, PAGE_HEIGHT = 595.3, 841.9
 LEFT, WIDTH, TOP, BOTTOM = 45.0, 510.0, 52.0, 796.0

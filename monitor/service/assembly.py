@@ -10,9 +10,9 @@ from pathlib import Path
 from drivers.errors import InputError
 from drivers.files.follow import FollowedFile
 from drivers.options import ReadOptions
-from drivers.source import Feed, Recording
+from drivers.source import Dataset, Feed
 from monitor.forwarding import Forwarder
-from monitor.inputs import load, settings_for
+from monitor.inputs.loading import load, settings_for
 from monitor.recording import new_recording_path
 from monitor.service.bed import Bed
 from monitor.service.live import LiveInput
@@ -80,10 +80,10 @@ def open_service(plan: Plan, feed: Feed | None = None) -> Service:
             bed, source = _go_live(plan, feed, partial(Bed, publisher, forwarder=forwarder), server, undo)
         else:
             reload = _loader(plan)
-            recording = reload()
-            bed = Bed(publisher, settings_for(recording, plan.settings), forwarder)
+            dataset = reload()
+            bed = Bed(publisher, settings_for(dataset, plan.settings), forwarder)
             speed = plan.speed if plan.speed is not None else DEMO_SPEED if plan.demo else 1.0
-            source = Playback(bed, recording, speed, plan.file, reload)
+            source = Playback(bed, dataset, speed, plan.file, reload)
             if plan.record:
                 bed.record_to(plan.record)
         undo.pop_all()
@@ -143,7 +143,7 @@ def _open_port(plan: Plan) -> Feed:
     return SerialFeed(str(plan.port), str(plan.protocol), plan.baud, plan.reading)
 
 
-def _loader(plan: Plan) -> Callable[[], Recording]:
+def _loader(plan: Plan) -> Callable[[], Dataset]:
     if plan.file:
         return partial(load, plan.file, plan.reading)
     from drivers.simulator import demo

@@ -15,8 +15,8 @@ from drivers.markers import marker_kind
 from drivers.signals import SIGNALS
 from monitor.alarms.manager import Alarm, AudioPause
 from monitor.forwarding import Forwarder
+from monitor.judged import JudgedBeat
 from monitor.pipeline import Output, Pipeline
-from monitor.reading import Reading
 from monitor.recording import Recorder
 from monitor.settings import Settings
 from monitor.wire.messages import AlarmInfo, AlarmMessage, BeatMessage, MarkerMessage, WaveMessage
@@ -112,12 +112,12 @@ class Bed:
             log.exception("could not judge the event at %.3f s", event.time_s)
             self.report("service_fault", f"an internal error ({type(error).__name__}); alarms may be missed")
             unknown = dict.fromkeys(SIGNALS, nan)
-            return [Reading(event, (), {}, unknown, unknown, nan)] if isinstance(event, Beat) else []
+            return [JudgedBeat(event, (), {}, unknown, unknown, nan)] if isinstance(event, Beat) else []
 
     def _publish(self, output: Output | Wave, news: bool) -> None:
         publish = self.publisher.publish
         match output:
-            case Reading():
+            case JudgedBeat():
                 self.beats += 1
                 self._latest_beat = publish(BeatMessage, send=news, **output.row())
             case Marker(time_s, text):

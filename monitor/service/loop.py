@@ -10,8 +10,8 @@ from typing import Literal
 import msgspec
 
 from drivers.errors import InputError, encodable
-from monitor.alarms.table import ALARMS
-from monitor.edits import Edit
+from monitor.alarms.catalogue import ALARMS
+from monitor.inputs.edits import Edit
 from monitor.recording import new_recording_path
 from monitor.service.bed import Bed
 from monitor.service.live import LiveInput

@@ -1,4 +1,4 @@
-"""A recording as a service's input, with the controls of a replay."""
+"""A dataset as a service's input, with the controls of a replay."""
 
 import threading
 from collections.abc import Callable
@@ -7,12 +7,12 @@ from pathlib import Path
 from drivers.errors import InputError
 from drivers.events import Acknowledge, Beat, Marker, Wave
 from drivers.replay import Replay
-from drivers.source import Recording
+from drivers.source import Dataset
+from monitor.alarms.catalogue import ALARMS
 from monitor.alarms.manager import Alarm
-from monitor.alarms.table import ALARMS
-from monitor.batch import outputs
-from monitor.edits import Edit, beat_key, read_edits, write_edits
-from monitor.inputs import Amended
+from monitor.batch.run import outputs
+from monitor.inputs.edits import Edit, beat_key, read_edits, write_edits
+from monitor.inputs.loading import Amended
 from monitor.service.bed import Bed
 from monitor.wire.commands import Landmark
 from monitor.wire.messages import ReplayState
@@ -22,17 +22,17 @@ _STRIPS_S = 8.0  # waves are not kept for fetching, so a seek sends enough to fi
 
 class Playback:
     def __init__(
-        self, bed: Bed, recording: Recording, speed: float, path: Path | None, reload: Callable[[], Recording]
+        self, bed: Bed, dataset: Dataset, speed: float, path: Path | None, reload: Callable[[], Dataset]
     ) -> None:
         self._bed = bed
         self._reload = reload
         self._path = path
-        self._recording = recording
+        self._dataset = dataset
         self._markers: list[Marker] = []  # set by the operator during this replay
         self._outline: tuple[list[Landmark], threading.Thread] | None = None
         self._seek_to_s: float | None = None
-        self._replay = Replay(self._recording, speed)
-        bed.publisher.origin = self._recording.origin
+        self._replay = Replay(self._dataset, speed)
+        bed.publisher.origin = self._dataset.origin
 
     @property
     def now_s(self) -> float:
@@ -44,7 +44,7 @@ class Playback:
 
     @property
     def state(self) -> ReplayState:
-        start_s, end_s = self._recording.span_s
+        start_s, end_s = self._dataset.span_s
         return ReplayState(
             start_s=start_s,
             end_s=end_s,
@@ -84,7 +84,7 @@ class Playback:
 
     def seek(self, time_s: float, *, afresh: bool = False) -> None:
         self._check_not_recording()
-        time_s = max(time_s, self._recording.span_s[0])
+        time_s = max(time_s, self._dataset.span_s[0])
         if afresh or time_s < self.now_s:
             self._bed.end_alarms(self.now_s)
             playing = self._replay.playing
@@ -94,10 +94,10 @@ class Playback:
         self._seek_to_s = time_s
 
     def start_over(self) -> None:
-        self.seek(self._recording.span_s[0], afresh=True)
+        self.seek(self._dataset.span_s[0], afresh=True)
 
     def edit(self, edit: Edit) -> None:
-        times_s = (event.time_s for event in self._recording.events() if isinstance(event, Beat))
+        times_s = (event.time_s for event in self._dataset.events() if isinstance(event, Beat))
         if beat_key(edit.time_s) not in (beat_key(time_s) for time_s in times_s):
             raise InputError(f"there is no beat at {edit.time_s:.3f} s")
         self._keep_edits([*self._edits(), edit])
@@ -118,15 +118,15 @@ class Playback:
         more = thread.is_alive()
         return sorted(found, key=lambda landmark: landmark.time_s), more
 
-    def _survey(self, recording: Recording, found: list[Landmark]) -> None:
-        for output in outputs(recording, self._bed.pipeline.settings):
+    def _survey(self, dataset: Dataset, found: list[Landmark]) -> None:
+        for output in outputs(dataset, self._bed.pipeline.settings):
             if isinstance(output, Marker):
                 found.append(Landmark(output.time_s, "marker", output.text))
             elif isinstance(output, Alarm) and output.is_onset:
                 found.append(Landmark(output.start_s, "alarm", ALARMS[output.name].title))
 
-    def _marked(self) -> Recording:
-        return Amended(self._recording, tuple(self._markers))
+    def _marked(self) -> Dataset:
+        return Amended(self._dataset, tuple(self._markers))
 
     def _edits(self) -> list[Edit]:
         return read_edits(self._path) if self._path else []
@@ -136,7 +136,7 @@ class Playback:
             raise InputError("only the beats of a file can be edited")
         self._check_not_recording()
         write_edits(self._path, edits)
-        self._recording = self._reload()
+        self._dataset = self._reload()
         self._outline = None
         self.seek(self.now_s if self._seek_to_s is None else self._seek_to_s, afresh=True)
 

@@ -13,7 +13,7 @@ from drivers.errors import InputError, naming_file
 from drivers.events import Event, Fault
 from drivers.source import Origin
 from monitor.service.local import LocalService
-from monitor.toml_files import checked, read_toml
+from monitor.storage.toml_files import checked, read_toml
 from monitor.wire.access import Endpoint, KeyFolder
 from monitor.wire.client import Client
 from monitor.wire.messages import StatusMessage

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from monitor.tables import write_csv
+from monitor.batch.tables import write_csv
 from monitor.validation.scoring import COLUMNS, Verdict, by_group
 
 Verdicts = Mapping[str, Sequence[Verdict]]  # by alarm

@@ -12,10 +12,10 @@ from drivers.errors import file_error
 from drivers.events import Beat, Floats, Marker, Span, Tick
 from drivers.options import ReadOptions
 from monitor.alarms.manager import Alarm
-from monitor.batch import episodes
-from monitor.cohort import Entry, read_index
-from monitor.inputs import load
-from monitor.parallel import in_parallel
+from monitor.batch.parallel import in_parallel
+from monitor.batch.run import episodes
+from monitor.inputs.cohort import Entry, read_index
+from monitor.inputs.loading import load
 from monitor.pipeline import Pipeline
 from monitor.settings import Settings
 
@@ -55,12 +55,12 @@ def run_trials(entries: list[Entry], options: ReadOptions, settings: Settings) -
 
 def _run(job: tuple[Entry, ReadOptions, Settings]) -> Trial:
     entry, options, settings = job
-    recording = load(entry.path, entry.reading(options))
+    dataset = load(entry.path, entry.reading(options))
     pipeline = Pipeline(settings)
     rule = pipeline.presyncope
     changes: list[Alarm] = []
     rows, signs = [], []
-    for event in recording.events():
+    for event in dataset.events():
         if isinstance(event, Beat | Marker | Tick) and event.time_s > entry.to_s:
             if isinstance(event, Beat):
                 break

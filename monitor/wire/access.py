@@ -11,7 +11,7 @@ import zmq
 from zmq.utils import z85
 
 from drivers.errors import InputError, file_error
-from monitor.saving import as_json, read_json, save_private
+from monitor.storage.saving import as_json, read_json, save_private
 
 MAX_PORT = 65_535
 

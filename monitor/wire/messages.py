@@ -10,9 +10,9 @@ import msgspec
 
 from drivers.markers import MarkerKind
 from drivers.source import Origin
+from monitor.alarms.catalogue import ALARMS, AlarmKind, Priority
 from monitor.alarms.manager import Alarm, AlarmState
-from monitor.alarms.table import ALARMS, AlarmKind, Priority
-from monitor.reading import ChannelState
+from monitor.judged import ChannelState
 
 __all__ = [
     "AlarmInfo",

@@ -7,10 +7,10 @@ import pytest
 from drivers.events import Beat, Fault, Marker
 from drivers.options import NO_OPTIONS
 from drivers.simulator.waves import RATE_HZ, draw_waves
-from drivers.wavefiles import WaveRecording
+from drivers.wavefiles import WaveDataset
 from drivers.wavefiles.writer import write_wave_table
-from monitor.inputs import load
-from monitor.tables import write_tables
+from monitor.batch.tables import write_tables
+from monitor.inputs.loading import load
 
 STEADY_S = 0.5 + np.cumsum(0.8 + 0.05 * np.sin(np.arange(40)))
 
@@ -49,7 +49,7 @@ class Patient:
 
     def recording(self, options=NO_OPTIONS):
         channels = {channel: (self.rate_hz, samples) for channel, samples in self.waves.items()}
-        return WaveRecording.from_arrays("", channels, self.markers, options, "simulated")
+        return WaveDataset.from_arrays("", channels, self.markers, options, "simulated")
 
     def found(self, options=NO_OPTIONS):
         return Found(self.recording(options).events())

@@ -6,7 +6,7 @@ from scipy.io import loadmat
 
 from drivers.errors import InputError
 from drivers.events import Beat, Marker
-from drivers.files import BeatRecording, read_beats
+from drivers.files import BeatDataset, read_beats
 from drivers.simulator import SCENARIOS, simulate
 from drivers.simulator.export import write_export
 from monitor.entropy import sample_entropy, sliding_sample_entropy
@@ -76,7 +76,7 @@ def test_the_shipped_recordings_are_the_simulators_and_say_so(name):
 
 @pytest.mark.parametrize("name", ["test.mat", "test.csv"])
 def test_an_export_reads_back_as_it_was_and_is_never_overwritten(tmp_path, name):
-    recording = BeatRecording("", [Beat(0.8, 800.0), Marker(1.0, "обморок"), Beat(1.6, 800.0, 120.0)])
+    recording = BeatDataset("", [Beat(0.8, 800.0), Marker(1.0, "обморок"), Beat(1.6, 800.0, 120.0)])
     write_export(recording, tmp_path / name)
     assert repr(read_beats(tmp_path / name).content) == repr(recording.content)
     with pytest.raises(InputError, match="never overwritten"):

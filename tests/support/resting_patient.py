@@ -6,9 +6,9 @@ import numpy as np
 
 from drivers.events import Beat
 from monitor.alarms.manager import Alarm
-from monitor.batch import episodes
+from monitor.batch.run import episodes
+from monitor.judged import JudgedBeat
 from monitor.pipeline import Pipeline
-from monitor.reading import Reading
 
 WARNINGS = {"presyncope", "falling_complexity"}
 COUNT = 900
@@ -34,7 +34,7 @@ class Run:
     def __init__(self, events, settings=None):
         self.pipeline = Pipeline(settings)
         outputs = [output for event in events for output in self.pipeline.push(event)]
-        self.readings = [output for output in outputs if isinstance(output, Reading)]
+        self.readings = [output for output in outputs if isinstance(output, JudgedBeat)]
         self.alarms = episodes(output for output in outputs if isinstance(output, Alarm))
         self.names = {alarm.name for alarm in self.alarms}
 

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from drivers.events import Floats, Span
 from monitor.analysis.course import Course
 from monitor.analysis.patterns.pattern import Collapse, Pattern
-from monitor.wording import figure
+from monitor.clinic.wording import figure
 
 _SYSTOLIC_FALL_MMHG, _DIASTOLIC_FALL_MMHG, _LOW_SYSTOLIC_MMHG = 20, 10, 90
 _CLASSICAL_S = 180

@@ -21,8 +21,8 @@ def command(
     out: Annotated[Path, typer.Option(help="Folder for NAME.beats.csv and NAME.alarms.csv.")],
 ) -> None:
     """Run recordings through the monitor at full speed, and write their beats and alarms."""
-    from monitor.parallel import in_parallel
-    from monitor.tables import name_of
+    from monitor.batch.parallel import in_parallel
+    from monitor.batch.tables import name_of
 
     out.mkdir(parents=True, exist_ok=True)
     stems = _stems(files, out)
@@ -41,7 +41,7 @@ def command(
 
 def _stems(files: list[Path], out: Path) -> list[Path]:
     """NAME, or NAME-2 and so on where that would overwrite another result or an input."""
-    from monitor.tables import name_of
+    from monitor.batch.tables import name_of
 
     wanted = {name_of(file).casefold() for file in files}
     inputs = {file.resolve() for file in files}
@@ -61,8 +61,8 @@ def _stems(files: list[Path], out: Path) -> list[Path]:
 
 
 def _analyze(job: "tuple[Path, Path, ReadOptions, Settings]") -> str | None:
-    from monitor.inputs import load
-    from monitor.tables import write_tables
+    from monitor.batch.tables import write_tables
+    from monitor.inputs.loading import load
 
     file, stem, reading, settings = job
     try:

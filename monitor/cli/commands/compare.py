@@ -29,8 +29,8 @@ def command(
     """Repeat four published studies on a cohort."""
     from monitor.analysis.comparison import Comparison, Measured, Unreadable, grouping, measure_test
     from monitor.analysis.studies import beats_from
-    from monitor.cohort import read_index
-    from monitor.parallel import in_parallel
+    from monitor.batch.parallel import in_parallel
+    from monitor.inputs.cohort import read_index
     from monitor.report.cohort.figures import write_figures
     from monitor.report.cohort.tables import NAMES, write_tables
 

@@ -38,8 +38,8 @@ def _findings() -> Iterator[tuple[str, str]]:
     from importlib import metadata
 
     from drivers.serial import find_ports
-    from monitor.folders import data_folder
     from monitor.gui.availability import display_problem, sound_problem
+    from monitor.storage.folders import data_folder
 
     yield "Python", f"{platform.python_version()} on {platform.system()} {platform.machine()}"
     for library, extra in _LIBRARIES.items():

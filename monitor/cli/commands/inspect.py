@@ -13,7 +13,7 @@ from monitor.cli.output import printable
 
 if TYPE_CHECKING:
     from drivers.events import Beat
-    from drivers.source import Recording
+    from drivers.source import Dataset
 
 PANEL = RESEARCH
 _GAP_S = 3.0  # between beats: an asystole, or beats that the file lacks
@@ -22,22 +22,22 @@ _LISTED_GAPS = 10
 
 def command(reading: ReadOptions, file: Annotated[Path, typer.Argument(help="A recording.")]) -> None:
     """Show what was understood of a file."""
-    from monitor.inputs import load
+    from monitor.inputs.loading import load
 
     for label, text in _findings(load(file, reading)):
         print(printable(f"{label:<15} {text}"))
 
 
-def _findings(recording: "Recording") -> Iterator[tuple[str, str]]:
+def _findings(dataset: "Dataset") -> Iterator[tuple[str, str]]:
     from drivers.events import Beat, Marker
     from drivers.markers import marker_kind, phases
 
-    events = [event for event in recording.events() if isinstance(event, Beat | Marker)]
+    events = [event for event in dataset.events() if isinstance(event, Beat | Marker)]
     beats = [event for event in events if isinstance(event, Beat)]
     markers = [event for event in events if isinstance(event, Marker)]
-    start_s, end_s = recording.span_s
-    yield from recording.describe()
-    yield "origin", recording.origin
+    start_s, end_s = dataset.span_s
+    yield from dataset.describe()
+    yield "origin", dataset.origin
     yield "beats", f"{len(beats)}, from {beats[0].time_s:.1f} to {beats[-1].time_s:.1f} s" if beats else "0"
     yield from _signals(beats)
     yield "gaps", _gaps(beats)

@@ -25,10 +25,10 @@ def command(
     """Write a test's report."""
     from monitor.analysis.course import Course
     from monitor.analysis.studies import beats_from
-    from monitor.edits import read_edits
-    from monitor.inputs import load
+    from monitor.batch.tables import name_of
+    from monitor.inputs.edits import read_edits
+    from monitor.inputs.loading import load
     from monitor.report.single import summarise, write_json, write_pdf
-    from monitor.tables import name_of
 
     require("matplotlib", "plots")
     study_beats = beats_from(beats or [])

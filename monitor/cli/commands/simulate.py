@@ -31,27 +31,27 @@ def command(
     from drivers.simulator.export import write_export
     from drivers.simulator.waves import as_waves
     from drivers.wavefiles.writer import WaveTableWriter, write_wave_table
-    from monitor.inputs import load
+    from monitor.inputs.loading import load
 
     protocol = protocol or ("table" if waveforms else "tfm")
     spoken = protocol_named(protocol)
     if waveforms and protocol != "table":
         raise InputError("only --protocol table carries waveforms")
-    recording = simulate(source, seed) if source in SCENARIOS else load(source, reading)
+    dataset = simulate(source, seed) if source in SCENARIOS else load(source, reading)
     if waveforms:
-        recording = as_waves(recording)
+        dataset = as_waves(dataset)
     if out:
-        (write_wave_table if waveforms else write_export)(recording, out)
+        (write_wave_table if waveforms else write_export)(dataset, out)
         return
-    table = WaveTableWriter(recording) if waveforms else None
+    table = WaveTableWriter(dataset) if waveforms else None
 
     def announce(name: str) -> None:
-        what = f"{recording.origin} {'waveforms' if waveforms else 'beats'}"
+        what = f"{dataset.origin} {'waveforms' if waveforms else 'beats'}"
         print(f"Sending {what}. Run: presyncope live --port {name} --protocol {protocol}", flush=True)
 
     with outlet(port, baud or spoken.baud, announce) as write:
         if table:
-            send_waves(recording, table, speed, write)
+            send_waves(dataset, table, speed, write)
             print("Sent the waveforms.")
         else:
-            print(f"Sent {send(recording, spoken, speed, write)} beats.")
+            print(f"Sent {send(dataset, spoken, speed, write)} beats.")

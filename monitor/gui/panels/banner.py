@@ -3,13 +3,13 @@
 import time
 from dataclasses import dataclass
 
-from monitor.alarms.table import Priority
+from monitor.alarms.catalogue import Priority
+from monitor.clinic.wording import clock
 from monitor.gui import theme
 from monitor.gui.painting import RIGHT, box, em, text_width, write
 from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
 from monitor.gui.state.alarms import Episode
 from monitor.gui.state.bed import BedState
-from monitor.wording import clock
 
 _FLASH_HZ: dict[Priority, float] = {"high": 2.0, "medium": 0.6, "low": 0.0}  # as patient monitors flash
 _LIT_SHARE = 0.6

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from functools import partial
 
+from monitor.clinic.schedules import TILT_MARKERS, Schedule
 from monitor.gui import dialogs
 from monitor.gui.exports import Exports
 from monitor.gui.qt import Qt, QtWidgets
 from monitor.gui.state.bed import BedState
 from monitor.gui.widgets import KeyButton, action
-from monitor.protocols import TILT_MARKERS, TiltProtocol
 from monitor.wire.commands import MAX_MARKER_CHARACTERS, Mark, NewPatient
 
 _EVENT_KEYS = {"Nitroglycerin": "G", "Symptoms": "S", "Syncope": "F"}
@@ -44,9 +44,9 @@ class Controls(QtWidgets.QWidget):
         layout.addWidget(KeyButton(action(self, "History", show_history, "H")))
         layout.addWidget(self._more_button(exports, show_pacer))
 
-    def follow(self, protocol: TiltProtocol | None) -> None:
+    def follow(self, schedule: Schedule | None) -> None:
         """In a protocol with no table, U and D mark its own changes of posture."""
-        up, down = protocol.posture_markers if protocol else TILT_MARKERS
+        up, down = schedule.posture_markers if schedule else TILT_MARKERS
         self._up.setText(up)
         self._down.setText(down)
 

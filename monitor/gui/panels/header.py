@@ -5,12 +5,12 @@ from pathlib import Path
 
 from drivers.errors import InputError
 from drivers.markers import Phase, marker_kind
+from monitor.clinic.schedules import SCHEDULES, Schedule, find_schedule
+from monitor.clinic.wording import clock
 from monitor.gui import dialogs
 from monitor.gui.qt import Qt, QtCore, QtWidgets
 from monitor.gui.state.bed import BedState
 from monitor.gui.widgets import Label, row
-from monitor.protocols import PROTOCOLS, TiltProtocol, find_protocol
-from monitor.wording import clock
 
 
 class Identity(QtWidgets.QWidget):
@@ -35,38 +35,38 @@ class Identity(QtWidgets.QWidget):
             self.source.put(f"● recording · {status.source}" if is_recording else status.source)
 
 
-class ProtocolChoice(QtWidgets.QComboBox):
+class ScheduleChoice(QtWidgets.QComboBox):
     """The built-in protocols, and a lab's own from a file."""
 
     refused = QtCore.pyqtSignal(str)
 
-    def __init__(self, protocol: TiltProtocol | None = None) -> None:
+    def __init__(self, schedule: Schedule | None = None) -> None:
         super().__init__()
         self.file: Path | None = None
         self.addItem("No protocol")
-        for known in PROTOCOLS:
+        for known in SCHEDULES:
             self.addItem(known.name, known)
         self.addItem("From a file…")
         self._previous = 0
         self.activated.connect(self._chosen)
-        if protocol:
-            self.select(protocol)
+        if schedule:
+            self.select(schedule)
 
     @property
-    def protocol(self) -> TiltProtocol | None:
-        chosen: TiltProtocol | None = self.currentData()
+    def schedule(self) -> Schedule | None:
+        chosen: Schedule | None = self.currentData()
         return chosen
 
-    def select(self, protocol: TiltProtocol) -> None:
+    def select(self, schedule: Schedule) -> None:
         listed = [self.itemData(index) for index in range(self.count())]
-        if protocol not in listed:
-            self.insertItem(1, protocol.name, protocol)
-        self._previous = listed.index(protocol) if protocol in listed else 1
+        if schedule not in listed:
+            self.insertItem(1, schedule.name, schedule)
+        self._previous = listed.index(schedule) if schedule in listed else 1
         self.setCurrentIndex(self._previous)
 
     def load(self, path: Path) -> None:
         try:
-            self.select(find_protocol(str(path)))
+            self.select(find_schedule(str(path)))
             self.file = path
         except InputError as error:
             self.refused.emit(str(error))
@@ -80,10 +80,10 @@ class ProtocolChoice(QtWidgets.QComboBox):
 
 
 class Header(QtWidgets.QWidget):
-    def __init__(self, bed: BedState, protocol: TiltProtocol | None) -> None:
+    def __init__(self, bed: BedState, schedule: Schedule | None) -> None:
         super().__init__()
         self._bed = bed
-        self.identity, self.choice = Identity(bed), ProtocolChoice(protocol)
+        self.identity, self.choice = Identity(bed), ScheduleChoice(schedule)
         self.prompt, self.timers = Label(), Label(look="huge")
         self.choice.setFocusPolicy(Qt.NoFocus)
         self.choice.refused.connect(lambda problem: bed.tell(problem, is_problem=True))
@@ -92,14 +92,14 @@ class Header(QtWidgets.QWidget):
         self.setLayout(layout)
 
     def refresh(self) -> None:
-        bed, protocol = self._bed, self.choice.protocol
+        bed, schedule = self._bed, self.choice.schedule
         self.identity.refresh()
         # A protocol starts supine. Without one, an unmarked test could be in any posture.
-        phases = bed.phases or ([Phase("supine", bed.start_s, bed.now_s)] if protocol else [])
+        phases = bed.phases or ([Phase("supine", bed.start_s, bed.now_s)] if schedule else [])
         timers = [f"{phase.name.capitalize()} {clock(bed.now_s - phase.start_s)}" for phase in phases[-1:]]
         self.timers.put("   ".join([*timers, f"Test {bed.clock(bed.now_s)}"]))
 
-        step = protocol.next_step(phases) if protocol and bed.linked and not self._fainted() else None
+        step = schedule.next_step(phases) if schedule and bed.linked and not self._fainted() else None
         if step is None:
             self.prompt.put("", "")
         elif step.due_in_s > 0:

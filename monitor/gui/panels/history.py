@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
+from monitor.clinic.wording import clock
 from monitor.gui import theme
 from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
 from monitor.gui.state.alarms import Episode
 from monitor.gui.state.bed import BedState
-from monitor.wording import clock
 
 _HEADINGS = ("Time", "Event", "Lasted", "Seen", "Details")
 

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, replace
 
 from drivers.signals import SIGNALS
-from monitor.alarms.table import Priority
+from monitor.alarms.catalogue import Priority
+from monitor.clinic.wording import figure
 from monitor.gui import theme
 from monitor.gui.painting import box, em, text_width, write
 from monitor.gui.plots.geometry import RISK, Row
 from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
 from monitor.gui.state.beats import is_rejected
 from monitor.gui.state.bed import BedState
-from monitor.wording import figure
 
 _WHY_NO_ENTROPY = {
     "warming_up": "warming up",

@@ -3,12 +3,12 @@
 from math import ceil, floor
 from typing import Any
 
+from monitor.clinic.wording import clock
 from monitor.gui import theme
 from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
 from monitor.gui.state.bed import BedState
 from monitor.gui.widgets import KeyButton, Label, action, row
 from monitor.wire.commands import Landmark, Play, Seek
-from monitor.wording import clock
 
 _SPEEDS = (0.5, 1, 2, 5, 10, 30, 60)
 _STEP_S = 10.0

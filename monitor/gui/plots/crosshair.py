@@ -1,11 +1,11 @@
 """The line under the pointer, and the card that reads every value there."""
 
 from drivers.signals import SIGNALS
+from monitor.clinic.wording import figure
 from monitor.gui import theme
 from monitor.gui.painting import LEFT, RIGHT, box, em, write
 from monitor.gui.qt import QtCore, QtGui, QtWidgets
 from monitor.gui.state.bed import BedState
-from monitor.wording import figure
 
 Line = tuple[str, tuple[str, ...]]  # a colour, and the cells
 _COLUMNS_EM = (4.0, 7.0, 5.0, 5.0)

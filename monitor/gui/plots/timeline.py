@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil, floor
 
-from monitor.alarms.table import RANK
+from monitor.alarms.catalogue import RANK
 from monitor.gui import theme
 from monitor.gui.painting import em, text_width, write
 from monitor.gui.plots.canvas import Canvas

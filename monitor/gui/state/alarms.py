@@ -4,8 +4,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from monitor.alarms.catalogue import ALARMS, RANK, Priority
 from monitor.alarms.manager import AudioPause
-from monitor.alarms.table import ALARMS, RANK, Priority
 from monitor.wire.messages import AlarmInfo, AlarmMessage, StatusMessage
 
 LINK_LOST, DISPLAY_FAULT = "link_lost", "display_fault"

@@ -6,6 +6,7 @@ from math import inf
 
 from drivers.events import Marker
 from drivers.markers import Phase, phases
+from monitor.clinic.wording import clock
 from monitor.gui.state.alarms import DISPLAY_FAULT, LINK_LOST, AlarmBoard
 from monitor.gui.state.beats import BeatTable
 from monitor.gui.state.waves import RecentWave
@@ -21,7 +22,6 @@ from monitor.wire.messages import (
     StatusMessage,
     WaveMessage,
 )
-from monitor.wording import clock
 
 STALE_S = 3.0  # a longer silence is a pause or a lost feed, and no longer the time between two beats
 _NOTICE_S, _PROBLEM_S = 8.0, 20.0

@@ -12,10 +12,10 @@ from monitor.analysis.patterns.pattern import Assessment, VasisClass
 from monitor.analysis.samples import Sample, Tested
 from monitor.analysis.statistics import ALPHA, Result
 from monitor.analysis.studies import STUDIES, multiscale, sliding
+from monitor.clinic.wording import figure
 from monitor.report.cohort.plots import band, boxes, say_empty
 from monitor.report.labels import MEASURES, SERIES_COLOURS, SIGNAL_LABELS, UNITS, p_value
 from monitor.report.paper import LEFT, LINE, Column, Paper, pdf
-from monitor.wording import figure
 
 Item = TypeVar("Item")
 

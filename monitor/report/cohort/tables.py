@@ -7,7 +7,7 @@ from typing import Any
 
 from monitor.analysis.comparison import Comparison, Unreadable
 from monitor.analysis.studies import sliding
-from monitor.tables import write_csv
+from monitor.batch.tables import write_csv
 
 Row = dict[str, Any]
 

@@ -8,7 +8,7 @@ from monitor.report.single.details import write_details, write_provenance
 from monitor.report.single.front import write_front_page
 from monitor.report.single.measures import write_measures
 from monitor.report.single.summary import Summary, summarise
-from monitor.saving import save_json
+from monitor.storage.saving import save_json
 
 __all__ = ["summarise", "write_json", "write_pdf"]
 

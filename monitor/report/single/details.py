@@ -7,11 +7,11 @@ import msgspec
 
 from drivers.signals import SIGNALS
 from monitor.analysis.course import Course
+from monitor.clinic.wording import clock, figure
 from monitor.report.paper import LINE, WIDTH, Column, Paper
 from monitor.report.single.front import MOST_PHASES, write_alarms, write_phases
 from monitor.report.single.summary import Summary
 from monitor.report.single.timeline import draw_timeline
-from monitor.wording import clock, figure
 
 Item = TypeVar("Item")
 

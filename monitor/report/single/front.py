@@ -3,14 +3,14 @@
 from functools import partial
 
 from monitor import DISCLAIMER
-from monitor.alarms.table import ALARMS, RANK
+from monitor.alarms.catalogue import ALARMS, RANK
 from monitor.analysis.course import Course
 from monitor.analysis.patterns.collapse import ASYSTOLE_S
+from monitor.clinic.wording import clock, figure
 from monitor.report.lettering import width
 from monitor.report.paper import BOTTOM, FAINT, LEFT, LINE, SIZE, SMALL, TINT, WIDTH, Column, Paper, height_of
 from monitor.report.single.summary import Levels, Raised, Summary
 from monitor.report.single.timeline import draw_timeline
-from monitor.wording import clock, figure
 
 _EXTREMES = {
     "lowest_sbp_mmhg": ("Lowest systolic", "mmHg", 0),

@@ -7,10 +7,10 @@ from typing import Any
 from monitor.analysis.findings import NOT_MEASURED, Finding
 from monitor.analysis.studies import STUDIES
 from monitor.analysis.studies.multiscale import SCALES
+from monitor.clinic.wording import clock
 from monitor.report.labels import COLOURS, MEASURES, SERIES_COLOURS, SIGNAL_LABELS, UNITS, value_of
 from monitor.report.paper import LINE, WIDTH, Column, Paper
 from monitor.report.single.summary import Summary
-from monitor.wording import clock
 
 _PLOT_HEIGHT = 120
 

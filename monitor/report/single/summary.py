@@ -9,12 +9,12 @@ import numpy as np
 import monitor
 from drivers.events import Marker, Span
 from drivers.signals import PRESSURES, SIGNALS
-from monitor.alarms.table import ALARMS
+from monitor.alarms.catalogue import ALARMS
 from monitor.analysis.course import Course
 from monitor.analysis.findings import Finding
 from monitor.analysis.patterns import Collapse, Pattern, assess
 from monitor.analysis.studies import measure_all
-from monitor.edits import Edit, standing_edits
+from monitor.inputs.edits import Edit, standing_edits
 from monitor.settings import Settings
 
 _FORMAT_VERSION = 1

@@ -7,13 +7,13 @@ import numpy as np
 from drivers.errors import require
 from drivers.events import Span
 from drivers.markers import marker_kind
-from monitor.alarms.table import ALARMS
+from monitor.alarms.catalogue import ALARMS
 from monitor.analysis.course import UPRIGHT, Course
+from monitor.clinic.wording import clock
 from monitor.report.labels import COLOURS
 from monitor.report.lettering import shorten, width
 from monitor.report.paper import FAINT, INK, LINE, SMALL, TINT, Paper
 from monitor.report.single.summary import Summary
-from monitor.wording import clock
 
 _PANELS = {"Rate, /min": ("hr",), "Pressure, mmHg": ("sbp", "map", "dbp"), "SV, ml": ("sv",)}
 _WEIGHTS = {"Rate, /min": 3, "Pressure, mmHg": 4}  # of a panel's height; the others have 1.5

@@ -5,8 +5,8 @@ import pytest
 
 from drivers.detection import STEP_S, BeatDetector
 from drivers.events import Beat, Marker, Wave
-from drivers.wavefiles import WaveRecording
-from monitor.batch import outputs
+from drivers.wavefiles import WaveDataset
+from monitor.batch.run import outputs
 
 ALL = ("ecg_mv", "bp_mmhg", "dzdt_ohm_s")
 
@@ -20,7 +20,7 @@ def test_the_chunks_make_no_difference_even_with_unequal_rates_and_lengths(patie
         "bp_mmhg": (125, person.waves["bp_mmhg"][:6000:2]),
         "dzdt_ohm_s": (50, person.waves["dzdt_ohm_s"][::5]),
     }
-    recording = WaveRecording.from_arrays("", channels, [Marker(7.0, "Tilt up")])
+    recording = WaveDataset.from_arrays("", channels, [Marker(7.0, "Tilt up")])
     first, second = (
         [repr(event) for event in each.events() if not isinstance(event, Wave)]
         for each in (recording, replace(recording, chunk_s=chunk_s))

@@ -3,7 +3,7 @@ import pytest
 import wfdb
 from scipy.signal import resample_poly
 
-from drivers.wavefiles import WaveRecording
+from drivers.wavefiles import WaveDataset
 
 
 def labelled_s(record):
@@ -129,7 +129,7 @@ def test_an_asystole_after_flutter_alarms(patient, paused):
 def test_r_peaks_match_the_cardiologists_labels(shared, found_in, name, lead):
     path = shared / "recordings/mitdb" / name
     samples = wfdb.rdrecord(str(path), channels=[lead], sampto=360 * 600).p_signal[:, 0]
-    found = found_in(list(WaveRecording.from_arrays("", {"ecg_mv": (360, samples)}).events()))
+    found = found_in(list(WaveDataset.from_arrays("", {"ecg_mv": (360, samples)}).events()))
     assert agreement(found.time_s, labelled_s(path)[labelled_s(path) < 600]) >= 0.995
     assert not found.faults
 
@@ -137,12 +137,12 @@ def test_r_peaks_match_the_cardiologists_labels(shared, found_in, name, lead):
 def test_muscle_noise_does_not_fill_the_asystole_of_a_small_real_ecg(shared, found_in):
     ecg_mv = wfdb.rdrecord(str(shared / "recordings/mitdb/112"), channels=[0], sampto=360 * 30).p_signal[:, 0]
     noise_mv = ecg_mv[-1] + resample_poly(np.random.default_rng(0).normal(0, 0.05, 80 * 120), 9, 2)
-    found = found_in(list(WaveRecording.from_arrays("", {"ecg_mv": (360, np.r_[ecg_mv, noise_mv])}).events()))
+    found = found_in(list(WaveDataset.from_arrays("", {"ecg_mv": (360, np.r_[ecg_mv, noise_mv])}).events()))
     assert (len(found.between(0, 30).beats) > 40, found.between(30.1, 150).beats) == (True, [])
 
 
 def test_real_flutter_is_one_alarm_with_no_beats_in_it(shared, found_in):
     record = wfdb.rdrecord(str(shared / "recordings/mitdb/207"), channels=[0], sampfrom=360 * 1500, sampto=360 * 1700)
-    found = found_in(list(WaveRecording.from_arrays("", {"ecg_mv": (360, record.p_signal[:, 0])}).events()))
+    found = found_in(list(WaveDataset.from_arrays("", {"ecg_mv": (360, record.p_signal[:, 0])}).events()))
     assert found.faults == [("ventricular_flutter", True), ("ventricular_flutter", False)]
     assert found.between(44, 141).time_s == pytest.approx([140.5], abs=0.15)  # it is labelled from 40.8 to 138.7 s

@@ -5,8 +5,8 @@ import pytest
 
 from drivers.detection.stroke_volume import StrokeVolume
 from drivers.options import ReadOptions
-from monitor.inputs import load
-from monitor.tables import write_tables
+from monitor.batch.tables import write_tables
+from monitor.inputs.loading import load
 
 
 def test_each_beat_has_its_own_relative_stroke_volume(patient):

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from drivers.signals import PRESSURES
-from monitor.batch import outputs
-from monitor.inputs import load
+from monitor.batch.run import outputs
+from monitor.inputs.loading import load
 
 
 def trusted(found):

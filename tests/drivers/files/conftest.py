@@ -6,7 +6,7 @@ import pytest
 
 from drivers.events import Beat, Marker
 from drivers.options import ReadOptions
-from monitor.inputs import load
+from monitor.inputs.loading import load
 
 # The same three beats in each device's layout, each with a patient's details above them where it has any.
 EXPORTS = {

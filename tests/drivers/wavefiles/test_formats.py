@@ -10,8 +10,8 @@ from scipy.io import savemat
 from drivers.errors import InputError
 from drivers.events import Beat, Marker
 from drivers.options import ReadOptions
-from drivers.wavefiles import WaveRecording
-from monitor.inputs import load
+from drivers.wavefiles import WaveDataset
+from monitor.inputs.loading import load
 
 TIMES_S = 0.6 + 0.8 * np.arange(15)
 
@@ -91,8 +91,8 @@ def test_a_discontinuous_edf_keeps_its_times(person, found_in, tmp_path):
 
 def test_the_task_force_monitors_own_beats_come_first_unless_a_wave_is_named(person, tmp_path):
     path = write_task_force(person, tmp_path, BeatToBeat={"Time": [1.0, 2.0], "RRI": [1000.0, 1000.0]})
-    assert not isinstance(load(path), WaveRecording)
-    assert isinstance(load(path, ReadOptions({"ecg": "rawECG1"})), WaveRecording)
+    assert not isinstance(load(path), WaveDataset)
+    assert isinstance(load(path, ReadOptions({"ecg": "rawECG1"})), WaveDataset)
 
 
 def test_a_raw_stretch_takes_the_next_marker_that_leaves_it_room(person, found_in, tmp_path):

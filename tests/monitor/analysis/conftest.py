@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from drivers.events import Beat, Marker
-from drivers.files import BeatRecording
+from drivers.files import BeatDataset
 from monitor.analysis.course import Course
 
 
@@ -19,6 +19,6 @@ def course_of():
             time_s += rri_ms / 1000
             sbp = np.interp(time_s, times_s, pressures) + noise.normal(0, 1)
             events.append(Beat(time_s, **{"rri_ms": rri_ms, "sbp_mmhg": sbp, "dbp_mmhg": 0.4 * sbp} | fixed))
-        return Course.of(BeatRecording("", sorted(events, key=lambda event: event.time_s)), faint_s=faint_s)
+        return Course.of(BeatDataset("", sorted(events, key=lambda event: event.time_s)), faint_s=faint_s)
 
     return build

@@ -6,8 +6,8 @@ import pytest
 from drivers.simulator import simulate
 from monitor.analysis.course import Course
 from monitor.analysis.patterns import assess
-from monitor.cohort import read_index
-from monitor.inputs import load
+from monitor.inputs.cohort import read_index
+from monitor.inputs.loading import load
 
 MARKERS = {100: "Tilt up", 700: "Tilt down"}
 UPRIGHT = [(0, 65, 120), (100, 65, 120), (110, 85, 120), (640, 85, 120)]

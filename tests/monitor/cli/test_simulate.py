@@ -4,7 +4,7 @@ import pytest
 
 from drivers.events import Beat, Marker
 from monitor.cli.app import main
-from monitor.inputs import load
+from monitor.inputs.loading import load
 
 
 @pytest.fixture

@@ -2,9 +2,9 @@ import pytest
 
 pytest.importorskip("PyQt5.QtWidgets", exc_type=ImportError)
 
+from monitor.clinic.schedules import find_schedule
 from monitor.gui.panels.pacer import breath
 from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
-from monitor.protocols import find_protocol
 from monitor.wire.messages import MarkerMessage
 
 
@@ -65,7 +65,7 @@ def test_a_labs_protocol_counts_down_prompts_and_ends_with_a_faint(live, until, 
 
 
 def test_the_posture_keys_follow_a_protocol_without_a_table(live, until):
-    live.view.header.choice.select(find_protocol("active-stand"))
+    live.view.header.choice.select(find_schedule("active-stand"))
     live.view.redraw()
     live.press("U")
     until(lambda: live.view.header.prompt.text().startswith("Lie down in"))

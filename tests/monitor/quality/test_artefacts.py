@@ -4,7 +4,7 @@ from math import nan
 import pytest
 from resting_patient import WARNINGS, Run, beats, steady
 
-from monitor.inputs import load
+from monitor.inputs.loading import load
 
 
 def test_artefacts_are_named_and_kept_but_raise_no_alarm():

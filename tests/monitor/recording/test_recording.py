@@ -10,8 +10,8 @@ import pytest
 from drivers.errors import InputError
 from drivers.events import Beat, Marker
 from monitor.alarms.manager import Alarm
-from monitor.batch import outputs
-from monitor.inputs import load
+from monitor.batch.run import outputs
+from monitor.inputs.loading import load
 from monitor.recording import Recorder, SavedTest
 from monitor.settings import LimitSettings, PresyncopeSettings, Settings
 from monitor.wire import commands

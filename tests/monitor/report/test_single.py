@@ -8,7 +8,7 @@ from drivers.errors import InputError
 from drivers.options import ReadOptions
 from monitor import DISCLAIMER
 from monitor.cli.commands import report as command
-from monitor.edits import Edit, write_edits
+from monitor.inputs.edits import Edit, write_edits
 from monitor.report import lettering
 from monitor.settings import Settings
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import jsonschema
 import msgspec
 
-from monitor.inputs import load
-from monitor.tables import write_tables
+from monitor.batch.tables import write_tables
+from monitor.inputs.loading import load
 from monitor.wire import commands
 from monitor.wire.messages import AlarmMessage, BeatMessage, Reset, StatusMessage, WaveMessage
 

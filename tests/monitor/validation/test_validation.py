@@ -8,7 +8,7 @@ import pytest
 from drivers.errors import InputError
 from drivers.options import ReadOptions
 from monitor.alarms.model import SHIPPED, load_model
-from monitor.cohort import read_index
+from monitor.inputs.cohort import read_index
 from monitor.settings import Settings
 from monitor.validation.crossval import folds
 from monitor.validation.fitting import judge_complexity, judge_model

@@ -1,18 +1,18 @@
-"""A whole recording through the pipeline, at full speed."""
+"""A whole dataset through the pipeline, at full speed."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from drivers.source import Recording
+from drivers.source import Dataset
 from monitor.alarms.manager import Alarm
-from monitor.inputs import settings_for
+from monitor.inputs.loading import settings_for
 from monitor.pipeline import Output, Pipeline
 from monitor.settings import Settings
 
 
-def outputs(recording: Recording, settings: Settings | None = None) -> Iterator[Output]:
-    pipeline = Pipeline(settings_for(recording, settings))
-    for event in recording.events():
+def outputs(dataset: Dataset, settings: Settings | None = None) -> Iterator[Output]:
+    pipeline = Pipeline(settings_for(dataset, settings))
+    for event in dataset.events():
         yield from pipeline.push(event)
 
 

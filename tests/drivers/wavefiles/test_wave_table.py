@@ -7,7 +7,7 @@ from drivers.errors import InputError
 from drivers.events import Marker
 from drivers.options import ReadOptions
 from drivers.wavefiles import read_waves
-from monitor.inputs import load
+from monitor.inputs.loading import load
 
 PRESSURES = [90.25 + n % 30 for n in range(400)]
 

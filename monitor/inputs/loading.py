@@ -1,4 +1,4 @@
-"""Opening a file of any kind as a recording."""
+"""Opening a file of any kind as a dataset."""
 
 import stat
 from collections import defaultdict, deque
@@ -11,28 +11,28 @@ from drivers.events import Beat, Event, Marker, Tick
 from drivers.files import read_beats
 from drivers.markers import MarkerKind, marker_kind
 from drivers.options import NO_OPTIONS, ReadOptions
-from drivers.source import Origin, Recording
+from drivers.source import Dataset, Origin
 from drivers.wavefiles import read_waves
-from monitor.edits import Edit, beat_key, read_edits
+from monitor.inputs.edits import Edit, beat_key, read_edits
 from monitor.recording import SavedTest, is_recording
 from monitor.settings import Settings
 
 _AFTER_LAST_BEAT_S = 60.0  # the beats may stop a little before the faint
 
 
-def load(path: Path | str, options: ReadOptions = NO_OPTIONS) -> Recording:
+def load(path: Path | str, options: ReadOptions = NO_OPTIONS) -> Dataset:
     """Read a file, recognised by its content, with its beat edits and the markers that the options give."""
     path = Path(path)
     with naming_file(path):
-        recording = _open(path, options)
-        markers = _flagged_markers(options, recording.span_s)
+        dataset = _open(path, options)
+        markers = _flagged_markers(options, dataset.span_s)
     edits = read_edits(path)
     if not markers and not edits:
-        return recording
-    return Amended(recording, markers, edits, overruled=frozenset(marker_kind(marker.text) for marker in markers))
+        return dataset
+    return Amended(dataset, markers, edits, overruled=frozenset(marker_kind(marker.text) for marker in markers))
 
 
-def _open(path: Path, options: ReadOptions) -> Recording:
+def _open(path: Path, options: ReadOptions) -> Dataset:
     mode = path.stat().st_mode
     if not stat.S_ISREG(mode):  # each reader looks at the first bytes anew, which a pipe would not give twice
         raise InputError("is a folder, not a file" if stat.S_ISDIR(mode) else "is not a file; a port needs --port")
@@ -53,14 +53,14 @@ def _flagged_markers(options: ReadOptions, span_s: tuple[float, float]) -> list[
     return markers
 
 
-def original(recording: Recording) -> Recording:
-    """The recording as its file has it."""
-    return original(recording.source) if isinstance(recording, Amended) else recording
+def original(dataset: Dataset) -> Dataset:
+    """The dataset as its file has it."""
+    return original(dataset.source) if isinstance(dataset, Amended) else dataset
 
 
-def settings_for(recording: Recording, settings: Settings | None) -> Settings:
+def settings_for(dataset: Dataset, settings: Settings | None) -> Settings:
     """A test that this monitor recorded runs with its own settings, unless the user has changed any."""
-    saved = original(recording)
+    saved = original(dataset)
     if isinstance(saved, SavedTest) and settings in (None, Settings()):
         return saved.settings
     return settings or Settings()
@@ -68,9 +68,9 @@ def settings_for(recording: Recording, settings: Settings | None) -> Settings:
 
 @dataclass(frozen=True)
 class Amended:
-    """A recording with further markers, and edited beats."""
+    """A dataset with further markers, and edited beats."""
 
-    source: Recording
+    source: Dataset
     markers: Sequence[Marker] = ()
     edits: Sequence[Edit] = ()
     overruled: frozenset[MarkerKind] = frozenset()  # the source's own markers of these kinds become mere notes

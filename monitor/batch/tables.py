@@ -10,29 +10,29 @@ from drivers.errors import InputError
 from drivers.events import Marker
 from drivers.files.cells import guarded
 from drivers.markers import MARKER_SEPARATOR
-from drivers.source import Recording
+from drivers.source import Dataset
+from monitor.alarms.catalogue import ALARMS
 from monitor.alarms.manager import Alarm
-from monitor.alarms.table import ALARMS
-from monitor.batch import episodes, outputs
-from monitor.reading import Reading
-from monitor.saving import replacing
+from monitor.batch.run import episodes, outputs
+from monitor.judged import JudgedBeat
 from monitor.settings import Settings
+from monitor.storage.saving import replacing
 
 _ALARM_COLUMNS = ("alarm", "priority", "start_s", "end_s", "text", "origin")
 
 
-def write_tables(recording: Recording, settings: Settings | None, stem: Path) -> None:
+def write_tables(dataset: Dataset, settings: Settings | None, stem: Path) -> None:
     """Write `STEM.beats.csv` and `STEM.alarms.csv`, holding no more than one beat in memory."""
     changes: list[Alarm] = []
 
     def beat_rows() -> Iterator[dict[str, Any]]:
         row = None
         unplaced: list[str] = []
-        for output in outputs(recording, settings):
-            if isinstance(output, Reading):
+        for output in outputs(dataset, settings):
+            if isinstance(output, JudgedBeat):
                 if row:
                     yield row
-                row = output.row() | {"origin": recording.origin}
+                row = output.row() | {"origin": dataset.origin}
                 unplaced.clear()
             elif isinstance(output, Marker):
                 unplaced.append(output.text)
@@ -46,7 +46,7 @@ def write_tables(recording: Recording, settings: Settings | None, stem: Path) ->
         raise InputError("no beats were found")
     write_csv(Path(f"{stem}.beats.csv"), list(first), chain([first], rows))
     alarm_rows = (
-        (alarm.name, ALARMS[alarm.name].priority, alarm.start_s, alarm.end_s, alarm.text, recording.origin)
+        (alarm.name, ALARMS[alarm.name].priority, alarm.start_s, alarm.end_s, alarm.text, dataset.origin)
         for alarm in episodes(changes)
     )
     write_csv(Path(f"{stem}.alarms.csv"), _ALARM_COLUMNS, alarm_rows)

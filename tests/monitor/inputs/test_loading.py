@@ -6,8 +6,8 @@ from drivers.errors import InputError
 from drivers.events import Marker
 from drivers.markers import marker_kind
 from drivers.options import ReadOptions
-from monitor.inputs import load
-from monitor.tables import write_tables
+from monitor.batch.tables import write_tables
+from monitor.inputs.loading import load
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""Tilt protocols: which phase follows which, and after how long."""
+"""The schedule of a tilt protocol: which phase follows which, and after how long."""
 
 import unicodedata
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ import msgspec
 
 from drivers.errors import InputError, naming_file
 from drivers.markers import Phase, PhaseName
-from monitor.toml_files import checked, read_toml
+from monitor.storage.toml_files import checked, read_toml
 
 TILT_MARKERS = ("Tilt up", "Tilt down")
 _Line = Annotated[str, msgspec.Meta(min_length=1, max_length=40)]  # what fits at the top of the window
@@ -26,7 +26,7 @@ class Step(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     then: _Line  # the prompt once the time is up
 
 
-class TiltProtocol(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+class Schedule(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     name: _Line
     step: Annotated[tuple[Step, ...], msgspec.Meta(min_length=1)]
 
@@ -49,30 +49,30 @@ class TiltProtocol(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
         return Prompt(steps[repeat].then, phase.start_s + 60 * steps[repeat].minutes - phase.end_s)
 
 
-def _with_drug(name: str, supine: float, passive: float, dose: str, after: float) -> TiltProtocol:
+def _with_drug(name: str, supine: float, passive: float, dose: str, after: float) -> Schedule:
     steps = Step("supine", supine, "Tilt up to 60°"), Step("tilt", passive, f"Give nitroglycerin, {dose} µg")
-    return TiltProtocol(name, (*steps, Step("nitroglycerin", after, "Tilt down")))
+    return Schedule(name, (*steps, Step("nitroglycerin", after, "Tilt down")))
 
 
-PROTOCOLS = (
+SCHEDULES = (
     _with_drug("Italian", 5, 20, "300–400", 15),
     _with_drug("Fast Italian", 5, 10, "300", 10),
-    TiltProtocol("Westminster", (Step("supine", 20, "Tilt up to 60°"), Step("tilt", 45, "Tilt down, or extend"))),
-    TiltProtocol("Gdańsk", (Step("supine", 40, "Tilt up to 60°"), Step("tilt", 30, "Give nitroglycerin, 400 µg"))),
-    TiltProtocol("Active stand", (Step("supine", 10, "Stand up"), Step("stand", 3, "Lie down"))),
-    TiltProtocol("Six-minute walk", (Step("supine", 3, "Walk"), Step("walk", 6, "Rest"), Step("recovery", 3, "End"))),
+    Schedule("Westminster", (Step("supine", 20, "Tilt up to 60°"), Step("tilt", 45, "Tilt down, or extend"))),
+    Schedule("Gdańsk", (Step("supine", 40, "Tilt up to 60°"), Step("tilt", 30, "Give nitroglycerin, 400 µg"))),
+    Schedule("Active stand", (Step("supine", 10, "Stand up"), Step("stand", 3, "Lie down"))),
+    Schedule("Six-minute walk", (Step("supine", 3, "Walk"), Step("walk", 6, "Rest"), Step("recovery", 3, "End"))),
 )
 
 
-def find_protocol(name: str) -> TiltProtocol:
+def find_schedule(name: str) -> Schedule:
     """A built-in protocol by its name, or a lab's own from a TOML file."""
-    for protocol in PROTOCOLS:
-        if _letters(protocol.name) == _letters(name):
-            return protocol
+    for schedule in SCHEDULES:
+        if _letters(schedule.name) == _letters(name):
+            return schedule
     if not (path := Path(name)).is_file():
-        raise InputError(f"{name!r} is neither a file nor one of {', '.join(p.name for p in PROTOCOLS)}")
+        raise InputError(f"{name!r} is neither a file nor one of {', '.join(known.name for known in SCHEDULES)}")
     with naming_file(path):
-        return checked(read_toml(path), TiltProtocol)
+        return checked(read_toml(path), Schedule)
 
 
 def _letters(name: str) -> str:

@@ -28,9 +28,9 @@ from drivers.files.text import (
 from drivers.options import ReadOptions
 from drivers.source import announced_origin
 from drivers.wavefiles.channels import KEYS
+from drivers.wavefiles.dataset import MAX_BYTES, WaveDataset, check_span
 from drivers.wavefiles.grid import Grid, rate_of
 from drivers.wavefiles.header import WaveHeader
-from drivers.wavefiles.recording import MAX_BYTES, WaveRecording, check_span
 from drivers.wavefiles.rows import WaveRows
 from drivers.wavefiles.spool import Spool
 
@@ -39,7 +39,7 @@ _BLOCK_CHARACTERS = 1 << 18
 _FASTEST_HEART_HZ = 10.0  # rows that come more slowly than this may be beats
 
 
-def read_wave_table(path: Path, options: ReadOptions) -> WaveRecording | None:
+def read_wave_table(path: Path, options: ReadOptions) -> WaveDataset | None:
     try:
         with _open_text(path, options) as file:
             head = [_decoded(line) for line in islice(iter(partial(file.readline, MAX_LINE), ""), _HEAD_LINES)]
@@ -62,9 +62,7 @@ def read_wave_table(path: Path, options: ReadOptions) -> WaveRecording | None:
             spools[wave.channel].append(wave)
     tracks = [track for spool in spools.values() if spool.has_samples for track in spool.tracks()]
     simulated = "simulated" in map(announced_origin, head)
-    return WaveRecording.from_tracks(
-        "waveform table", tracks, markers, options, "simulated" if simulated else "replayed"
-    )
+    return WaveDataset.from_tracks("waveform table", tracks, markers, options, "simulated" if simulated else "replayed")
 
 
 def _open_text(path: Path, options: ReadOptions) -> io.TextIOWrapper:

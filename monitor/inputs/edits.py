@@ -11,7 +11,7 @@ import msgspec
 from drivers.errors import InputError, file_error
 from drivers.events import Beat
 from drivers.signals import SIGNALS
-from monitor.saving import read_json, save_json
+from monitor.storage.saving import read_json, save_json
 
 
 class Edit(msgspec.Struct, frozen=True):
@@ -64,7 +64,7 @@ def standing_edits(edits: Sequence[Edit], beat_times_s: Iterable[float]) -> list
 
 
 def read_edits(path: Path) -> list[Edit]:
-    """The edits made to the recording at `path`, oldest first."""
+    """The edits made to the dataset at `path`, oldest first."""
     sidecar = _sidecar(path)
     if not sidecar.is_file():
         return []

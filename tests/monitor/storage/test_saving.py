@@ -1,6 +1,6 @@
 import pytest
 
-from monitor.saving import replacing, save_json
+from monitor.storage.saving import replacing, save_json
 
 
 def test_a_write_that_fails_halfway_leaves_the_old_file_and_no_draft(tmp_path):

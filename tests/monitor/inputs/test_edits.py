@@ -1,7 +1,7 @@
 import pytest
 
 from drivers.errors import InputError
-from monitor.edits import Edit, read_edits, write_edits
+from monitor.inputs.edits import Edit, read_edits, write_edits
 
 EDITS = [Edit(1.5, {"rri": None}), Edit(2.25, {"sbp": 120.0})]
 

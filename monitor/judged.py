@@ -13,7 +13,7 @@ ChannelState = Literal["absent", "warming_up", "ok", "lost", "poor", "irregular"
 
 
 @dataclass(frozen=True, slots=True)
-class Reading:
+class JudgedBeat:
     """A beat as measured, with what was judged of it. The mappings are keyed like `SIGNALS`."""
 
     beat: Beat

@@ -53,7 +53,7 @@ def _lines(text: str) -> list[str]:
 
 
 @dataclass
-class BeatRecording:
+class BeatDataset:
     format: str
     content: list[Event]  # in the order of time
     origin: Origin = "replayed"

@@ -1,4 +1,4 @@
-"""Many recordings on all cores."""
+"""Many files on all cores."""
 
 import multiprocessing
 import os

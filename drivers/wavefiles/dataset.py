@@ -51,7 +51,7 @@ class Track:
 
 
 @dataclass(frozen=True)
-class WaveRecording:
+class WaveDataset:
     """`waves(chunk_s)` gives every channel's chunks from the start, interleaved in time order.
 
     The beats do not depend on `chunk_s`; batch work may raise it with `dataclasses.replace`.

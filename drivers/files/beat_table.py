@@ -16,8 +16,8 @@ from drivers.files.columns import (
     settle_units,
     take_unit_row,
 )
+from drivers.files.dataset import BeatDataset, Details, TextFile, describe_columns, describe_skipped, in_order
 from drivers.files.header import Header, as_header, find_header
-from drivers.files.recording import BeatRecording, Details, TextFile, describe_columns, describe_skipped, in_order
 from drivers.files.rows import Mend, Row, RowReader, unchanged
 from drivers.markers import marker_kind
 from drivers.source import Origin, announced_origin
@@ -26,9 +26,9 @@ _SAMPLE_ROWS = 200  # enough for a median that artefacts do not move
 _SUMMARY = re.compile(r"(mean|average|avg|median|sd|std|stdev|min|minimum|max|maximum|total|sum|mittelwert)\W*", re.I)
 
 
-def read_table(file: TextFile, name: str = "beat table", mend: Mend = unchanged) -> BeatRecording:
+def read_table(file: TextFile, name: str = "beat table", mend: Mend = unchanged) -> BeatDataset:
     table = Table(file)
-    return table.recording(name, (mended for row in table.rows() for mended in mend(row)))
+    return table.dataset(name, (mended for row in table.rows() for mended in mend(row)))
 
 
 class Table:
@@ -78,9 +78,9 @@ class Table:
             self._file.check_markers(row.markers)
             yield row
 
-    def recording(self, name: str, rows: Iterable[Row]) -> BeatRecording:
+    def dataset(self, name: str, rows: Iterable[Row]) -> BeatDataset:
         events = in_order(event for row in rows for event in row.events())
-        return BeatRecording(name, events, self._origin(), self._details())
+        return BeatDataset(name, events, self._origin(), self._details())
 
     def sample(self, key: str) -> list[float]:
         """The first values of a column that are above zero; of time, the steps."""

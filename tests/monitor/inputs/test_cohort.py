@@ -3,7 +3,7 @@ from math import inf
 import pytest
 
 from drivers.errors import InputError
-from monitor.cohort import read_index
+from monitor.inputs.cohort import read_index
 
 
 @pytest.fixture

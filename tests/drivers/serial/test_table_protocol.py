@@ -5,10 +5,10 @@ from drivers.detection import STEP_S
 from drivers.events import Beat, Marker, Wave
 from drivers.options import NO_OPTIONS
 from drivers.serial.sender import send_waves
-from drivers.serial.table import BeatOrWaveLines
+from drivers.serial.table_protocol import BeatOrWaveLines
 from drivers.stream import LineStream
 from drivers.wavefiles.writer import WaveTableWriter
-from monitor.inputs import load
+from monitor.inputs.loading import load
 from monitor.wire.messages import BeatMessage, WaveMessage
 
 
