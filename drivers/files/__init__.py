@@ -1,18 +1,13 @@
-"""Beat files, recognised by their content.
+"""Beat files, and the handling of text that they share with waveform tables.
 
-From the bottom up: `text` (bytes to lines), `cells`, `columns` and `header`, `rows`; then `table` for a whole file
-and `lines` for one that is still arriving. Each device has a module, and `formats` lists them.
+From the bottom up: `text` (bytes to lines), `cells`, `columns` and `header`, `input_file`, `rows`; then `beat_table`
+for a whole file and `lines` for one that is still arriving. Each device has a module, and `drivers.formats` lists them.
 """
 
 from pathlib import Path
 
-from drivers.errors import InputError, naming_file
-from drivers.events import Beat
-from drivers.files import tfm_matlab
-from drivers.files.dataset import BeatDataset, TextFile
-from drivers.files.formats import format_of
-from drivers.files.matlab import is_matlab
-from drivers.files.text import read_bytes
+from drivers.errors import file_error
+from drivers.files.dataset import BeatDataset
 from drivers.options import NO_OPTIONS, ReadOptions
 
 __all__ = ["BeatDataset", "BeatRecording", "read_beats"]
@@ -21,15 +16,9 @@ BeatRecording = BeatDataset  # its name in release 0.1
 
 
 def read_beats(path: Path, options: ReadOptions = NO_OPTIONS) -> BeatDataset:
-    with naming_file(path):
-        data = read_bytes(path)
-        if is_matlab(data):
-            dataset = tfm_matlab.read(data, options)
-        else:
-            file = TextFile.of(path, data, options)
-            dataset = format_of(file.lines, options).read(file)
-            if file.sheet is not None:
-                dataset.details.insert(0, ("sheet", file.sheet))
-        if not any(isinstance(event, Beat) for event in dataset.content):
-            raise InputError("has no beats")
+    """Read a file that holds beats, recognised by its content."""
+    from drivers.formats import read_file  # which imports this package
+
+    if not isinstance(dataset := read_file(path, options), BeatDataset):
+        raise file_error(path, "holds waveforms and no beats; read_waves opens it")
     return dataset

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice, pairwise
 
+from drivers.details import Details
 from drivers.errors import InputError, LineError
 from drivers.files.cells import decimal_mark, is_missing, is_value, number, records, squash
 from drivers.files.columns import (
@@ -16,30 +17,30 @@ from drivers.files.columns import (
     settle_units,
     take_unit_row,
 )
-from drivers.files.dataset import BeatDataset, Details, TextFile, describe_columns, describe_skipped, in_order
+from drivers.files.dataset import BeatDataset, describe_columns, describe_skipped, in_order
 from drivers.files.header import Header, as_header, find_header
+from drivers.files.input_file import InputFile
 from drivers.files.rows import Mend, Row, RowReader, unchanged
 from drivers.markers import marker_kind
-from drivers.source import Origin, announced_origin
+from drivers.source import Origin
 
 _SAMPLE_ROWS = 200  # enough for a median that artefacts do not move
 _SUMMARY = re.compile(r"(mean|average|avg|median|sd|std|stdev|min|minimum|max|maximum|total|sum|mittelwert)\W*", re.I)
 
 
-def read_table(file: TextFile, name: str = "beat table", mend: Mend = unchanged) -> BeatDataset:
+def read_table(file: InputFile, name: str = "beat table", mend: Mend = unchanged) -> BeatDataset:
     table = Table(file)
     return table.dataset(name, (mended for row in table.rows() for mended in mend(row)))
 
 
 class Table:
     def __init__(
-        self, file: TextFile, needs: Collection[str] = SIGNAL_KEYS, layout: tuple[Header, int] | None = None
+        self, file: InputFile, needs: Collection[str] = SIGNAL_KEYS, layout: tuple[Header, int] | None = None
     ) -> None:
         """`layout` is a header and the index of the first line of data, for a file that has no header of its own."""
         self._file = file
         self._options = options = file.options
         self._header, self._start = layout or find_header(file.lines, options, needs)
-        self._titles = file.lines[: self._start]
         self._skipped: list[int] = []
         self.columns = find_columns(self._header.names, options, self._is_filled)
         self._check_time_axis()
@@ -166,7 +167,7 @@ class Table:
             column = Column("origin", self._header.names.index("origin"), "origin")
             if next(self._column_cells(column), "") == "simulated":
                 return "simulated"
-        return "simulated" if "simulated" in map(announced_origin, self._titles) else "replayed"
+        return self._file.origin(self._start)
 
     def _details(self) -> Details:
         details = describe_columns(self.columns)

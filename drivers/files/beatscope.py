@@ -2,20 +2,21 @@
 
 from drivers.files.beat_table import read_table
 from drivers.files.cells import squash
-from drivers.files.dataset import BeatDataset, TextFile
+from drivers.files.dataset import BeatDataset
+from drivers.files.input_file import InputFile
 from drivers.files.lines import TableLines
 from drivers.files.rows import FROM_THE_CUFF, Row
 from drivers.options import ReadOptions
 
 
-def matches(head: str) -> bool:
+def matches(file: InputFile) -> bool:
     """By its first line, or by its own names for the columns where the title lines were cut off."""
-    letters = squash(head)
+    letters = squash(file.title)
     own_names = ("meanpressuremmhg", "pulseintervalms", "markers")
     return letters.startswith("beatscopeeasy") or all(name in letters for name in own_names)
 
 
-def read(file: TextFile) -> BeatDataset:
+def read(file: InputFile) -> BeatDataset:
     return read_table(file, "BeatScope Easy", _Beats().mend)
 
 

@@ -2,7 +2,8 @@
 
 from drivers.files.beat_table import read_table
 from drivers.files.cells import squash
-from drivers.files.dataset import BeatDataset, TextFile
+from drivers.files.dataset import BeatDataset
+from drivers.files.input_file import InputFile
 from drivers.files.lines import TableLines
 from drivers.files.rows import Row
 from drivers.options import ReadOptions
@@ -11,12 +12,12 @@ from drivers.signals import PRESSURES
 _MISSED_BEAT = 1.85  # a gap this many times what the rate implies has a beat missing from it
 
 
-def matches(head: str) -> bool:
-    letters = squash(head)
+def matches(file: InputFile) -> bool:
+    letters = squash(file.title)
     return "beatsysmmhg" in letters and "beathrbpm" in letters
 
 
-def read(file: TextFile) -> BeatDataset:
+def read(file: InputFile) -> BeatDataset:
     return read_table(file, "CNAP Monitor 500", _Beats().mend)
 
 

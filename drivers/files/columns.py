@@ -5,54 +5,33 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median
 
+from drivers.aliases import ALIASES, plain
 from drivers.errors import InputError
 from drivers.files.cells import is_value, squash
 from drivers.options import ReadOptions
-from drivers.signals import DYN_S_CM5_PER_WOOD_UNIT, MMHG_PER_KPA
+from drivers.signals import DYN_S_CM5_PER_WOOD_UNIT, MILLISECONDS, SECONDS, SIGNALS
 
-SIGNAL_KEYS = ("rri", "hr", "sbp", "dbp", "map", "sv")
+FLAG_KEYS = ("calibrating", "no_beat", "sv_relative")
+SIGNAL_KEYS = (*SIGNALS, "hr")  # a table of beats has one of these at least
 
-
-def _pressure(words: str) -> str:
-    return f"(beat|a?bp|rr)?({words})(a?bp|(blood|arterial)?pressure)?"
-
-
-# Names as `squash` leaves them. Where a table has several for one signal, the earlier pattern wins: brachial
-# pressure before the finger's, the ECG's interval before the pulse's.
 _NAMES = {
-    "time": ("time|zeit|beattime", "t|timestamp|datetime|clock(time)?|elapsed(time)?|reltime|sec(ond)?s|uhrzeit"),
-    "rri": ("rri?|rrint|rrintervall?s?|nni?|nnintervals?", "ibi|(pulse|interbeat)?interval|heartperiod"),
-    "hr": ("(beat)?hr|heartrate|herzfrequenz|hrecg", "pulse|pulserate|puls|hrap|hf|bpm"),
-    "sbp": ("resys", "sbp|sap|" + _pressure("sys|syst|systolic|systolisch"), "fisys"),
-    "dbp": ("redia", "dbp|dap|" + _pressure("dia|dias|diast|diastolic|diastolisch"), "fidia"),
-    "map": ("remap", "map|mbp|(beat|a?bp)mean|mean(bp|(arterial|blood)?pressure)|mitteldruck", "fimap|mean"),
-    "sv": ("sv|strokevolume|schlagvolumen",),
-    "co": ("co|hzv|cardiacoutput|herzzeitvolumen",),
-    "tpr": ("tpr|(total)?peripheralresistance(cgs)?", "svr|(total)?peripheralresistancemedicalunit"),
-    "marker": ("markers?|events?|ereignis", "labels?|annotations?|phase", "comments?|notes?|kommentar|bemerkung"),
-    # Flags, 0 or 1: two of a Finapres NOVA, and one of the monitor's own output.
-    "calibrating": ("physiocalactive",),
-    "no_beat": ("nobeatdetected",),
-    "sv_relative": ("svrelative",),
+    "time": ALIASES["time"],
+    **{
+        key: (*signal.aliases, "|".join(map(plain, (key, signal.column, signal.label))))
+        for key, signal in SIGNALS.items()
+    },
+    **{key: ALIASES[key] for key in ("hr", "co", "tpr", "marker", *FLAG_KEYS)},
 }
 KEYS = tuple(_NAMES)
-FLAG_KEYS = ("calibrating", "no_beat", "sv_relative")
 
 # Each unit's factor to the monitor's own, which comes first.
-_SECONDS = ("s", "sec", "secs", "second", "seconds", "sek")
-_MILLISECONDS = ("ms", "msec", "millisecond", "milliseconds")
 _CLOCK_TIMES = ("hhmmss", "hhmmssfff", "hhmmsssss", "hhmmssms", "hmmss", "hms", "mmss")
-_PRESSURE = {"mmhg": 1.0, "kpa": MMHG_PER_KPA}
 _UNITS: dict[str, dict[str, float]] = {
-    "time": dict.fromkeys(_SECONDS + _CLOCK_TIMES, 1.0)
-    | dict.fromkeys(_MILLISECONDS, 1e-3)
+    "time": dict.fromkeys(SECONDS + _CLOCK_TIMES, 1.0)
+    | dict.fromkeys(MILLISECONDS, 1e-3)
     | {"min": 60.0, "minutes": 60.0, "h": 3600.0, "days": 86_400.0},
-    "rri": dict.fromkeys(_MILLISECONDS, 1.0) | dict.fromkeys(_SECONDS, 1e3),
+    **{key: {squash(signal.unit): 1.0, **signal.other_units} for key, signal in SIGNALS.items()},
     "hr": dict.fromkeys(("bpm", "1min", "min", "min1", "bmin", "beatsmin", "beatsperminute"), 1.0),
-    "sbp": _PRESSURE,
-    "dbp": _PRESSURE,
-    "map": _PRESSURE,
-    "sv": {"ml": 1.0, "mlbeat": 1.0, "l": 1e3},
     "co": {"lmin": 1.0, "lpm": 1.0, "mlmin": 1e-3},
     "tpr": dict.fromkeys(("dynscm5", "dynescm5", "dynesscm5", "dynseccm5", "dyneseccm5"), 1.0)
     | {"mmhgsml": 1333.22, "mu": 1333.22, "mmhgminl": DYN_S_CM5_PER_WOOD_UNIT},

@@ -1,73 +1,51 @@
-"""A beat file as its reader is given it, and once it has been read."""
+"""A beat file once it has been read."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import Self
+import heapq
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import datetime
 
-from drivers.errors import InputError
-from drivers.events import Event, Marker
+from drivers.details import Details
+from drivers.events import Event, Marker, Tick, Wave
 from drivers.files.columns import Columns
-from drivers.files.text import decode, is_garbled, is_unicode
-from drivers.files.workbook import is_workbook, workbook_text
-from drivers.options import ReadOptions
 from drivers.source import Origin
-
-MAX_LINES = 2_000_000  # a week at 198 beats a minute
-Details = list[tuple[str, str]]
-
-
-@dataclass(frozen=True)
-class TextFile:
-    """A text file, or a sheet as text."""
-
-    path: Path
-    lines: list[str]
-    options: ReadOptions
-    code_page_assumed: bool = False
-    sheet: str | None = None
-
-    @classmethod
-    def of(cls, path: Path, data: bytes, options: ReadOptions) -> Self:
-        if is_workbook(data):
-            sheet = workbook_text(data, options)
-            return cls(path, _lines(sheet.text), replace(options, decimal=sheet.decimal), sheet=sheet.name)
-        lines = _lines(decode(data, options.encoding))
-        return cls(path, lines, options, code_page_assumed=not options.encoding and not is_unicode(data))
-
-    def check_markers(self, texts: Iterable[str]) -> None:
-        """Refuse to pass on markers that were decoded wrongly. Garbled title lines do no harm."""
-        if self.code_page_assumed and any(map(is_garbled, texts)):
-            raise InputError(
-                "its markers are in neither UTF-8 nor cp1252; name its code page with --encoding, "
-                "such as cp1250 (Central European), cp1251 (Cyrillic), cp932 (Japanese) or gbk (Chinese)"
-            )
-
-
-def _lines(text: str) -> list[str]:
-    if text.count("\n") > MAX_LINES:
-        raise InputError(f"has more than the limit of {MAX_LINES:,} lines")
-    if not text or text.isspace():
-        raise InputError("is empty")
-    return text.split("\n")
 
 
 @dataclass
 class BeatDataset:
+    """Beats as a device or program gave them, with their markers, and any waves that came with them."""
+
     format: str
     content: list[Event]  # in the order of time
     origin: Origin = "replayed"
     details: Details = field(default_factory=list)
+    clock_zero: datetime | None = None  # the local time at which `time_s` is 0
+    waves: Callable[[], Iterator[Wave]] | None = None  # in the order of time; they are shown, and never detected in
 
     @property
     def span_s(self) -> tuple[float, float]:
+        """The times of the first and last event."""
         return self.content[0].time_s, self.content[-1].time_s
 
     def events(self) -> Iterator[Event]:
-        return iter(self.content)
+        """Every event from the start."""
+        if not self.waves:
+            return iter(self.content)
+        return heapq.merge(self.content, self._waves_among_beats(self.waves()), key=lambda event: event.time_s)
 
     def describe(self) -> Details:
+        """What the reader understood."""
         return [("format", self.format), *self.details]
+
+    def _waves_among_beats(self, waves: Iterator[Wave]) -> Iterator[Event]:
+        """Each has a tick, so that in a replay a pause alarms on time although the next event is not a beat."""
+        start_s = self.span_s[0]
+        last_beat_s = next(event.time_s for event in reversed(self.content) if not isinstance(event, Marker))
+        for wave in waves:
+            if wave.time_s >= last_beat_s:
+                return
+            if wave.time_s >= start_s:
+                yield from (Tick(wave.time_s), wave)
 
 
 def in_order(events: Iterable[Event]) -> list[Event]:

@@ -9,11 +9,10 @@ from pathlib import Path
 from drivers.errors import InputError, encodable, naming_file
 from drivers.events import Beat, Event, Fault
 from drivers.files.columns import find_columns, settle_units
-from drivers.files.formats import format_of
 from drivers.files.header import MOST_TITLE_LINES, as_header
-from drivers.files.matlab import is_matlab
-from drivers.files.text import GZIP, OR_CP1252, encoding_of
-from drivers.files.workbook import is_workbook
+from drivers.files.input_file import InputFile
+from drivers.files.text import OR_CP1252, encoding_of
+from drivers.formats import format_of
 from drivers.options import ReadOptions
 from drivers.signals import SIGNALS
 from drivers.source import LineParser, Origin
@@ -29,11 +28,11 @@ _CANNOT_FOLLOW = "--follow takes plain text that grows row by row, which this is
 
 class FollowedFile:
     def __init__(self, path: Path, options: ReadOptions) -> None:
-        with naming_file(path), path.open("rb") as file:
-            _check_followable(file.read(_CHUNK_BYTES), options)
+        with naming_file(path):
+            _check_followable(InputFile(path, options))
         self._path = path
         self._options = options
-        self._parser = _AnyFormat(options)
+        self._parser = _AnyFormat(path, options)
         self._stream = LineStream(self._parser, "is it a beat table with a header, or a device's text export?")
         self._decoder: codecs.IncrementalDecoder | None = None
         self._offset = 0
@@ -115,13 +114,12 @@ def _decoder_for(start: bytes, options: ReadOptions) -> codecs.IncrementalDecode
     return codecs.getincrementaldecoder(options.encoding or encoding_of(start))(OR_CP1252)
 
 
-def _check_followable(start: bytes, options: ReadOptions) -> None:
+def _check_followable(file: InputFile) -> None:
     """Say at once what is wrong with the part that is there already. Later, trouble can only be an alarm."""
-    if is_matlab(start) or is_workbook(start) or start.startswith((GZIP, b"SQLite")):
+    options = file.options
+    if file.is_packed or file.start.startswith(b"SQLite") or format_of(file).follow is None:
         raise InputError(_CANNOT_FOLLOW)
-    *lines, _ = _decoder_for(start, options).decode(start).replace("\r", "\n").split("\n")
-    if format_of(lines, options).follow is None:
-        raise InputError(_CANNOT_FOLLOW)
+    *lines, _ = _decoder_for(file.start, options).decode(file.start).replace("\r", "\n").split("\n")  # whole ones
     if headers := [header for line in lines[:MOST_TITLE_LINES] if (header := as_header(line, options))]:
         names = max(headers, key=lambda header: header.known).names
         settle_units(find_columns(names, options), options.units)
@@ -130,7 +128,8 @@ def _check_followable(start: bytes, options: ReadOptions) -> None:
 class _AnyFormat:
     """Holds the first lines back until they show their format, by giving a beat in it."""
 
-    def __init__(self, options: ReadOptions) -> None:
+    def __init__(self, path: Path, options: ReadOptions) -> None:
+        self._path = path
         self._options = options
         self._top: deque[str] = deque(maxlen=MOST_TITLE_LINES)
         self._parser: LineParser | None = None
@@ -152,7 +151,7 @@ class _AnyFormat:
 
     def _recognise(self, line: str) -> list[Event]:
         self._top.append(line)
-        if (follow := format_of(list(self._top), self._options).follow) is None:
+        if (follow := format_of(InputFile(self._path, self._options, "\n".join(self._top))).follow) is None:
             raise InputError(_CANNOT_FOLLOW)
         parser = follow(self._options)
         events: list[Event] = []

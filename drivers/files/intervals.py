@@ -8,8 +8,9 @@ from drivers.errors import InputError
 from drivers.files.beat_table import Table
 from drivers.files.cells import is_missing
 from drivers.files.columns import unit_by_size
-from drivers.files.dataset import BeatDataset, TextFile
+from drivers.files.dataset import BeatDataset
 from drivers.files.header import MOST_TITLE_LINES, Header, as_header
+from drivers.files.input_file import InputFile
 from drivers.files.lines import TableLines
 from drivers.options import NO_OPTIONS, ReadOptions
 
@@ -19,18 +20,20 @@ _CONVINCING_LINES = 5
 _FEWEST_TIMES = 20  # intervals never rise so many times in a row, and to ten times their size
 
 
-def matches(head: str) -> bool:
-    """Lone numbers, under title lines at most, none of which names a column."""
-    lines = head.split("\n")
+def matches(file: InputFile) -> bool:
+    """Lone numbers, under title lines at most, none of which names a column. The user may know better."""
+    if file.options.columns:
+        return False
+    lines = file.top[:MOST_TITLE_LINES]
     start = _first_interval(lines)
     return start is not None and not any(as_header(line, NO_OPTIONS) for line in lines[:start])
 
 
-def read(file: TextFile) -> BeatDataset:
+def read(file: InputFile) -> BeatDataset:
     return read_from(file, _first_interval(file.lines[:MOST_TITLE_LINES]) or 0, "RR text")
 
 
-def read_from(file: TextFile, start: int, name: str) -> BeatDataset:
+def read_from(file: InputFile, start: int, name: str) -> BeatDataset:
     table = Table(file, layout=(_HEADER, start))
     if "rri" in table.columns and "rri" not in file.options.units and _are_times(table.sample("rri")):
         raise InputError("its numbers only rise, like the times of beats; it should hold the intervals between them")

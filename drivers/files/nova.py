@@ -8,10 +8,10 @@ from drivers.errors import naming_file
 from drivers.files.beat_table import Table
 from drivers.files.cells import squash
 from drivers.files.columns import FLAG_KEYS, KEYS, Column
-from drivers.files.dataset import BeatDataset, TextFile
+from drivers.files.dataset import BeatDataset
+from drivers.files.input_file import InputFile
 from drivers.files.lines import TableLines
 from drivers.files.rows import Row
-from drivers.files.text import read_bytes
 from drivers.options import ReadOptions
 
 # The rows of one beat lie this close: the pulse reaches the finger some 0.3 s after the R peak.
@@ -27,20 +27,20 @@ _ENDING = re.compile(
 )
 
 
-def matches(head: str) -> bool:
+def matches(file: InputFile) -> bool:
     """By its first line, or by its own names for the columns where the title lines were cut off."""
-    letters = squash(head)
+    letters = squash(file.title)
     return letters.startswith("novascope") or ("timesec" in letters and bool(re.search("(re|fi)sysmmhg", letters)))
 
 
-def read(file: TextFile) -> BeatDataset:
+def read(file: InputFile) -> BeatDataset:
     table = Table(file, _CONTENT)
     parts = {file.path: (table, list(table.rows()))}
     # The user's choice of columns is about the file that they named.
     options = ReadOptions(encoding=file.options.encoding, decimal=file.options.decimal)
     for path in _siblings(file.path):
         with naming_file(path):
-            sibling = Table(TextFile.of(path, read_bytes(path), options), _CONTENT)
+            sibling = Table(InputFile(path, options), _CONTENT)
             parts[path] = sibling, list(sibling.rows())
 
     sources = _best_sources(parts, file)
@@ -74,7 +74,7 @@ def _siblings(path: Path) -> Iterator[Path]:
                 yield other
 
 
-def _best_sources(parts: dict[Path, tuple[Table, list[Row]]], file: TextFile) -> dict[str, tuple[Path, Column]]:
+def _best_sources(parts: dict[Path, tuple[Table, list[Row]]], file: InputFile) -> dict[str, tuple[Path, Column]]:
     """For each signal, the one file to take it from, so that brachial and finger pressure are never mixed."""
     offers = []
     for path, (table, rows) in parts.items():

@@ -3,18 +3,20 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import isnan, nan
+from typing import Any
 
 from drivers.errors import InputError
 from drivers.events import Beat, Event, Marker
 from drivers.files.cells import DAY_S, clock_s, is_missing, number, tidy, unguarded
 from drivers.files.columns import Column, Columns, unit_by_size
 from drivers.markers import MARKER_SEPARATOR
-from drivers.signals import PRESSURES
+from drivers.signals import PRESSURES, SIGNALS
 
 FROM_THE_CUFF = (*PRESSURES, "sv")  # stroke volume too is modelled from the finger's pressure wave
 NOMINAL_INTERVAL_MS = 1000.0  # spaces the beats of a table that has neither times nor intervals
 _EPOCH_S = 1e8  # a later time is a Unix time: no test lasts three years
 _JUST_AFTER_S = 0.001
+_FIELDS = {key: signal.column for key, signal in SIGNALS.items()} | {"co": "co_l_min", "tpr": "tpr_dyn_s_cm5"}
 
 
 @dataclass(slots=True)
@@ -36,15 +38,10 @@ class Row:
     def _beat(self) -> Beat:
         get = self.values.get
         flagged = ("rri", *FROM_THE_CUFF) if get("no_beat") else FROM_THE_CUFF if get("calibrating") else ()
+        measured: dict[str, Any] = {_FIELDS[key]: value for key, value in self.values.items() if key in _FIELDS}
         return Beat(
             self.time_s,
-            rri_ms=get("rri", nan),
-            sbp_mmhg=get("sbp", nan),
-            dbp_mmhg=get("dbp", nan),
-            map_mmhg=get("map", nan),
-            sv_ml=get("sv", nan),
-            co_l_min=get("co", nan),
-            tpr_dyn_s_cm5=get("tpr", nan),
+            **measured,
             sv_relative=bool(get("sv_relative")),
             doubtful=flagged or self.doubtful,
         )

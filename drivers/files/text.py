@@ -83,6 +83,13 @@ def decode(data: bytes, encoding: str | None) -> str:
     return text
 
 
+def decode_line(line: str) -> str:
+    """A line whose bytes were kept escaped where they are not UTF-8."""
+    if line.isascii() or is_unicode(data := line.encode(errors="surrogateescape")):
+        return line.replace("\ufeff", "")
+    return decode(data, None)
+
+
 def is_unicode(data: bytes) -> bool:
     """False for text in a code page, which `decode` takes to be cp1252."""
     try:

@@ -9,13 +9,20 @@ from drivers.errors import InputError
 from drivers.events import Event, Floats, Marker
 from drivers.files.cells import squash, tidy
 from drivers.files.columns import Column, Columns, check_size, find_columns, settle_units
-from drivers.files.dataset import MAX_LINES, BeatDataset, describe_columns, in_order
+from drivers.files.dataset import BeatDataset, describe_columns, in_order
+from drivers.files.input_file import MAX_LINES
 from drivers.files.matlab import Value, read_variables
 from drivers.files.rows import Row
 from drivers.options import ReadOptions
 
 Struct = dict[str, Value]
 _RATE_TOLERANCE = 0.25  # the rate may be averaged, so it only has to agree roughly with the interval
+
+
+def has_beats(data: bytes) -> bool:
+    """False for an export of raw signals alone."""
+    beats = struct_of(read_variables(data, ["BeatToBeat"]).get("BeatToBeat"))
+    return any(np.isfinite(joined(field)).any() for field in beats.values())
 
 
 def read(data: bytes, options: ReadOptions) -> BeatDataset:

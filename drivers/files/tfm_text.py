@@ -9,11 +9,11 @@ from drivers.events import Beat, Event, Marker
 from drivers.files.beat_table import check_last_line
 from drivers.files.cells import is_missing, is_value, number, records, split_cells, tidy
 from drivers.files.columns import find_columns, settle_units
-from drivers.files.dataset import BeatDataset, TextFile, describe_columns, describe_skipped, in_order
+from drivers.files.dataset import BeatDataset, describe_columns, describe_skipped, in_order
 from drivers.files.header import MOST_TITLE_LINES
+from drivers.files.input_file import InputFile
 from drivers.files.rows import RowReader
 from drivers.options import NO_OPTIONS, ReadOptions
-from drivers.source import announced_origin
 
 HEADER = "Time Beat RRI HR sBP dBP mBP SV SI CO CI TPR TPRI"
 UNITS = "[s] [1] [ms] [1/min] [mmHg] [mmHg] [mmHg] [ml] [ml/m²] [l/min] [l/(min*m²)] [dyne*s/cm^5] [dyne*s*m²/cm^5]"
@@ -82,11 +82,11 @@ def _marker(line: str) -> Marker | None:
     return Marker(number(found[1], None), tidy(found[2]))
 
 
-def matches(head: str) -> bool:
-    return _find_layout(head.split("\n")) is not None
+def matches(file: InputFile) -> bool:
+    return _find_layout(file.top[:MOST_TITLE_LINES]) is not None
 
 
-def read(file: TextFile) -> BeatDataset:
+def read(file: InputFile) -> BeatDataset:
     layout = _find_layout(file.lines[:MOST_TITLE_LINES])
     assert layout is not None
     start, separator = layout
@@ -95,9 +95,8 @@ def read(file: TextFile) -> BeatDataset:
     skipped: list[int] = []
     events = in_order(_events(file.lines, start, separator, parser, skipped))
     file.check_markers(event.text for event in events if isinstance(event, Marker))
-    simulated = "simulated" in map(announced_origin, file.lines[:start])
     details = describe_columns(parser.reader.columns) + describe_skipped(skipped)
-    return BeatDataset("Task Force Monitor text", events, "simulated" if simulated else "replayed", details)
+    return BeatDataset("Task Force Monitor text", events, file.origin(start), details)
 
 
 def _events(lines: Sequence[str], start: int, separator: str, parser: TfmLines, skipped: list[int]) -> Iterator[Event]:

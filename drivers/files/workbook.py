@@ -6,12 +6,13 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from typing import Any
 
 from drivers.errors import InputError, require
 from drivers.files.header import MOST_TITLE_LINES, find_header
+from drivers.files.input_file import InputFile
 from drivers.files.text import MAX_BYTES, too_large
 from drivers.options import ReadOptions
 
@@ -25,16 +26,16 @@ _ROW_NUMBER = re.compile(rb' r="[A-Z]{1,3}(\d{1,9})"')
 @dataclass(frozen=True)
 class Sheet:
     name: str
-    text: str
-    decimal: str | None  # None where all fractions are stored as text, in whatever notation
+    file: InputFile
 
 
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((_ZIP, _OLE))
+def matches(file: InputFile) -> bool:
+    return file.start.startswith((_ZIP, _OLE))
 
 
-def workbook_text(data: bytes, options: ReadOptions) -> Sheet:
+def chosen_sheet(file: InputFile) -> Sheet:
     """The sheet that `--sheet` names, or else the only one that holds beats."""
+    data, options = file.data(), file.options
     calamine = require("python_calamine", "tables")
     with _library_errors():
         if data.startswith(_ZIP):
@@ -43,7 +44,10 @@ def workbook_text(data: bytes, options: ReadOptions) -> Sheet:
         name = _choose_sheet(book, options)
         rows = _rows(book, name)
     has_fractions = any(isinstance(cell, float) and cell % 1 for row in rows for cell in row)
-    return Sheet(name, _as_text(rows), "." if has_fractions else options.decimal)
+    # Where all fractions are stored as text, they may be in any notation.
+    return Sheet(
+        name, InputFile(file.path, replace(options, decimal=".") if has_fractions else options, _as_text(rows))
+    )
 
 
 @contextmanager

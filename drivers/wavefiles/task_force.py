@@ -1,31 +1,52 @@
-"""The raw signals in a Task Force Monitor's MATLAB export."""
+"""A Task Force Monitor's MATLAB export, which holds beats, raw signals or both."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from math import inf
-from pathlib import Path
 
 import numpy as np
 
+from drivers.details import warning
 from drivers.errors import InputError
 from drivers.events import Floats
-from drivers.files.matlab import read_variables
+from drivers.files import tfm_matlab
+from drivers.files.dataset import BeatDataset
+from drivers.files.input_file import MAX_STREAMED_BYTES, InputFile
+from drivers.files.matlab import is_matlab, read_variables
+from drivers.files.text import read_bytes
 from drivers.files.tfm_matlab import joined, markers_of, stretches_of, struct_of
-from drivers.options import ReadOptions
+from drivers.options import NO_OPTIONS, ReadOptions
 from drivers.wavefiles.channels import KEYS, Choice, Label, choose
-from drivers.wavefiles.dataset import MAX_BYTES, Track, WaveDataset
+from drivers.wavefiles.dataset import Track, WaveDataset
 
 _RATES_HZ = {"rawECG1": 1000.0, "rawECG2": 1000.0, "rawICG": 500.0, "BPCONT_NOTCH_UC": 100.0, "Z0": 50.0}
 _MARKER_SLACK_S = 1.0  # how far a stretch may run past the next marker
 
 
-def read_task_force(path: Path, options: ReadOptions) -> WaveDataset | None:
-    """The device's own beats come first, unless there are none or the user names a waveform channel."""
-    data = path.read_bytes()
-    if not options.columns.keys() & KEYS:
-        beats = struct_of(read_variables(data, ["BeatToBeat"]).get("BeatToBeat"))
-        if any(np.isfinite(joined(field)).any() for field in beats.values()):
-            return None
-    variables = read_variables(data, ["IV", "RAW_SIGNALS"], MAX_BYTES)
+def matches(file: InputFile) -> bool:
+    """Any MATLAB file of level 5 or later."""
+    return is_matlab(file.start)
+
+
+def read(file: InputFile) -> BeatDataset | WaveDataset:
+    """The device's own beats beside its waves. Beats are detected only if it has none, or the user names a channel."""
+    data, options = read_bytes(file.path, MAX_STREAMED_BYTES), file.options
+    if options.columns.keys() & KEYS or not tfm_matlab.has_beats(data):
+        return _raw_signals(data, options) or tfm_matlab.read(data, options)
+    beats = tfm_matlab.read(data, options)
+    try:
+        raw = _raw_signals(data, NO_OPTIONS)
+    except InputError as error:
+        beats.details.append(warning(f"its waveforms are not shown: {error}"))
+    else:
+        if raw:
+            beats.waves = partial(raw.waves, raw.chunk_s)
+            beats.details += [(label, text) for label, text in raw.describe() if label in raw.rates_hz]
+    return beats
+
+
+def _raw_signals(data: bytes, options: ReadOptions) -> WaveDataset | None:
+    variables = read_variables(data, ["IV", "RAW_SIGNALS"], MAX_STREAMED_BYTES)
     raw, interventions = struct_of(variables.get("RAW_SIGNALS")), struct_of(variables.get("IV"))
     if not raw:
         return None

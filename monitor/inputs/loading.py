@@ -8,11 +8,10 @@ from pathlib import Path
 
 from drivers.errors import InputError, naming_file
 from drivers.events import Beat, Event, Marker, Tick
-from drivers.files import read_beats
+from drivers.formats import read_file
 from drivers.markers import MarkerKind, marker_kind
 from drivers.options import NO_OPTIONS, ReadOptions
 from drivers.source import Dataset, Origin
-from drivers.wavefiles import read_waves
 from monitor.inputs.edits import Edit, beat_key, read_edits
 from monitor.recording import SavedTest, is_recording
 from monitor.settings import Settings
@@ -38,7 +37,7 @@ def _open(path: Path, options: ReadOptions) -> Dataset:
         raise InputError("is a folder, not a file" if stat.S_ISDIR(mode) else "is not a file; a port needs --port")
     if is_recording(path):
         return SavedTest(path)
-    return read_waves(path, options) or read_beats(path, options)
+    return read_file(path, options)
 
 
 def _flagged_markers(options: ReadOptions, span_s: tuple[float, float]) -> list[Marker]:

@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from drivers.errors import InputError
-from drivers.files import dataset, text
+from drivers.files import input_file, text
 
 
 def test_each_format_gives_the_same_beats_without_the_patients_details(read, export):
@@ -60,7 +60,7 @@ def test_a_compressed_file_is_refused_as_soon_as_it_passes_the_limit(tmp_path):
 
 def test_too_many_lines_are_refused_before_any_is_parsed(read):
     with pytest.raises(InputError, match="limit of 2,000,000 lines"):
-        read("x\n" * (dataset.MAX_LINES + 1))
+        read("x\n" * (input_file.MAX_LINES + 1))
 
 
 MUTATIONS = st.lists(
