@@ -10,9 +10,11 @@ from monitor.gui.panels.history import History
 from monitor.gui.panels.pacer import Pacer
 from monitor.gui.panels.replay_bar import ReplayBar
 from monitor.gui.plots.strips import Strips
-from monitor.gui.qt import QtWidgets
+from monitor.gui.qt import QtCore, QtWidgets
+from monitor.gui.stage import Stage
 from monitor.gui.state.bed import BedState
 from monitor.gui.state.redraw import Redraw
+from monitor.gui.urgent_keys import UrgentKeys
 from monitor.service.local import LocalService
 
 _REDRAW_S = 0.24  # about four a second: faster than anyone reads a number, and a bound on what a fast replay can cost
@@ -31,6 +33,8 @@ class BedView(QtWidgets.QWidget):
         self.history = History(bed)
         self.replay_bar = ReplayBar(bed)
         self.controls = Controls(bed, self.exports, self.history.toggle, self.pacer.toggle)
+        self.stage = Stage(self, self._free_area)
+        self._urgent_keys = UrgentKeys(self, self.stage, self.controls.urgent)
         self._redraw = Redraw(bed, _REDRAW_S)
 
         self.chart.cover_with(self.history)
@@ -49,6 +53,7 @@ class BedView(QtWidgets.QWidget):
         """Called in every frame. The banner comes first, so that it can still report a fault in the rest."""
         self.banner.refresh()
         self.pacer.update()
+        self.stage.refresh()
         if self._redraw.is_due():
             self.redraw()
 
@@ -56,3 +61,15 @@ class BedView(QtWidgets.QWidget):
         for part in (self.chart, self.header, self.strips, self.history, self.replay_bar):
             part.refresh()
         self.controls.follow(self.header.choice.schedule)
+
+    def showEvent(self, _: object) -> None:
+        self._urgent_keys.listen(on=True)
+
+    def hideEvent(self, _: object) -> None:
+        self._urgent_keys.listen(on=False)
+
+    def _free_area(self) -> QtCore.QRect:
+        """What a dialog may cover: the plots, but not the values beside them."""
+        area = self.chart.geometry()
+        area.setWidth(area.width() * 5 // 7)
+        return area

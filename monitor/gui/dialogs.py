@@ -1,29 +1,105 @@
-"""Questions for the operator. None waits for its answer, so the window behind goes on drawing and sounding."""
+"""Questions for the operator. None waits for its answer, so the window goes on drawing and sounding.
+
+Every dialog is opened through `present`, which keeps it from covering an alarm or blocking a button.
+"""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 
-from monitor.gui.qt import Qt, QtWidgets
+from drivers.errors import InputError
+from monitor.gui.painting import em
+from monitor.gui.qt import QtCore, QtWidgets
+from monitor.gui.stage import Stage
+from monitor.gui.widgets import Label, paragraph
+
+_FILE_DIALOG_EM = (60, 28)
 
 
-def choose(parent: QtWidgets.QWidget, title: str, text: str, choices: Mapping[str, Callable[[], None]]) -> None:
-    """Enter and Esc both cancel: what needs a question must not happen by accident."""
-    dialog = QtWidgets.QMessageBox(parent)
-    dialog.setTextFormat(Qt.PlainText)
-    dialog.setText(text)
-    acts = {dialog.addButton(name, QtWidgets.QMessageBox.ActionRole): act for name, act in choices.items()}
-    dialog.setDefaultButton(dialog.addButton(QtWidgets.QMessageBox.Cancel))
-    dialog.buttonClicked.connect(lambda button: acts[button]() if button in acts else None)
-    _open(dialog, title)
+def present(dialog: QtWidgets.QDialog, parent: QtWidgets.QWidget, title: str) -> None:
+    """Open a dialog on the `Stage` of the page that `parent` is on, or with no such page in a window of its own."""
+    dialog.setWindowTitle(title)
+    dialog.finished.connect(dialog.deleteLater)
+    if stage := Stage.of(parent):
+        stage.present(dialog)
+    else:
+        dialog.setParent(parent, dialog.windowFlags())
+        dialog.open()
+
+
+def bring_back(parent: QtWidgets.QWidget, title: str) -> bool:
+    """Return to the dialog with this title if it is open already, so that a second key press opens no twin."""
+    stage = Stage.of(parent)
+    return stage is not None and stage.bring_back(title)
+
+
+class Form(QtWidgets.QDialog):
+    """An optional text, the fields that are added to `body`, a line for what is wrong, and a row of buttons."""
+
+    def __init__(self, text: str = "") -> None:
+        super().__init__()
+        self.body = QtWidgets.QVBoxLayout()
+        self.problem = paragraph(look="problem")
+        self.problem.hide()
+        self._buttons = QtWidgets.QHBoxLayout()
+        self._buttons.addStretch()
+        layout = QtWidgets.QVBoxLayout(self)
+        layout.setSpacing(10)
+        if text:
+            layout.addWidget(paragraph(text))
+        layout.addLayout(self.body)
+        layout.addWidget(self.problem)
+        layout.addLayout(self._buttons)
+
+    def add_button(
+        self, text: str, act: Callable[[], object], *, default: bool = False, closes: bool = True
+    ) -> QtWidgets.QPushButton:
+        """Add a button, which Enter presses if it is the `default`.
+
+        If `act` raises `InputError`, the form shows the message and stays open with all that was typed.
+        """
+        button = QtWidgets.QPushButton(text.replace("&", "&&"))
+        button.setDefault(default)
+        button.clicked.connect(lambda: self._press(act, closes=closes))
+        self._buttons.addWidget(button)
+        return button
+
+    def add_cancel(self, text: str = "Cancel", *, default: bool = False) -> None:
+        """Add the button that does what Esc does."""
+        self.add_button(text, self.reject, default=default, closes=False)
+
+    def complain(self, problem: str) -> None:
+        """Say what is wrong, or with no text that nothing is."""
+        self.problem.put(problem)
+        self.problem.setVisible(bool(problem))
+
+    def _press(self, act: Callable[[], object], *, closes: bool) -> None:
+        self.complain("")
+        try:
+            act()
+        except InputError as error:
+            self.complain(str(error))
+        else:
+            if closes:
+                self.accept()
+
+
+def choose(parent: QtWidgets.QWidget, title: str, text: str, choices: Mapping[str, Callable[[], object]]) -> None:
+    """Offer a button for each choice. Enter and Esc both cancel: what needs a question must not happen by accident."""
+    if bring_back(parent, title):
+        return
+    form = Form(text)
+    for name, act in choices.items():
+        form.add_button(name, act)
+    form.add_cancel(default=True)
+    present(form, parent, title)
 
 
 def ask_text(parent: QtWidgets.QWidget, title: str, label: str, longest: int, then: Callable[[str], None]) -> None:
-    dialog = QtWidgets.QInputDialog(parent)
-    dialog.setLabelText(label)
-    dialog.resize(parent.width() // 2, dialog.sizeHint().height())
-    dialog.findChild(QtWidgets.QLineEdit).setMaxLength(longest)  # it exists only once the dialog has a size
-    dialog.textValueSelected.connect(then)
-    _open(dialog, title)
+    """Ask for one line of at most `longest` characters."""
+    field = QtWidgets.QLineEdit()
+    field.setMaxLength(longest)
+    _ask_one(parent, title, label, field, lambda: then(field.text()))
 
 
 def ask_number(
@@ -34,45 +110,77 @@ def ask_number(
     limits: tuple[float, float],
     then: Callable[[float], None],
 ) -> None:
-    dialog = QtWidgets.QInputDialog(parent)
-    dialog.setLabelText(label)
-    dialog.setDoubleDecimals(1)
-    dialog.setDoubleRange(*limits)
-    dialog.setDoubleValue(value)
-    dialog.doubleValueSelected.connect(then)
-    _open(dialog, title)
+    """Ask for a number within `limits`, to one decimal."""
+    field = QtWidgets.QDoubleSpinBox()
+    field.setDecimals(1)
+    field.setRange(*limits)
+    field.setValue(value)
+    _ask_one(parent, title, label, field, lambda: then(field.value()))
+
+
+def _ask_one(
+    parent: QtWidgets.QWidget, title: str, label: str, field: QtWidgets.QWidget, then: Callable[[], None]
+) -> None:
+    form = Form()
+    form.body.addWidget(Label(label))
+    form.body.addWidget(field)
+    form.add_button("OK", then, default=True)
+    form.add_cancel()
+    present(form, parent, title)
+
+
+class _FileDialog(QtWidgets.QFileDialog):
+    """On a stage it is Qt's own dialog, because the system's would keep every key to itself."""
+
+    def __init__(self, parent: QtWidgets.QWidget) -> None:
+        super().__init__()
+        self._parent = parent
+        self.setOption(QtWidgets.QFileDialog.DontUseNativeDialog, Stage.of(parent) is not None)
+        if name := self.findChild(QtWidgets.QLineEdit, "fileNameEdit"):
+            name.setFocus()
+
+    def sizeHint(self) -> QtCore.QSize:
+        return QtCore.QSize(*_FILE_DIALOG_EM) * em(self._parent)
+
+    def ask(self, title: str, then: Callable[[Path], None]) -> None:
+        self.accepted.connect(lambda: then(Path(self.selectedFiles()[0])))
+        present(self, self._parent, title)
 
 
 def ask_existing_file(
     parent: QtWidgets.QWidget, title: str, then: Callable[[Path], None], *, near: str = "", kinds: str = ""
 ) -> None:
-    dialog = QtWidgets.QFileDialog(parent, directory=near, filter=kinds)
+    """Ask for a file to read. `kinds` is a filter such as "Protocols (*.toml)", and `near` a path to start from."""
+    dialog = _FileDialog(parent)
     dialog.setFileMode(QtWidgets.QFileDialog.ExistingFile)
-    _open_for_path(dialog, title, then)
+    dialog.setNameFilter(kinds)
+    if near:
+        dialog.setDirectory(near if Path(near).is_dir() else str(Path(near).parent))
+    dialog.ask(title, then)
 
 
 def ask_new_file(parent: QtWidgets.QWidget, title: str, proposed: str, then: Callable[[Path], None]) -> None:
+    """Ask where to write a file of the same type as `proposed`, and ask again before one is replaced."""
+
+    def confirm(path: Path) -> None:
+        if path.exists():
+            choose(parent, "Replace the file?", f"{path} exists already.", {"Replace": partial(then, path)})
+        else:
+            then(path)
+
     suffix = Path(proposed).suffix
-    dialog = QtWidgets.QFileDialog(parent, filter=f"*{suffix}")
+    dialog = _FileDialog(parent)
     dialog.setAcceptMode(QtWidgets.QFileDialog.AcceptSave)
+    dialog.setOption(QtWidgets.QFileDialog.DontConfirmOverwrite)  # Qt's own question would block the window
+    dialog.setNameFilter(f"*{suffix}")
     dialog.setDefaultSuffix(suffix)
     dialog.selectFile(proposed)
-    _open_for_path(dialog, title, then)
+    dialog.ask(title, confirm)
 
 
 def ask_folder(parent: QtWidgets.QWidget, title: str, then: Callable[[Path], None]) -> None:
-    dialog = QtWidgets.QFileDialog(parent)
+    """Ask for a folder."""
+    dialog = _FileDialog(parent)
     dialog.setFileMode(QtWidgets.QFileDialog.Directory)
     dialog.setOption(QtWidgets.QFileDialog.ShowDirsOnly)
-    _open_for_path(dialog, title, then)
-
-
-def _open_for_path(dialog: QtWidgets.QFileDialog, title: str, then: Callable[[Path], None]) -> None:
-    dialog.accepted.connect(lambda: then(Path(dialog.selectedFiles()[0])))
-    _open(dialog, title)
-
-
-def _open(dialog: QtWidgets.QDialog, title: str) -> None:
-    dialog.setWindowTitle(title)
-    dialog.finished.connect(dialog.deleteLater)
-    dialog.open()
+    dialog.ask(title, then)

@@ -14,6 +14,7 @@ from monitor.gui.panels.readout import Readout
 from monitor.gui.plots.geometry import RISK, Row, main_pressure
 from monitor.gui.plots.sparkline import Sparkline
 from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
+from monitor.gui.stage import Stage
 from monitor.gui.state.alarms import Episode
 from monitor.gui.state.bed import BedState
 from monitor.gui.state.redraw import Redraw
@@ -88,10 +89,12 @@ class Overview(QtWidgets.QScrollArea):
         self.setWidget(page)
         self.setWidgetResizable(True)
         self.setFrameShape(QtWidgets.QFrame.NoFrame)
+        self.stage = Stage(self, self.rect)
 
     def refresh(self) -> None:
         for tile in self.tiles:
             tile.refresh()
+        self.stage.refresh()
 
 
 class OtherBeds(QtWidgets.QWidget):

@@ -28,17 +28,20 @@ def em_for(width: int, height: int) -> int:
 
 
 def style_sheet(em: int = USUAL_EM) -> str:
+    """The looks of every widget, for a font of `em` pixels."""
+
     def px(ems: float) -> str:
         return f"{round(ems * em)}px"
 
     return f"""
     QWidget {{ font-size: {px(1)}; }}
-    QPushButton, QLineEdit, QComboBox {{
+    QPushButton, QLineEdit, QComboBox, QPlainTextEdit {{
         background: {RAISED}; border: 1px solid {LINE}; border-radius: {px(0.35)}; padding: {px(0.4)} {px(0.5)}; }}
     QPushButton {{ icon-size: {px(1.35)}; }}
-    QPushButton:hover, QPushButton:focus {{ border-color: {DIM}; }}
+    QPushButton:hover {{ border-color: {DIM}; }}
+    QPushButton:focus, QLineEdit:focus, QComboBox:focus, QPlainTextEdit:focus {{ border-color: {TEXT}; }}
     QPushButton:pressed, QPushButton:checked {{ background: {LINE}; border-color: {TEXT}; }}
-    QDialogButtonBox QPushButton {{ padding: {px(0.4)} {px(1.2)}; }}
+    QDialogButtonBox QPushButton, Form QPushButton {{ padding: {px(0.4)} {px(1.2)}; }}
     QPushButton:disabled {{ color: {FAINT}; }}
     QPushButton:default:enabled {{ background: {TEXT}; color: black; font-weight: bold; }}
     QPushButton::menu-indicator {{ width: 0; }}
@@ -59,12 +62,15 @@ def style_sheet(em: int = USUAL_EM) -> str:
     QSlider::handle:horizontal {{ width: 16px; margin: -5px 0; background: {TEXT}; border-radius: 8px; }}
     History::item {{ padding: {px(0.2)} {px(0.5)}; }}
     History QHeaderView::section {{ background: {RAISED}; color: {DIM}; border: none; padding: {px(0.3)} {px(0.6)}; }}
+    Stage {{ background: {PANEL}; border: 2px solid {DIM}; border-radius: {px(0.5)}; }}
+    Stage > QScrollArea, Stage > QScrollArea > #qt_scrollarea_viewport {{ background: transparent; }}
     Tile {{ border: 1px solid {LINE}; border-radius: {px(0.5)}; }}
     Tile:hover {{ border-color: {DIM}; }}
 
     Label[look="dim"] {{ color: {DIM}; }}
     Label[look="strong"] {{ font-weight: bold; }}
     Label[look="large"] {{ font-size: {px(1.2)}; }}
+    Label[look="heading"] {{ font-size: {px(1.3)}; font-weight: bold; }}
     Label[look="huge"] {{ font-size: {px(1.7)}; font-weight: bold; }}
     Label[look="due"] {{
         font-size: {px(1.4)}; font-weight: bold; background: {TEXT}; color: black;

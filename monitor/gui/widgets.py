@@ -1,10 +1,14 @@
 """The few kinds of widget that every page is made of."""
 
+import sys
 from collections.abc import Callable
 
 from monitor.gui import theme
 from monitor.gui.painting import write
 from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
+
+# The key that makes a letter a command even in a text box. On a Mac, Alt types accents, and Qt calls Control "Meta".
+HELD_KEY, HELD_KEY_NAME = (Qt.MetaModifier, "Control") if sys.platform == "darwin" else (Qt.AltModifier, "Alt")
 
 
 class Label(QtWidgets.QLabel):
@@ -18,10 +22,19 @@ class Label(QtWidgets.QLabel):
         self.put(text, look)
 
     def put(self, text: str, look: str | None = None) -> None:
+        """Show a text, and change the look if one is given."""
         self.setText(text if self.wordWrap() else text.replace("\n", " "))
         if look is not None and look != self.property("look"):
             self.setProperty("look", look)
             self.setStyleSheet("/**/")  # Qt reads a property in a selector only when it styles the widget anew
+
+
+def paragraph(text: str = "", look: str = "") -> Label:
+    """A label of several lines, which wraps."""
+    label = Label(look=look)
+    label.setWordWrap(True)
+    label.put(text)
+    return label
 
 
 def action(owner: QtWidgets.QWidget, text: str, act: Callable[[], None], *keys: str) -> QtWidgets.QAction:
@@ -67,6 +80,7 @@ def _keycap(key: str) -> QtGui.QIcon:
 
 
 def row(*items: QtWidgets.QWidget, stretch: QtWidgets.QWidget | None = None) -> QtWidgets.QHBoxLayout:
+    """Widgets side by side. `stretch` is the one that takes the spare width."""
     layout = QtWidgets.QHBoxLayout()
     layout.setContentsMargins(0, 0, 0, 0)
     for item in items:

@@ -156,7 +156,7 @@ class Window(QtWidgets.QWidget):
             "A live test is running.\n\nWithout this window it is still monitored, but no alarm sounds here. "
             "To come back to it, start the program and join the running test."
         )
-        dialogs.choose(self, "Close", question, choices)
+        dialogs.choose(self.pages.currentWidget() or self, "Close", question, choices)
 
     def _stop_and_close(self) -> None:
         if not self._service and (error := self.beds[0].client.request(Stop()).error):

@@ -34,6 +34,7 @@ class Controls(QtWidgets.QWidget):
             *(action(self, text, partial(self._mark, text), key) for text, key in _EVENT_KEYS.items()),
             action(self, "Note", self._ask_note, "N"),
         ]
+        self.urgent = [*alarms, *markers[:-1]]
         layout = QtWidgets.QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(4)

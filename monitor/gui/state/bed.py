@@ -1,6 +1,7 @@
 """Everything that a display knows of one bed, and the commands that it sends there."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
 
@@ -11,7 +12,17 @@ from monitor.gui.state.alarms import DISPLAY_FAULT, LINK_LOST, AlarmBoard
 from monitor.gui.state.beats import BeatTable
 from monitor.gui.state.waves import RecentWave
 from monitor.wire.client import Answer, Client, News
-from monitor.wire.commands import AcknowledgeAlarm, Command, EditBeat, Fetch, GetOutline, Landmark, Mark, PauseAudio
+from monitor.wire.commands import (
+    AcknowledgeAlarm,
+    Command,
+    EditBeat,
+    Fetch,
+    GetOutline,
+    Landmark,
+    Mark,
+    PauseAudio,
+    Reply,
+)
 from monitor.wire.messages import (
     AlarmMessage,
     BeatMessage,
@@ -44,6 +55,7 @@ class BedState:
         self.outline: list[Landmark] = []  # the markers and alarms of a whole replay
         self.revision = 0  # moves whenever there is something new to draw
         self._notice, self._notice_until = Notice(), 0.0
+        self._awaited: dict[int, Callable[[Reply], None]] = {}  # by the command's number
         self._forget_patient()
 
     def _forget_patient(self) -> None:
@@ -111,9 +123,11 @@ class BedState:
         self._notice = Notice(text, is_problem)
         self._notice_until = time.monotonic() + (_PROBLEM_S if is_problem else _NOTICE_S)
 
-    def send(self, command: Command) -> None:
-        """The answer, or the lack of one, comes back as a notice."""
-        self.client.send(command)
+    def send(self, command: Command, then: Callable[[Reply], None] | None = None) -> None:
+        """Send a command without waiting. Its reply, even a failure, goes to `then`, or else becomes a notice."""
+        number = self.client.send(command)
+        if then:
+            self._awaited[number] = then
 
     def acknowledge(self) -> None:
         self.alarms.acknowledge()
@@ -161,6 +175,8 @@ class BedState:
                 stopped = self.status is not None and self.status.state == "stopped"
                 cause = "the service has stopped" if stopped else f"nothing comes from {news.endpoint}"
                 self.alarms.raise_own(LINK_LOST, f"{cause}: watch the patient directly", self.now_s)
+            case Answer() if news.id in self._awaited:
+                self._awaited.pop(news.id)(news.reply)
             case Answer():
                 self._take_answer(news)
 

@@ -40,16 +40,30 @@ class Operator:
         from monitor.gui.qt import QtGui, QtWidgets
 
         QtWidgets.QApplication.setActiveWindow(self.window)
-        self._qtbot.keySequence(self.window, QtGui.QKeySequence(keys))
+        self._qtbot.keySequence(self._keyboard_owner(), QtGui.QKeySequence(keys))
 
-    def dialog(self):
+    def type(self, text):
+        """Key by key. A tab moves to the next field, and a line's end is Enter."""
+        from monitor.gui.qt import Qt, QtWidgets
+
+        QtWidgets.QApplication.setActiveWindow(self.window)
+        for letter in text:
+            self._qtbot.keyClick(self._keyboard_owner(), {"\t": Qt.Key_Tab, "\n": Qt.Key_Return}.get(letter, letter))
+
+    def _keyboard_owner(self):
         from monitor.gui.qt import QtWidgets
 
-        self.until(QtWidgets.QApplication.activeModalWidget)
-        return QtWidgets.QApplication.activeModalWidget()
+        return QtWidgets.QApplication.activePopupWidget() or QtWidgets.QApplication.focusWidget() or self.window
+
+    def dialog(self):
+        stage = self.window.pages.currentWidget().stage
+        self.until(lambda: stage.dialog)
+        return stage.dialog
 
     def answer(self, text):
-        next(button for button in self.dialog().buttons() if text in button.text()).click()
+        from monitor.gui.qt import QtWidgets
+
+        next(button for button in self.dialog().findChildren(QtWidgets.QPushButton) if text in button.text()).click()
 
     def name_path(self, path):
         from monitor.gui.qt import QtWidgets

@@ -36,8 +36,7 @@ def test_one_key_sets_each_marker_for_every_subscriber(live, listen, until):
     held = QtGui.QKeyEvent(QtCore.QEvent.KeyPress, Qt.Key_F, Qt.NoModifier, "f", True)
     QtWidgets.QApplication.sendEvent(live.window, held)
     live.press("N")
-    live.dialog().setTextValue(" <b>pale & sweating ")
-    live.dialog().accept()
+    live.type(" <b>pale & sweating \n")
     until(lambda: live.notice == "Marked “Note: <b>pale & sweating”")
 
     other = listen(live.service.endpoint)

@@ -69,9 +69,10 @@ def test_a_beat_can_be_corrected_excluded_and_restored(replay, simulated, tmp_pa
         return str((bed.beats.near(beat["time_s"], 0.001) or {}).get("sbp_mmhg"))
 
     edit("Correct its sBP")
-    assert operator.dialog().doubleValue() == pytest.approx(beat["sbp_mmhg"], abs=0.06)
-    operator.dialog().setDoubleValue(99.5)
-    operator.dialog().accept()
+    field = operator.dialog().findChild(QtWidgets.QDoubleSpinBox)
+    assert field.value() == pytest.approx(beat["sbp_mmhg"], abs=0.06)
+    field.setValue(99.5)
+    operator.answer("OK")
     until(lambda: systolic() == "99.5")
     edit("Exclude the beat")
     until(lambda: systolic() == "nan")
