@@ -25,7 +25,16 @@ class FileError(InputError):
     """An error whose message already names its file."""
 
 
+class AmbiguousFile(InputError):  # noqa: N818 (nothing is wrong with the file)
+    """The user can make the file readable by choosing its sheet, columns or units; see `drivers.preview`."""
+
+
+class _NamedAmbiguityError(AmbiguousFile, FileError):
+    """An ambiguity whose message already names its file."""
+
+
 def file_error(path: Path, cause: str, line: int | None = None) -> FileError:
+    """An error that names its file, and the line if that is known."""
     return FileError(f"{path}: {cause}" if line is None else f"{path}, line {line}: {cause}")
 
 
@@ -36,6 +45,8 @@ def naming_file(path: Path) -> Iterator[None]:
         yield
     except FileError:
         raise
+    except AmbiguousFile as error:
+        raise _NamedAmbiguityError(f"{path}: {error}") from error
     except InputError as error:
         raise file_error(path, str(error), error.line if isinstance(error, LineError) else None) from error
     except OSError as error:  # it may be about another file, such as the one being written
