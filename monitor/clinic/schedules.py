@@ -14,7 +14,6 @@ from drivers.markers import Phase, PhaseName
 from monitor.storage.toml_files import checked, read_toml
 
 TILT_MARKERS = ("Tilt up", "Tilt down")
-_MOST_STEPS = 40  # so that a lab's own schedule fits into one command to the service
 _Line = Annotated[str, msgspec.Meta(min_length=1, max_length=40)]  # what fits at the top of the window
 
 
@@ -42,7 +41,7 @@ class Schedule(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     """A tilt protocol. The angle and the drug are what it plans, and go into the paperwork of a test."""
 
     name: _Line
-    step: Annotated[tuple[Step, ...], msgspec.Meta(min_length=1, max_length=_MOST_STEPS)]
+    step: Annotated[tuple[Step, ...], msgspec.Meta(min_length=1)]
     angle_deg: Annotated[float, msgspec.Meta(ge=0, le=90)] | None = None
     drug: Annotated[str, msgspec.Meta(max_length=200)] = ""
 

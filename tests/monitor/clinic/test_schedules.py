@@ -25,7 +25,7 @@ def test_a_phase_that_comes_again_takes_its_next_step(tmp_path):
     ("text", "cause"),
     [
         (STEP.format(0, "Down"), "minutes"),
-        (STEP.format(1, "Down").replace("tilt", "tlit"), "tilt"),
+        (STEP.format(1, "Down").replace("tilt", "tlit"), "phase.*tlit"),
         ("[", "not TOML"),
         (STEP.format(1, "Down").replace('phase = "tilt"', ""), "either a phase or a manoeuvre"),
         (STEP.format(1, "Down") + 'manoeuvre = "valsalva"', "either a phase or a manoeuvre"),
