@@ -4,6 +4,7 @@ from typing import Protocol
 
 import msgspec
 
+from monitor.clinic.case import Patient
 from monitor.wire.messages import AlarmMessage, BeatMessage, MarkerMessage
 
 TIMEOUT_S = 5.0
@@ -18,9 +19,12 @@ class Alert(msgspec.Struct, frozen=True):
     message: AlarmMessage
     beat: BeatMessage | None  # the latest, as is the marker
     marker: MarkerMessage | None
+    patient: Patient | None = None  # only where a setting asks for it
 
 
 class Destination(Protocol):
+    """A system that takes alerts."""
+
     address: str
     label: str  # fit for an alarm's text: no path or token
 

@@ -11,6 +11,8 @@ from monitor.forwarding.alert import TIMEOUT_S, Alert
 
 
 class Webhook:
+    """A URL that takes each alert as the alarm's message, with the alert's other keys beside its own."""
+
     def __init__(self, address: str) -> None:
         try:
             self._url = urlsplit(address)
@@ -23,10 +25,11 @@ class Webhook:
         self.label = f"the webhook at {self._url.netloc}"
 
     def deliver(self, alert: Alert) -> None:
-        # `http.client` follows no redirect and uses no proxy: an alert goes only where it was told to.
+        """Post the alert. No redirect is followed and no proxy used, so it goes only where it was told to."""
         url = self._url
         kind = http.client.HTTPSConnection if url.scheme == "https" else http.client.HTTPConnection
         body = msgspec.to_builtins(alert)
+        del body["patient"]
         body = body.pop("message") | body
         headers = {"Content-Type": "application/json", "Idempotency-Key": alert.id}
         target = (url.path or "/") + (f"?{url.query}" if url.query else "")

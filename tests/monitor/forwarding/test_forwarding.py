@@ -7,6 +7,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 from hl7.mllp import start_hl7_server
 
+from monitor.clinic.case import Patient
 from monitor.forwarding import Forwarder
 from monitor.wire.messages import AlarmMessage, MarkerMessage
 
@@ -43,12 +44,12 @@ def test_hl7_alerts_outlast_a_dead_receiver_a_restart_and_a_refusal(wait):
             restarted.close()
 
     asyncio.run(receive())
-    refused, start, end = received
-    assert refused["MSH.F10"] == start["MSH.F10"] == end["OBR.F29.R1.C2"] != end["MSH.F10"]
+    refused, start, latched = received
+    assert refused["MSH.F10"] == start["MSH.F10"] == latched["OBR.F29.R1.C2.S1"] != latched["MSH.F10"]
     assert (start["MSH.F9.R1.C2"], start["MSH.F11"]) == ("R40", "D")
     assert start["OBX2.F5"] == f"SIMULATED No heartbeat: {TEXT}"
     assert start["NTE.F3"] == f"Latest marker: {TEXT}"
-    assert (start["OBX4.F5"], end["OBX4.F5"], end["OBX5.F5"]) == ("start", "end", "latched")
+    assert (start["OBX4.F5"], latched["OBX4.F5"], latched["OBX5.F5"]) == ("start", "update", "latched")
 
 
 def test_a_slow_and_failing_webhook_gets_each_alert_in_order(wait):
@@ -64,12 +65,14 @@ def test_a_slow_and_failing_webhook_gets_each_alert_in_order(wait):
     with HTTPServer(("127.0.0.1", 0), Receiver) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         forwarder = Forwarder("a", webhooks=[f"http://127.0.0.1:{server.server_port}/alerts"])
+        forwarder.patient = Patient(name="Ada Private")
         for state in ("active", "cleared"):
             forwarder.send(alarm(state), None, MARKER)
         wait(lambda: len(received) == 3)
         forwarder.close()
         server.shutdown()
     assert [alert["state"] for alert in received] == ["active", "active", "cleared"]
+    assert "Private" not in json.dumps(received)
     assert received[0]["id"] == received[1]["id"] != received[2]["id"]
     assert (received[0]["text"], received[0]["marker"]["text"], received[0]["origin"]) == (TEXT, TEXT, "simulated")
 
