@@ -28,6 +28,7 @@ from monitor.wire.messages import (
 __all__ = ["Answer", "Client", "Credentials", "News"]
 
 SILENCE_S = 2.0  # four statuses in a row
+_REDIAL_S = 10.0
 _ANSWER_S = 3.0
 _FETCH_ATTEMPTS = 2
 _MOST_PER_POLL = 2000  # so that a fast replay cannot starve the caller
@@ -54,7 +55,8 @@ class _Asked:
 class Client:
     """Delivers a bed's beats, alarms and markers once each and in order, from the start of its session.
 
-    It has no thread: everything happens inside `poll`. Statuses always come; "wave" may be added to `kinds`.
+    It has no thread: everything happens inside `poll`, and what a slow caller misses is fetched afterwards.
+    Statuses always come; "wave" may be added to `kinds`.
     """
 
     def __init__(
@@ -78,10 +80,8 @@ class Client:
         self._control: Socket | None = None
         self._heard_at = time.monotonic()
         self._link_up: bool | None = None
-        self._bed: str | None = None
         self._begin("")
-        self._subscriber = self._connect(zmq.SUB, self._address)
-        self._subscriber.subscribe(b"")  # narrowed once the bed's name is known
+        self._dial()
 
     def __enter__(self) -> Self:
         return self
@@ -90,6 +90,7 @@ class Client:
         self.close()
 
     def close(self) -> None:
+        """Let go of the sockets."""
         self._subscriber.close()
         self._hang_up()
 
@@ -128,12 +129,16 @@ class Client:
                     return news.reply
             self._work(_ANSWER_S)
 
+    def _dial(self) -> None:
+        self._subscriber = self._connect(zmq.SUB, self._address)
+        self._subscriber.subscribe(b"")  # narrowed once the bed's name is known
+        self._bed: str | None = None
+        self._dialled_at = time.monotonic()
+
     def _connect(self, kind: int, endpoint: Endpoint) -> Socket:
         socket: Socket = zmq.Context.instance().socket(kind)
         socket.linger = 0
         socket.ipv6 = endpoint.is_ipv6
-        # TCP alone never notices that the other machine has lost power or its cable.
-        socket.heartbeat_ivl, socket.heartbeat_timeout = 2000, 10_000
         if self._credentials:
             self._credentials.use(socket)
         try:
@@ -170,6 +175,13 @@ class Client:
                 self._fail(number, unanswered.command)
         if now - self._heard_at > SILENCE_S:
             self._set_link(up=False)
+        if now - max(self._heard_at, self._dialled_at) > _REDIAL_S:
+            # TCP alone never notices that the other machine has lost power. ZeroMQ's heartbeats would, but they
+            # abort the whole process if they time out while its queue is full (libzmq issue 3937).
+            self._subscriber.close()
+            self._dial()
+            if not self._asked:
+                self._hang_up()
 
     def _set_link(self, *, up: bool) -> None:
         if up != self._link_up:

@@ -1,3 +1,8 @@
+import socket
+import subprocess
+import sys
+import time
+
 import pytest
 
 from drivers.errors import InputError
@@ -49,3 +54,42 @@ def test_the_last_alert_before_a_shutdown_arrives(serve, listen, tmp_path):
 def test_a_kind_that_would_never_come_is_refused(serve, kinds):
     with pytest.raises(InputError, match="kinds takes a list out of beat, alarm"):
         Client(str(serve(demo="mixed").endpoint), kinds=kinds)
+
+
+_SLOW_CALLER = """
+import sys, time
+from monitor.wire.client import Client
+from monitor.wire.messages import BeatMessage
+
+with Client(sys.argv[1]) as client:
+    while not client.status:
+        client.poll(0.1)
+    print("listening", flush=True)
+    time.sleep(14)
+    times_s = []
+    while len(times_s) < 3000:
+        times_s += [news.time_s for news in client.poll(0.1) if isinstance(news, BeatMessage)]
+    assert times_s == list(range(1, 3001))
+"""
+
+
+def test_a_caller_that_sleeps_through_a_burst_survives_and_gets_every_beat(serve, device):
+    endpoint = str(serve(port=device.port, protocol="table", no_record=True).endpoint)
+    with subprocess.Popen([sys.executable, "-c", _SLOW_CALLER, endpoint], stdout=subprocess.PIPE) as caller:
+        caller.stdout.readline()
+        for line in ["time_s,rri_ms", *(f"{second},1000" for second in range(1, 3001))]:
+            device.write(line + "\n")
+        assert caller.wait(60) == 0
+
+
+def test_a_connection_that_died_without_closing_is_replaced(serve, listen, monkeypatch):
+    monkeypatch.setattr("monitor.wire.client._REDIAL_S", 1.0)
+    with socket.create_server(("127.0.0.1", 0)) as vanishing:
+        endpoint = f"tcp://127.0.0.1:{vanishing.getsockname()[1]}"
+        listener = listen(endpoint)
+        dead = vanishing.accept()[0]
+    with dead:
+        serve(demo="mixed", publish=endpoint)
+        started = time.monotonic()
+        listener.until(lambda: listener.status or time.monotonic() > started + 20)  # ZeroMQ itself gives up after 30
+    assert listener.status
