@@ -17,10 +17,12 @@ _WAIT_S = 0.25
 
 
 def find_ports() -> list[ListPortInfo]:
+    """This machine's serial ports, by name."""
     return sorted(list_ports.comports(), key=lambda port: port.device)
 
 
 def is_socket(name: str) -> bool:
+    """Whether the port is a TCP connection, as to a serial device server."""
     return name.startswith("socket://")
 
 
@@ -71,6 +73,7 @@ def _set_timeout(port: Any, timeout_s: float) -> None:
 
 
 def close_port(port: Any) -> None:
+    """Close a port, whether or not its device is still there."""
     connection = getattr(port, "_socket", None)  # pyserial leaks it once the peer has gone
     with suppress(OSError):
         port.close()
@@ -89,6 +92,7 @@ class Adapter:
 
     @classmethod
     def behind(cls, name: str) -> Self | None:
+        """The adapter that has this port now, or None if it is not a USB one."""
         device = os.path.realpath(name) if os.path.sep in name else name
         ports = find_ports()
         own = next((port for port in ports if port.device.casefold() == device.casefold()), None)
@@ -102,6 +106,7 @@ class Adapter:
         return cls(anywhere.model, own.serial_number, place, interface)
 
     def present_names(self) -> list[str]:
+        """The ports that may be this adapter's now."""
         return [port.device for port in find_ports() if self._is(port)]
 
     def _is(self, port: ListPortInfo) -> bool:

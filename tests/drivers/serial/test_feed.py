@@ -1,6 +1,7 @@
 """The faults of a serial link, each on a pseudo-terminal."""
 
 import os
+import select
 import socket
 import time
 import tracemalloc
@@ -164,6 +165,44 @@ def test_a_socket_gives_all_that_came_before_it_closed():
             connection.sendall(record("finometer").encode() * 300)
         *beats, fault = take(link, 301)
     assert (len(beats), fault.name) == (300, "port_lost")
+
+
+@pytest.fixture
+def device_server(monkeypatch):
+    """A serial device server, the feed on it, and the first connection between them."""
+    monkeypatch.setattr("drivers.serial.redial._SILENCE_S", 0.2)
+    with (
+        socket.create_server(("127.0.0.1", 0)) as server,
+        closing(SerialFeed(f"socket://127.0.0.1:{server.getsockname()[1]}", "tfm")) as link,
+        server.accept()[0] as first,
+    ):
+        first.sendall(record("tfm").encode() + b"1.6;12")
+        take(link)
+        while not select.select([server], [], [], 0)[0]:
+            assert link.read(0.05) == []
+        yield server, link, first
+
+
+def test_a_device_that_was_power_cycled_is_found_again_though_it_closed_nothing(device_server):
+    server, link, _ = device_server
+    with server.accept()[0] as second:
+        second.sendall(record("tfm", sbp_mmhg=110).encode())
+        *faults, beat = take(link, 3)
+    assert (states(faults), beat.sbp_mmhg) == ([("port_lost", True), ("port_lost", False)], 110)
+
+
+def test_a_long_asystole_costs_neither_the_connection_nor_a_beat(device_server):
+    _, link, first = device_server
+    first.sendall(("\r\n" + record("tfm", 20, 60)).encode())
+    assert [event.sbp_mmhg for event in take(link)] == [60]
+
+
+def test_a_device_that_hangs_up_on_the_older_connection_raises_no_fault(device_server):
+    server, link, first = device_server
+    with server.accept()[0] as second:
+        first.close()
+        second.sendall(record("tfm", 20, 60).encode())
+        assert [event.sbp_mmhg for event in take(link)] == [60]
 
 
 def test_a_second_program_is_refused_and_does_not_disturb_the_first(device):
