@@ -7,4 +7,5 @@ import platformdirs
 
 
 def data_folder() -> Path:
+    """The folder of recordings, undelivered alerts and remembered choices."""
     return Path(os.environ.get("PRESYNCOPE_HOME") or platformdirs.user_data_path("presyncope", appauthor=False))

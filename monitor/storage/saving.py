@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import msgspec
 
 _Stored = TypeVar("_Stored")
+_MOST_JSON_BYTES = 16 * 2**20  # room for 200,000 beat edits; a model has a few thousand bytes
 
 
 @contextmanager
@@ -29,6 +30,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def save_json(path: Path, content: object, enc_hook: Callable[[Any], Any] | None = None) -> None:
+    """Write indented JSON."""
     with replacing(path) as draft:
         draft.write_bytes(as_json(content, enc_hook))
 
@@ -44,12 +46,19 @@ def save_private(path: Path, content: bytes) -> None:
 
 
 def as_json(content: object, enc_hook: Callable[[Any], Any] | None = None) -> bytes:
+    """Indented JSON that ends in a line break. `enc_hook` converts the types that msgspec does not know."""
     return msgspec.json.format(msgspec.json.encode(content, enc_hook=enc_hook)) + b"\n"
 
 
 def read_json(path: Path, kind: type[_Stored]) -> _Stored:
-    """Also once Notepad or PowerShell has saved it in another encoding. Raises `msgspec.MsgspecError`."""
-    data = path.read_bytes()
+    """Read a file of up to 16 MB, in whichever encoding Notepad or PowerShell saved it.
+
+    Raises `msgspec.MsgspecError` for anything that is wrong with its content.
+    """
+    with path.open("rb") as file:
+        data = file.read(_MOST_JSON_BYTES + 1)
+    if len(data) > _MOST_JSON_BYTES:
+        raise msgspec.DecodeError(f"it is larger than the limit of {_MOST_JSON_BYTES // 2**20} MB")
     try:
         return msgspec.json.decode(data.decode(json.detect_encoding(data)), type=kind)
     except (UnicodeError, RecursionError) as error:

@@ -14,6 +14,9 @@ from drivers.files.text import decode, read_bytes
 
 _Checked = TypeVar("_Checked")
 _MAX_BYTES = 2**20
+_MOST_KEY_PARTS = 20  # tomllib's time and memory grow with the square of their number
+_KEY_PART = r"""[ \t]*+(?:[\w-]++|"(?:\\.|[^"\\\n])*+"|'[^'\n]*+')[ \t]*+"""
+_LONG_KEY = re.compile(rf"(?:\.{_KEY_PART}){{{_MOST_KEY_PARTS}}}")
 _TYPE_WORDS = {
     "int": "a whole number",
     "float": "a number",
@@ -25,14 +28,19 @@ _TYPE_WORDS = {
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """The content of a file of up to 1 MB."""
+    text = decode(read_bytes(path, _MAX_BYTES), None)
+    if _LONG_KEY.search(text):
+        raise InputError(f"has a key with more than the limit of {_MOST_KEY_PARTS} parts")
     try:
-        return tomllib.loads(decode(read_bytes(path, _MAX_BYTES), None))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
         hint = "; put a Windows path in 'single quotes'" if "escape" in str(error) or "hex" in str(error) else ""
         raise InputError(f"is not TOML: {error}{hint}") from error
 
 
 def checked(tree: dict[str, Any], kind: type[_Checked]) -> _Checked:
+    """The content as a struct. A wrong key, type or value is refused by name."""
     _check_names(tree, inspect.type_info(kind), "")
     try:
         return msgspec.convert(tree, kind)
