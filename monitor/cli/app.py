@@ -1,7 +1,6 @@
 """Gathers the commands, and turns a user's error into one message and exit status 2."""
 
 import importlib
-import io
 import pkgutil
 import sys
 from typing import Annotated
@@ -11,8 +10,10 @@ import typer
 import monitor
 from drivers.errors import InputError
 from monitor.cli import commands
+from monitor.cli.arguments import expanded
 from monitor.cli.options import with_shared_options
-from monitor.cli.output import complain
+from monitor.cli.output import complain, prepare_streams
+from monitor.cli.process import end_log
 
 
 def _root(
@@ -30,6 +31,7 @@ def _root(
 
 
 def build_app() -> typer.Typer:
+    """Every module of `monitor.cli.commands` as a command of its name."""
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="rich")
     app.callback(invoke_without_command=True)(_root)
     modules = {
@@ -44,10 +46,12 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a marker must not crash a terminal that cannot show it
-        sys.stdout.reconfigure(errors="backslashreplace")
+    """The `presyncope` command, and the launcher with no console."""
+    prepare_streams()
     try:
-        build_app()(prog_name="presyncope")
+        # Given the arguments, Typer leaves them alone. Its own expansion would take brackets for a pattern.
+        build_app()(expanded(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:], prog_name="presyncope")
     except (InputError, OSError) as error:
+        end_log()
         complain(error)
         sys.exit(2)

@@ -61,6 +61,8 @@ def _check_names(given: Any, known: inspect.Type, place: str) -> None:
                 if key not in fields:
                     raise InputError(f"unknown setting {within}; {_hint(key, list(fields))}")
                 _check_names(value, fields[key], within)
+        case inspect.UnionType(types=(inner, inspect.NoneType())), _ if given is not None:
+            _check_names(given, inner, place)
         case inspect.CollectionType(), list():
             for item in given:
                 _check_names(item, known.item_type, place)

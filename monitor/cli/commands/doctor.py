@@ -12,8 +12,9 @@ PANEL = SETUP
 _LIBRARIES = {
     **dict.fromkeys(("presyncope-monitor", "numpy", "scipy", "numba", "pyserial", "pyzmq", "PyQt5", "pyqtgraph")),
     "python-calamine": "tables",
-    **dict.fromkeys(("wfdb", "edfio", "bioread"), "waves"),
-    "matplotlib": "plots",
+    **dict.fromkeys(("wfdb", "edfio", "bioread", "pyxdf"), "waves"),
+    "pylsl": "lsl",
+    **dict.fromkeys(("matplotlib", "reportlab"), "plots"),
     "statsmodels": "statistics",
 }
 
