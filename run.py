@@ -2,6 +2,7 @@
 
 python run.py demo    (or any other `presyncope` command)
 python run.py test    (further arguments go to pytest)
+python run.py windows-folder EMBEDDABLE.zip
 """
 
 import os
@@ -33,7 +34,12 @@ def main(arguments):
         sys.exit("presyncope-monitor needs Python 3.11 or later.")
     if arguments[:1] == ["test"]:
         install("test")
-        return subprocess.call([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT)
+        return subprocess.call(
+            [PYTHON, "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", *arguments[1:]], cwd=ROOT
+        )
+    if arguments[:1] == ["windows-folder"]:
+        install("bundle")
+        return subprocess.call([PYTHON, ROOT / "tools/windows_folder.py", *arguments[1:]])
     install("all")
     return subprocess.call([PYTHON, "-m", "monitor", *arguments])
 
