@@ -1,5 +1,6 @@
 """What every driver produces. Times are seconds on the source's own axis; missing values are NaN."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from math import nan
 from typing import Literal
@@ -47,6 +48,7 @@ class Beat:
 
     @property
     def rate_bpm(self) -> float:
+        """The heart rate that this one interval amounts to."""
         return 60_000 / self.rri_ms if self.rri_ms > 0 else nan
 
 
@@ -85,6 +87,14 @@ class Acknowledge:
 
 
 @dataclass(frozen=True, slots=True)
+class LimitChange:
+    """The operator has changed some alarm limits for this test. The keys are those under `[limits]`."""
+
+    time_s: float
+    limits: Mapping[str, float]
+
+
+@dataclass(frozen=True, slots=True)
 class Point:
     """A landmark in a waveform: "R", "systole", "diastole", "B", "C" or "X"."""
 
@@ -104,4 +114,4 @@ class Wave:
     points: tuple[Point, ...] = ()
 
 
-Event = Beat | Marker | Tick | Fault | Acknowledge | Wave
+Event = Beat | Marker | Tick | Fault | Acknowledge | LimitChange | Wave

@@ -2,122 +2,122 @@
 
 from math import isnan, nan
 
-from drivers.events import Acknowledge, Beat, Event, Fault, Marker, Tick, Wave
-from drivers.markers import marker_kind
+from drivers.events import Acknowledge, Beat, Event, Fault, LimitChange, Marker, Tick, Wave
 from drivers.signals import SIGNALS
-from monitor.alarms.complexity import ComplexityRule
+from monitor.alarms.early_warning import EarlyWarning
 from monitor.alarms.limits import LimitRules
-from monitor.alarms.manager import Alarm, AlarmManager
-from monitor.alarms.presyncope import RISK_ON, PresyncopeRule
-from monitor.alarms.technical import Silence, channel_conditions
+from monitor.alarms.manager import Alarm, AlarmManager, Conditions
+from monitor.alarms.presyncope import RISK_ON
+from monitor.alarms.technical import ChannelWatch, Silence
 from monitor.judged import ChannelState, JudgedBeat
 from monitor.quality.channel import Channel
-from monitor.quality.intervals import Rhythm
-from monitor.quality.plausible import doubt_about
-from monitor.settings import Settings
+from monitor.settings import LimitSettings, Settings
 
 Output = JudgedBeat | Marker | Alarm
-_UPRIGHT, _LYING = ("tilt_up", "stand", "walk"), ("supine", "tilt_down", "recovery")
 _NO_VALUES = dict.fromkeys(SIGNALS, nan)
 
 
 class Pipeline:
-    """One patient's state. `push` takes the next event, and returns the beats, markers and alarms that follow."""
+    """One patient's state. `push` takes the next event, and returns the beats, markers and alarms that follow.
+
+    It has no clock of its own. A program with live beats also pushes a `Tick` while none come, so that a pause
+    alarms before the beat that ends it.
+
+    >>> pipeline = Pipeline()
+    >>> pipeline.push(Beat(time_s=1.0, rri_ms=800, sbp_mmhg=120))[0].beat.sbp_mmhg
+    120
+    >>> [alarm.name for alarm in pipeline.push(Tick(4.5))]
+    ['pause']
+    """
 
     risk_threshold = RISK_ON
 
     def __init__(self, settings: Settings | None = None) -> None:
         self.settings = settings or Settings()
+        self.limits: LimitSettings = self.settings.limits  # those in force, after any `LimitChange`
         self.alarms = AlarmManager()
         self._channels = {key: Channel(signal, self.settings) for key, signal in SIGNALS.items()}
-        self._rhythm = Rhythm()
-        self.complexity = ComplexityRule(self.settings.complexity, self._channels.values())
-        self.presyncope = PresyncopeRule(self.settings.presyncope, self._channels)
-        self._limits = LimitRules(self.settings.limits)
-        self._silence = Silence(self.settings.limits)
-        self._silent = False  # an alarm on silence has fallen due since the last beat
-        self._conditions: dict[str, str | None] = {}  # at the beat before; each alarm's reason, or None
-        self._markers: list[str] = []
-        self._last_beat_s = nan
+        self._alarming = {key: channel for key, channel in self._channels.items() if channel.signal.joins_alarms}
+        self.warning = EarlyWarning(self.settings, self._alarming)
+        self.presyncope, self.complexity = self.warning.presyncope, self.warning.complexity
+        self._limit_rules = LimitRules(self.limits, self._alarming)
+        self._channel_watch = ChannelWatch(self._alarming.values())
+        self._silence = Silence(self.limits)
+        self._markers: list[str] = []  # since the last beat
 
     @property
     def warm_up(self) -> float:
         """0 to 1; at 1 the first entropy window is full."""
-        return min(1.0, max(c.filled for c in self._channels.values()) / self.settings.entropy.window)
+        return min(1.0, max(channel.filled for channel in self._alarming.values()) / self.settings.entropy.window)
 
     @property
     def channels(self) -> dict[str, ChannelState]:
+        """For each signal, whether its entropy can be relied on, and if not, why."""
         return {key: channel.state for key, channel in self._channels.items()}
 
+    @property
+    def not_judging(self) -> str | None:
+        """Why the early warning cannot judge just now, or None while it can."""
+        return self.warning.not_judging
+
     def push(self, event: Event) -> list[Output]:
+        """Take the next event. A bad `LimitChange` raises `InputError`, and changes nothing."""
         match event:
             case Beat():
-                return [*self._overdue(event.time_s), *self._beat(event)]
+                return self._beat(event)
             case Wave():
                 return []
             case Tick():
                 self._silence.tick(event)
-                return [*self._overdue(event.time_s, tick=True)]
+                return self._fallen_due(event.time_s)
             case Marker():
-                self._mark(event)
+                self._markers.append(event.text)
+                self.warning.mark(event)
                 return [event]
             case Fault():
                 self._silence.fault(event)
                 return [*self.alarms.update(event.name, event.detail if event.active else None, event.time_s)]
             case Acknowledge():
                 return [*self.alarms.acknowledge(event.alarm, event.time_s)]
-
-    def _overdue(self, time_s: float, *, tick: bool = False) -> list[Alarm]:
-        changes: list[Alarm] = []
-        for name, text, due_s in self._silence.overdue(time_s, tick=tick):
-            self._silent = True
-            if not any(alarm.name == name and alarm.state == "active" for alarm in self.alarms.shown):
-                changes += self.alarms.update(name, text, due_s)
-        return changes
-
-    def _mark(self, marker: Marker) -> None:
-        self._markers.append(marker.text)
-        if (kind := marker_kind(marker.text)) in _UPRIGHT + _LYING:
-            self.presyncope.change_posture(lying_down=kind in _LYING)
-            for channel in self._channels.values():
-                channel.forget_baseline()
+            case LimitChange():
+                self.limits = self._silence.limits = self.limits.changed(event.limits)
+                self._limit_rules.change(self.limits)
+                return []
 
     def _beat(self, beat: Beat) -> list[Output]:
-        time_s = beat.time_s
-        rejected: dict[str, str] = {}
-        believed, sampen, baseline = _NO_VALUES.copy(), _NO_VALUES.copy(), _NO_VALUES.copy()
-        states_changed = False
+        outputs = self._fallen_due(beat.time_s) if self._silence.has_had_a_beat else []
+        rejected, sampen, baseline = self._filter(beat)
+        conditions = self._judge(beat.time_s)
+        outputs.append(JudgedBeat(beat, tuple(self._markers), rejected, sampen, baseline, self.warning.risk))
+        outputs += self.alarms.announce(conditions, beat.time_s)
+        self._markers.clear()
+        return outputs
+
+    def _filter(self, beat: Beat) -> tuple[dict[str, str], dict[str, float], dict[str, float]]:
+        """Give each channel its value. Returns, by signal, what was rejected, the entropy and its baseline."""
+        rejected, sampen, baseline = {}, _NO_VALUES.copy(), _NO_VALUES.copy()
         for key, channel in self._channels.items():
-            value, state = getattr(beat, channel.signal.column), channel.state
-            if isnan(value) and state == "absent":
+            value = getattr(beat, channel.signal.column)
+            if channel.state == "absent" and isnan(value):
                 continue
-            if not (doubt := doubt_about(beat, channel.signal, value)):
-                believed[key] = value  # the limits see it even if the filter takes it for an artefact
-                if key == "rri" and not isnan(value):
-                    self._rhythm.push(value)
-            if reason := channel.push(time_s, value, doubt, self._rhythm.irregular and key == "rri"):
+            if reason := channel.push(beat, value):
                 rejected[key] = reason
             sampen[key], baseline[key] = channel.sampen, channel.baseline
-            states_changed |= channel.state != state
+        return rejected, sampen, baseline
 
-        rri_ms = believed["rri"]
-        if self._channels["rri"].state == "absent" and time_s > self._last_beat_s:
-            rri_ms = 1000 * (time_s - self._last_beat_s)  # a feed of pressure alone still has a pulse
-        self._last_beat_s = time_s
-        conditions = self._limits.judge(time_s, 60_000 / rri_ms, believed["sbp"], believed["map"])
-        conditions["falling_complexity"] = self.complexity.judge(time_s)
-        conditions["presyncope"] = self.presyncope.judge(time_s)
+    def _judge(self, time_s: float) -> Conditions:
+        """Ask every rule about the beat that the channels have just taken."""
+        return {
+            **self._limit_rules.judge(time_s),
+            **self.warning.judge(time_s),
+            **self._channel_watch.judge(),
+            **self._silence.beat(time_s),
+        }
 
-        markers = tuple(self._markers)
-        self._markers.clear()
-        outputs: list[Output] = [JudgedBeat(beat, markers, rejected, sampen, baseline, self.presyncope.risk)]
-        if states_changed:
-            conditions |= channel_conditions(self._channels.values())
-        if self._silent:
-            conditions["pause"] = conditions["no_data"] = None
-        if self._silent or conditions != self._conditions:
-            for name, text in conditions.items():
-                outputs += self.alarms.update(name, text, time_s)
-        self._conditions, self._silent = conditions, False
-        self._silence.beat(time_s)
-        return outputs
+    def _fallen_due(self, time_s: float) -> list[Output]:
+        """The alarms that the mere passing of time has brought."""
+        changes: list[Output] = []
+        for name, text, due_s in self._silence.overdue(time_s):
+            if not self.alarms.is_active(name):
+                changes += self.alarms.update(name, text, due_s)
+        return changes

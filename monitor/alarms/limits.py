@@ -1,8 +1,10 @@
 """Alarms on plain limits, which owe nothing to the model or to the rejection of odd beats."""
 
-from math import inf
+from collections.abc import Mapping
+from math import inf, nan
 
-from monitor.quality.channel import LOST_S
+from monitor.alarms.manager import Conditions
+from monitor.quality.channel import LOST_S, Channel
 from monitor.settings import LimitSettings
 
 _FEWEST_BEATS = 3  # beyond the limit, so that a stray value or two cannot alarm
@@ -35,16 +37,32 @@ class Limit:
 
 
 class LimitRules:
-    def __init__(self, limits: LimitSettings) -> None:
+    """Low pressure, and low and high rate. They see every plausible value, even one that the filter rejected."""
+
+    def __init__(self, limits: LimitSettings, channels: Mapping[str, Channel]) -> None:
+        self._rri, self._sbp, self._map = channels["rri"], channels["sbp"], channels["map"]
+        self._last_beat_s = nan
+        self.change(limits)
+
+    def change(self, limits: LimitSettings) -> None:
+        """Judge by these limits from the next beat on."""
         self._systolic = Limit("systolic", "mmHg", limits.low_systolic_mmhg, limits.sustain_s)
         self._mean = Limit("mean pressure", "mmHg", limits.low_mean_mmhg, limits.sustain_s)
         self._slow = Limit("heart rate", "bpm", limits.low_rate_bpm, limits.sustain_s)
         self._fast = Limit("heart rate", "bpm", limits.high_rate_bpm, limits.sustain_s, low=False)
 
-    def judge(self, time_s: float, bpm: float, sbp_mmhg: float, map_mmhg: float) -> dict[str, str | None]:
-        systolic, mean = self._systolic.judge(time_s, sbp_mmhg), self._mean.judge(time_s, map_mmhg)
+    def judge(self, time_s: float) -> Conditions:
+        """Take in the channels' latest beat."""
+        rri_ms = self._rri.plausible
+        if self._rri.state == "absent" and time_s > self._last_beat_s:
+            rri_ms = 1000 * (time_s - self._last_beat_s)  # a feed of pressure alone still has a pulse
+        self._last_beat_s = time_s
+        systolic, mean = (
+            self._systolic.judge(time_s, self._sbp.plausible),
+            self._mean.judge(time_s, self._map.plausible),
+        )
         return {
             "low_pressure": systolic or mean,
-            "low_rate": self._slow.judge(time_s, bpm),
-            "high_rate": self._fast.judge(time_s, bpm),
+            "low_rate": self._slow.judge(time_s, 60_000 / rri_ms),
+            "high_rate": self._fast.judge(time_s, 60_000 / rri_ms),
         }

@@ -1,5 +1,6 @@
 """Latching, acknowledging and the audio pause. Time is always passed in."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -7,6 +8,7 @@ from monitor.alarms.catalogue import ALARMS, RANK
 
 # active: the condition holds. latched: it has ended but nobody has acknowledged it. cleared: it is gone.
 AlarmState = Literal["active", "latched", "cleared"]
+Conditions = Mapping[str, str | None]  # for each alarm's name, the reason why its condition holds, or None
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,14 +33,28 @@ class AlarmManager:
 
     def __init__(self) -> None:
         self._shown: dict[str, Alarm] = {}
+        self._announced: Conditions = {}
 
     @property
     def shown(self) -> list[Alarm]:
         """Active and latched alarms, the most urgent first."""
         return sorted(self._shown.values(), key=_urgency)
 
+    def is_active(self, name: str) -> bool:
+        """Whether an alarm's condition holds."""
+        return name in self._shown and self._shown[name].state == "active"
+
+    def announce(self, conditions: Conditions, time_s: float) -> list[Alarm]:
+        """`update` for each condition that the rules have judged at a beat."""
+        if conditions == self._announced:  # as at nearly every beat
+            return []
+        changes = [change for name, text in conditions.items() for change in self.update(name, text, time_s)]
+        self._announced = conditions
+        return changes
+
     def update(self, name: str, text: str | None, time_s: float) -> list[Alarm]:
         """Say that a condition holds, for the reason in `text`, or with None that it does not."""
+        self._announced = {}
         alarm = self._shown.get(name)
         if alarm is None or alarm.state != "active":
             return [] if text is None else [self._keep(Alarm(time_s, name, "active", text, time_s))]

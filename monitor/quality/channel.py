@@ -1,138 +1,153 @@
 """One signal, from its measured values to its entropy and the fall of that entropy."""
 
 from collections import deque
-from math import inf, isfinite, nan
-from random import Random
+from math import isfinite, isnan, nan
 
+from drivers.events import Beat
 from drivers.signals import Signal
 from monitor.entropy import SlidingSampEn
 from monitor.judged import ChannelState
-from monitor.quality.intervals import PAUSE_MS, IntervalFilter
+from monitor.quality.baseline import Baseline
+from monitor.quality.dither import Dither
+from monitor.quality.intervals import PAUSE_MS, IntervalFilter, Rhythm
 from monitor.quality.levels import LevelFilter
+from monitor.quality.plausible import doubt_about
 from monitor.settings import Settings
 
 LOST_S = 15.0  # with no value; a cuff's recalibration is over well within this
-_LEAST_JUMP = {"sbp": 0.12, "dbp": 0.18, "map": 0.14, "sv": 0.35}  # of the level; a smaller change is believed
-_SHARE_BEATS = 40  # the memory of the two running shares
-_UNUSABLE_FROM, _USABLE_FROM = 0.4, 0.2  # share of recent values rejected, or repeated
-_FEWEST_LEVELS = 5  # distinct values in a window
-_FINE_GRAIN = 0.003  # resolution, as a share of the value, below which rounding does not matter
-_LEVEL_S, _BASELINE_S = 8.0, 300.0  # the memories of the present SampEn, and of what it is compared with
-_COARSE_EVERY = 20  # values between two counts of the levels, since a count goes through the whole window
+_SHARE_BEATS = 40  # the memory of the running shares of rejected and of held values
+_UNUSABLE_FROM, _USABLE_FROM = 0.4, 0.2  # of either share; the gap keeps the state from flickering
+_FEWEST_LEVELS = 5  # a window with fewer distinct values is too coarse for entropy
+_COUNT_LEVELS_EVERY = 20  # values, since a count goes through the whole window
 
 
 class Channel:
-    """Filters one signal, keeps its window, and says in `state` whether its entropy can be relied on."""
+    """Filters one signal, keeps its entropy window, and says in `state` whether that entropy can be relied on.
+
+    The public attributes describe the latest beat, and are NaN where there is nothing to say.
+    """
 
     def __init__(self, signal: Signal, settings: Settings) -> None:
         self.signal = signal
         self.state: ChannelState = "absent"
-        self.value = nan  # this beat's, if it was accepted
+        self.plausible = nan  # the value if it is possible at all, even where the filter takes it for an artefact
+        self.value = nan  # the value if the filter accepted it
+        self.missing_s = nan  # since the signal last had a value
         self.step = 0.0  # the shift in calibration at this beat
         self.offset = 0.0  # all such shifts together
-        self.sampen = self.baseline = nan
-        self.fall = nan  # of SampEn, as a share of its baseline; NaN when it cannot be relied on
-        self.filled = 0
-        self._settings = settings
-        entropy = settings.entropy
-        self._filter = IntervalFilter() if signal.key == "rri" else LevelFilter(_LEAST_JUMP[signal.key])
-        self._engine = SlidingSampEn(entropy.window, entropy.m, entropy.r)
-        self._dithered: SlidingSampEn | None = SlidingSampEn(entropy.window, entropy.m, entropy.r)
-        self._dither = Random(signal.key)
-        self._window: deque[float] = deque(maxlen=entropy.window)
-        self._grain = inf
-        self._coarse = False
-        self._rejected_share = self._held_share = self._weight = 0.0
-        self._seen_s = self._accepted_s = self._level = self._previous = nan
-        self._unsettled = 0  # values still to come before the window is free of a disturbance
+        self.sampen = nan
+        self.fall = nan  # of the entropy, as a share of its baseline; NaN while it cannot be relied on
+        self.filled = 0  # values accepted since the window was last emptied
 
-    def push(self, time_s: float, value: float, doubt: str | None, irregular: bool) -> str | None:
-        """Take a beat's value, which may be missing. Returns why it was rejected, or None."""
-        self.value, self.step = nan, 0.0
+        self._entropy = entropy = settings.entropy
+        self._quality = settings.quality
+        is_interval = signal.key == "rri"
+        self._filter = IntervalFilter() if is_interval else LevelFilter(signal.least_jump)
+        self._rhythm = Rhythm() if is_interval else None
+        self._engine = SlidingSampEn(entropy.window, entropy.m, entropy.r)
+        self._window: deque[float] = deque(maxlen=entropy.window)
+        self._dither = Dither(entropy, seed=signal.key)
+        self._baseline = Baseline()
+        self._settled_at = 0  # the count of `filled` at which the last disturbance has left the window
+        self._coarse = False
+        self._rejected_share = self._held_share = 0.0
+        self._seen_s = self._accepted_s = self._previous = nan
+
+    @property
+    def baseline(self) -> float:
+        """The patient's own recent entropy, which `fall` is judged against."""
+        return self._baseline.level
+
+    def push(self, beat: Beat, value: float) -> str | None:
+        """Take the signal's value in a beat, which may be missing. Returns why it was rejected, or None."""
+        self.plausible = self.value = nan
+        self.step = 0.0
+        time_s = beat.time_s
         if not isfinite(value):
-            if time_s - self._seen_s > LOST_S:
-                self.state, self.fall = "lost", nan
-                if self._settings.quality.filter:
-                    self.sampen = nan
+            self._miss(time_s)
             return None
-        self._seen_s = time_s
-        reason = None
-        if self._settings.quality.filter:
-            reason = doubt or self._filter.judge(value)
-            if irregular and not doubt and self.signal.key == "rri":
-                reason = None  # there is no normal interval to differ from
-            if self.filled and time_s - self._accepted_s > self._settings.quality.longest_gap_s:
-                self._restart()
-        held = reason == "held" or (value == self._previous and value % 1 != 0)
-        self._previous = value
-        self._held_share += (held - self._held_share) / _SHARE_BEATS
-        self._rejected_share += ((reason not in (None, "held")) - self._rejected_share) / _SHARE_BEATS
+        self._seen_s, self.missing_s = time_s, 0.0
+
+        reason = self._screen(beat, value)
         entropy = nan if reason else self._accept(value)
-        self.state = self._state(irregular)
-        if self.state != "ok":
+        self.state = self._judge_state(value, reason)
+        if self.state == "irregular":
+            self.forget_baseline()
+        elif self.state != "ok":
             self.fall = nan
-            if irregular:
-                self.forget_baseline()
-        elif entropy == entropy and not self._unsettled:
-            self._follow(entropy, min(max(time_s - self._accepted_s, 0.01), 2.0))
+        elif self.filled >= self._settled_at and not isnan(entropy):
+            self.fall = self._baseline.follow(entropy, time_s - self._accepted_s)
         if not reason:
             self._accepted_s = time_s
         return reason
 
     def forget_baseline(self) -> None:
         """Start a new baseline once all that is now in the window has left it."""
-        self.baseline = self.fall = self._level = nan
-        self._weight = 0.0
-        self._unsettled = self._settings.entropy.window
+        self._baseline, self.fall = Baseline(), nan
+        self._settled_at = self.filled + self._entropy.window
 
-    def _restart(self) -> None:
+    def _miss(self, time_s: float) -> None:
+        """A short gap is bridged. After a long one the channel is lost."""
+        self.missing_s = time_s - self._seen_s
+        if self.missing_s > LOST_S:
+            self.state, self.fall = "lost", nan
+            if self._quality.filter:
+                self.sampen = nan
+
+    def _screen(self, beat: Beat, value: float) -> str | None:
+        """Why the value is to be kept out of the window, or None."""
+        rhythm = self._rhythm
+        if not (doubt := doubt_about(beat, self.signal, value)):
+            self.plausible = value
+            if rhythm:
+                rhythm.push(value)
+        if not self._quality.filter:
+            return None
+        if self.filled and beat.time_s - self._accepted_s > self._quality.longest_gap_s:
+            self._empty_window()
+        if doubt:
+            return doubt
+        reason = self._filter.judge(value)
+        return None if rhythm and rhythm.irregular else reason  # there is then no normal interval to differ from
+
+    def _empty_window(self) -> None:
         self._engine.reset()
         self._window.clear()
+        self._dither.skip_gap()
         self.filled, self.sampen = 0, nan
         self.forget_baseline()
 
     def _accept(self, value: float) -> float:
         """Add a value to the window. Returns the entropy that the alarms are to judge."""
-        entropy, window = self._settings.entropy, self._window
-        self.value, self.step = value, self._filter.step
-        self.offset += self.step
-        if self._dithered and window and value != window[-1]:
-            self._grain = min(self._grain, abs(value - window[-1]))
-            if self._grain < _FINE_GRAIN * value:
-                self._dithered = None
-        window.append(value)
-        self.filled += 1
-        if self._unsettled:
-            self._unsettled -= 1
-        if value >= PAUSE_MS or self._filter.shifted:  # either lowers SampEn, and is no loss of complexity
-            self._unsettled, self.fall = entropy.window + 1, nan
-        if self.filled % _COARSE_EVERY == 0:
-            self._coarse = len(set(window)) < _FEWEST_LEVELS
+        entropy = self._entropy
+        self.value = value
+        if step := self._filter.step:
+            self.step = step
+            self.offset += step
+        self._window.append(value)
+        self.filled = filled = self.filled + 1
+        if value >= PAUSE_MS or self._filter.shifted:  # either lowers the entropy, and is no loss of complexity
+            self._settled_at, self.fall = filled + entropy.window + 1, nan
+        if filled % _COUNT_LEVELS_EVERY == 0:
+            self._coarse = len(set(self._window)) < _FEWEST_LEVELS
         sampen = self._engine.push(value - self.offset)
-        if (self.filled - entropy.window) % entropy.step == 0:
+        if (filled - entropy.window) % entropy.step == 0:
             self.sampen = sampen
-        if self._dithered is None:
-            return sampen
-        # SampEn of rounded values jumps as r crosses their resolution. Noise of that width undoes it.
-        noise = (self._dither.random() - 0.5) * min(self._grain, abs(value) / 50)
-        return self._dithered.push(value - self.offset + noise)
+        return self._dither.push(value, self.offset) if self._dither.is_needed_for(value) else sampen
 
-    def _state(self, irregular: bool) -> ChannelState:
-        limit = _USABLE_FROM if self.state in ("held", "poor") else _UNUSABLE_FROM
-        if irregular:
+    def _judge_state(self, value: float, reason: str | None) -> ChannelState:
+        # Whole numbers often repeat by chance, but a fraction only if the device is holding its last value.
+        held = reason == "held" or (value == self._previous and value % 1 != 0)
+        self._previous = value
+        self._held_share += (held - self._held_share) / _SHARE_BEATS
+        self._rejected_share += ((reason not in (None, "held")) - self._rejected_share) / _SHARE_BEATS
+        if self._rhythm and self._rhythm.irregular:
             return "irregular"
-        if self._held_share > limit:
+        most = _USABLE_FROM if self.state in ("held", "poor") else _UNUSABLE_FROM
+        if self._held_share > most:
             return "held"
-        if self._rejected_share > limit:
+        if self._rejected_share > most:
             return "poor"
-        if self.filled < self._settings.entropy.window:
+        if self.filled < self._entropy.window:
             return "warming_up"
         return "coarse" if self._coarse else "ok"
-
-    def _follow(self, entropy: float, elapsed_s: float) -> None:
-        if not self._weight:
-            self._level = self.baseline = entropy
-        self._weight += elapsed_s * (1 - self._weight / _BASELINE_S)
-        self._level += (entropy - self._level) * elapsed_s / _LEVEL_S
-        self.baseline += (entropy - self.baseline) * elapsed_s / self._weight
-        self.fall = 1 - self._level / self.baseline if self.baseline > 0 else nan

@@ -6,6 +6,7 @@ from math import nan
 PAUSE_MS = 3000  # asystole in the VASIS classes; never taken for an artefact
 _LEAST_TOLERANCE, _MOST_TOLERANCE = 0.2, 0.4  # the usual 20% rule, widened for a lively sinus rhythm
 _JITTERS = 5  # the tolerance between those bounds, in mean changes from beat to beat
+_JITTER_BEATS = 20  # the memory of that mean
 _MISSED_RATIO = 1.7  # a missed beat about doubles the interval
 _MOST_REJECTED = 3  # in a row; what lasts longer is the patient's new rate
 
@@ -42,7 +43,7 @@ class IntervalFilter:
         self._rejected_run = self._rejected_run + 1 if reason else 0
         if reason is None and rri_ms < PAUSE_MS:
             if abs(ratio - 1) < _MOST_TOLERANCE:
-                self._jitter += (abs(ratio - 1) - self._jitter) / 20
+                self._jitter += (abs(ratio - 1) - self._jitter) / _JITTER_BEATS
                 self._reference_ms += (rri_ms - self._reference_ms) / 2
             else:
                 self._reference_ms = rri_ms
@@ -50,7 +51,10 @@ class IntervalFilter:
 
 
 class Rhythm:
-    """Counts large changes that reverse at once. Breathing moves the interval over several beats."""
+    """Tells an irregular rhythm, such as atrial fibrillation, by counting large changes that reverse at once.
+
+    Breathing also moves the interval a lot, but in one direction for several beats.
+    """
 
     def __init__(self) -> None:
         self.irregular = False
@@ -59,6 +63,7 @@ class Rhythm:
         self._rri_ms = self._change_ms = nan
 
     def push(self, rri_ms: float) -> None:
+        """Take the next interval, and update `irregular`."""
         change_ms = rri_ms - self._rri_ms
         swing = change_ms * self._change_ms < 0 and abs(change_ms) > _SWING * rri_ms
         self._rri_ms, self._change_ms = rri_ms, change_ms

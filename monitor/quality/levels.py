@@ -1,9 +1,10 @@
 """Spikes, steps and held values in pressure and stroke volume."""
 
 from collections import deque
-from math import nan
+from math import isnan, nan
 
 _JITTERS = 5  # a jump is more than so many mean changes from beat to beat
+_JITTER_BEATS = 20  # the memory of that mean
 _MOST_REJECTED = 2  # in a row; what lasts longer is a step or a collapse
 _LARGEST_STEP = 0.35  # of the level; more is never put down to the cuff
 _SHIFT_BEATS, _SHIFT_JITTERS = 4, 2.5  # on each side of a step too small to reject
@@ -11,6 +12,12 @@ _HELD_REPEATS, _HELD_WHOLE_REPEATS = 3, 7  # whole numbers often repeat by chanc
 
 
 class LevelFilter:
+    """Judges each pressure or stroke volume against the accepted one before it.
+
+    A jump is rejected at first. If the new level lasts it is accepted, as a step in the cuff's calibration where it is
+    steady, and as the patient's own where it goes on changing.
+    """
+
     def __init__(self, least_jump: float) -> None:
         """A change under `least_jump`, a share of the level, is always believed."""
         self.step = 0.0  # the shift in calibration that the latest value confirmed
@@ -28,7 +35,7 @@ class LevelFilter:
         self._previous = value
         if self._repeats >= (_HELD_REPEATS if value % 1 else _HELD_WHOLE_REPEATS):
             return "held"
-        if self._accepted != self._accepted:
+        if isnan(self._accepted):
             self._accepted, self._jitter = value, value * self._least_jump / _JITTERS
         change = value - self._accepted
         size = abs(change)
@@ -41,7 +48,7 @@ class LevelFilter:
             if max(suspects) - min(suspects) < size / 2 and size < _LARGEST_STEP * self._accepted:
                 self.step = change if abs(value - suspects[0]) < size / 3 else 0.0
         else:
-            self._jitter += (size - self._jitter) / 20
+            self._jitter += (size - self._jitter) / _JITTER_BEATS
         self._suspects.clear()
         self._accepted = value
         self._recent.append(value)
@@ -51,6 +58,7 @@ class LevelFilter:
         return None
 
     def _has_shifted(self) -> bool:
+        """Whether the recent values lie on two distinct levels, with the change in their middle."""
         size = abs(self._recent[_SHIFT_BEATS] - self._recent[_SHIFT_BEATS - 1])
         if not (size > _SHIFT_JITTERS * self._jitter and size > self._least_jump / 2 * self._accepted):
             return False

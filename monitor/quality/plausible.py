@@ -5,6 +5,7 @@ from drivers.signals import Signal
 
 
 def doubt_about(beat: Beat, signal: Signal, value: float) -> str | None:
+    """Why a signal's value in a beat cannot be believed: the "device" distrusts it, or it is "impossible"."""
     key = signal.key
     if key in beat.doubtful:
         return "device"
