@@ -21,6 +21,7 @@ def command(
     file: Annotated[Path, typer.Argument(help="A recording in any known format.")],
     out: Annotated[Path, typer.Option(help="Folder for NAME.pdf and NAME.json.")] = Path(),
     beats: options.StudyBeats = None,
+    appendix: Annotated[bool, typer.Option(help="Add the full lists and the research pages.")] = True,
 ) -> None:
     """Write a test's report."""
     from monitor.analysis.course import Course
@@ -39,6 +40,6 @@ def command(
         course = Course.of(load(file, reading), settings, reading.syncope_s)
     summary = summarise(course, printable(file.name), read_edits(file), study_beats)
     out.mkdir(parents=True, exist_ok=True)
-    write_pdf(summary, course, pdf)
+    write_pdf(summary, course, pdf, appendix=appendix)
     write_json(summary, json)
     print(printable(f"Wrote {pdf} and {json}"))

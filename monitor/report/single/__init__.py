@@ -13,13 +13,14 @@ from monitor.storage.saving import save_json
 __all__ = ["summarise", "write_json", "write_pdf"]
 
 
-def write_pdf(summary: Summary, course: Course, path: Path) -> None:
+def write_pdf(summary: Summary, course: Course, path: Path, appendix: bool = True) -> None:
     with pdf(path, f"Tilt test report · {summary.file}", "SIMULATED DATA" * (summary.origin == "simulated")) as paper:
         write_front_page(paper, summary, course)
         paper.new_page()
         write_details(paper, summary, course)
-        write_measures(paper, summary)
-        write_provenance(paper, summary)
+        if appendix:
+            write_measures(paper, summary)
+            write_provenance(paper, summary)
 
 
 def write_json(summary: Summary, path: Path) -> None:
