@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from datetime import datetime
 from typing import Literal, Protocol, cast
 
 from drivers.events import Event
@@ -20,7 +21,12 @@ class Dataset(Protocol):
     """A test that can be gone through any number of times."""
 
     @property
-    def origin(self) -> Origin: ...
+    def origin(self) -> Origin:
+        """Either "replayed" or "simulated"."""
+
+    @property
+    def clock_zero(self) -> datetime | None:
+        """The local time of day at which `time_s` is 0, where the source says so."""
 
     @property
     def span_s(self) -> tuple[float, float]:
@@ -47,9 +53,12 @@ class Feed(Protocol):
     def read(self, timeout_s: float) -> list[Event]:
         """Block until events arrive or the time is up. Silence is the service's to measure."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Let go of the source."""
 
 
 class LineParser(Protocol):
+    """Reads one format line by line, for a port or a growing file."""
+
     def parse(self, line: str) -> list[Event]:
         """The events of one line. Raises `InputError` for a bad one."""

@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from monitor.service.assembly import Plan, open_service
+from monitor.service.assembly import open_service
+from monitor.service.options import ServiceOptions
 from monitor.wire.client import Client
 
 SHARED = Path(__file__).parents[2] / "shared"
@@ -64,8 +65,8 @@ def serve():
     """Start services in threads, on free ports."""
     running = []
 
-    def start(**plan):
-        service = open_service(Plan(**{"publish": "tcp://127.0.0.1:0", **plan}))
+    def start(**options):
+        service = open_service(ServiceOptions(**{"publish": "tcp://127.0.0.1:0", **options}))
         service.thread = threading.Thread(target=service.run)
         service.thread.start()
         running.append(service)

@@ -1,34 +1,36 @@
 """Opens the window, or the terminal display where there can be no window."""
 
+import logging
 import signal
 import sys
-from collections.abc import Sequence
-from pathlib import Path
-from typing import Any
 
 from drivers.errors import InputError
-from monitor.cli.options import as_flags
 from monitor.cli.output import complain
+from monitor.cli.process import start_log
 from monitor.cli.terminal import watch
 from monitor.clinic.schedules import find_schedule
 from monitor.gui.availability import display_problem
 from monitor.service.local import LocalService
+from monitor.service.options import ServiceOptions
 from monitor.wire.access import Credentials, Endpoint
 
 
 def start_dialog() -> None:
+    """Open the dialog that asks what to monitor or replay."""
     if problem := display_problem():
         raise InputError(f"{problem} For the commands that need no window, see `presyncope --help`.")
     from monitor.gui.app import start
 
+    start_log("window", logging.WARNING)
     start()
 
 
-def serve_and_show(file: Path | None, flags: Sequence[str], steps: str | None, **options: Any) -> None:
-    """Start a service with these options of `serve`, and put it on a display."""
+def serve_and_show(options: ServiceOptions, steps: str | None = None) -> None:
+    """Start a service in a process of its own, and put it on a display. `steps` names a tilt protocol."""
     schedule = find_schedule(steps) if steps else None
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    service = LocalService([*as_flags(options), *(["--", str(file)] if file else [])], flags)
+    start_log("window", logging.WARNING)
+    service = LocalService(options)
     try:
         problem = display_problem()  # this and Qt's import take place while the service starts
         if not problem:
@@ -36,16 +38,17 @@ def serve_and_show(file: Path | None, flags: Sequence[str], steps: str | None, *
         endpoint = service.wait_ready()
         if problem:
             complain(f"{problem} Using the terminal instead.")
-            watch([endpoint], until_end=True)
+            watch([endpoint], service.credentials, until_end=True)
             service.stop()
         else:
-            show([endpoint], service=service, schedule=schedule)
+            show([endpoint], credentials=service.credentials, service=service, schedule=schedule)
     except (KeyboardInterrupt, SystemExit, InputError):
         service.stop()
         raise
 
 
 def show_running(endpoints: list[str], credentials: Credentials | None, steps: str | None) -> None:
+    """Put services that are running already on a display."""
     schedule = find_schedule(steps) if steps else None
     for endpoint in endpoints:
         Endpoint.parse(endpoint)
@@ -55,4 +58,5 @@ def show_running(endpoints: list[str], credentials: Credentials | None, steps: s
         return
     from monitor.gui.app import show
 
+    start_log("window", logging.WARNING)
     show(endpoints, credentials=credentials, schedule=schedule)

@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 
 import msgspec
 
+from monitor.clinic.schedules import Step
+
 Sex = Literal["female", "male", "other"]
 Line = Annotated[str, msgspec.Meta(max_length=200)]
 Paragraph = Annotated[str, msgspec.Meta(max_length=2000)]
@@ -42,6 +44,7 @@ class Case(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
 
     patient: Patient = Patient()
     schedule: Line = ""  # the tilt protocol's name
+    steps: tuple[Step, ...] = ()  # only of a protocol that is not built in
     angle_deg: AngleDeg | None = None
     drug: Line = ""
     end_reason: Line = ""

@@ -8,7 +8,7 @@ from urllib.parse import quote
 import msgspec
 import numpy as np
 
-from drivers.events import Acknowledge, Beat, Event, Fault, Marker, Tick, Wave
+from drivers.events import Acknowledge, Beat, Event, Fault, LimitChange, Marker, Tick, Wave
 from monitor.alarms.manager import Alarm
 from monitor.storage.folders import data_folder
 
@@ -28,6 +28,7 @@ _KINDS: dict[str, type[Event | Alarm]] = {
     "tick": Tick,
     "fault": Fault,
     "acknowledge": Acknowledge,
+    "limits": LimitChange,
     "wave": Wave,
     "alarm": Alarm,
 }

@@ -6,6 +6,7 @@ import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
@@ -74,6 +75,7 @@ class SavedTest:
         start_s = first_s if first_beat_s is None else first_beat_s
         self.span_s: tuple[float, float] = (start_s or 0.0, last_s or 0.0)
         self.origin: Origin = "simulated" if self._info.get("origin") == "simulated" else "replayed"
+        self.clock_zero: datetime | None = None
         self.finished = bool(self._info.get("finished"))
         self.last_written = float(self._info.get("written", 0))
 

@@ -1,32 +1,42 @@
 """A service in a process of its own, so that no window and no other bed can stop it.
 
-The two ends talk over the child's standard streams, which work alike on every system: it prints a
-line of JSON when it is ready or starts a new recording, and stops when it reads the line "stop".
+The two ends talk over the child's standard streams, which work alike on every system, and which unlike its arguments
+no other user can read. The child reads its options, prints a line of JSON when it is ready or starts a new recording,
+and stops when it reads anything more.
 """
 
 import json
 import os
+import pickle
 import socket
 import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import msgspec
+
 from drivers.errors import InputError
-from monitor.wire.access import Endpoint
+from drivers.options import NO_OPTIONS
+from monitor.service.options import ServiceOptions
+from monitor.service.sources import live_source
+from monitor.settings import Settings
+from monitor.wire.access import Endpoint, KeyFolder
 from monitor.wire.messages import DEFAULT_ENDPOINT
 
 if TYPE_CHECKING:
     from monitor.service.loop import Service
 
-_STOP_S = 10.0
+_STOP_S = 15.0  # more than a service gives its recording and its alerts to finish
+_LENGTH_BYTES = 4
 
 
 def usual_endpoint_is_free() -> bool:
+    """Whether no other service, or other program, has the port that subscribers try first."""
     usual = Endpoint.parse(DEFAULT_ENDPOINT)
     try:
         socket.create_server((usual.host, usual.port)).close()
@@ -35,44 +45,74 @@ def usual_endpoint_is_free() -> bool:
     return True
 
 
-def _endpoint_for(arguments: Sequence[str]) -> str:
+def analysis_flags(options: ServiceOptions) -> list[str]:
+    """The flags with which `analyze` and `report` read and judge a file as this service does."""
+    flags = []
+    if options.reading != NO_OPTIONS:
+        flags += ["--reading-json", json.dumps(msgspec.to_builtins(options.reading))]
+    if options.settings not in (None, Settings()):
+        flags += ["--settings-json", json.dumps(msgspec.to_builtins(options.settings))]
+    return flags
+
+
+def _for_display(options: ServiceOptions) -> ServiceOptions:
     """A live bed belongs where its subscribers look for it. A replay takes any port if that one is in use."""
-    if "--port" in arguments or "--follow" in arguments or usual_endpoint_is_free():
-        return DEFAULT_ENDPOINT
-    return str(Endpoint(Endpoint.parse(DEFAULT_ENDPOINT).host, 0))
+    if options.publish or live_source(options) or usual_endpoint_is_free():
+        return replace(options, hold=True)
+    return replace(options, hold=True, publish=str(Endpoint(Endpoint.parse(DEFAULT_ENDPOINT).host, 0)))
+
+
+def _released(arguments: list[str]) -> ServiceOptions:
+    given: dict = {}
+    rest = iter(arguments)
+    for word in rest:
+        if word == "--":
+            given["file"] = Path(next(rest))
+        elif word in ("--waveforms", "--follow", "--no-record"):
+            given[word[2:].replace("-", "_")] = True
+        elif word.startswith("--"):
+            given[word[2:]] = {"baud": int, "speed": float, "record": Path}.get(word[2:], str)(next(rest))
+        else:
+            given["file"] = Path(word)
+    return ServiceOptions(**given)
 
 
 class LocalService:
-    """Runs `presyncope serve ARGUMENTS FLAGS`, where `flags` are those that `analyze` and `report` share.
+    """The parent's end: starts a service with these options, and does not wait for it.
 
     One `for_display` stays open at the end of a replay, and keeps its log out of the terminal.
     """
 
-    def __init__(self, arguments: Sequence[str], flags: Sequence[str] = (), *, for_display: bool = True) -> None:
-        self.endpoint: str | None = None
+    def __init__(self, options: ServiceOptions, *, for_display: bool = True) -> None:
+        if isinstance(options, list):  # until the window has switched
+            options = _released(options)
+        self.flags = analysis_flags(options)
+        self.scenario = None if options.waveforms else options.demo
+        self.options = options
+        self.endpoint: str | None = None  # as this machine reaches it
         self.file: Path | None = None  # being replayed, or else being recorded
-        self.flags = list(flags)
-        is_demo = "--demo" in arguments and "--waveforms" not in arguments
-        self.scenario = arguments[arguments.index("--demo") + 1] if is_demo else None  # of simulated beats
-        self._ready = threading.Event()
-        command = [sys.executable, "-P", "-m", "monitor", "serve", "--managed", *flags]
+        # Where the service admits only keys, this one gives its own display the right of control.
+        self.credentials = KeyFolder(options.keys).guest() if options.keys and for_display else None
         if for_display:
-            command.append("--hold")
-            if "--publish" not in arguments:
-                command += ["--publish", _endpoint_for(arguments)]
+            options = replace(_for_display(options), owner_key=self.credentials and self.credentials.public)
+        self._briefed = threading.Event()
+        self._ready = threading.Event()
         self._log = tempfile.TemporaryFile() if for_display else None  # noqa: SIM115
         self._process = subprocess.Popen(
-            [*command, *arguments],
+            [sys.executable, "-P", "-m", "monitor", "serve", "--managed"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
+            # Whatever the console's code page, what the child says of a failure is then read rightly here.
+            env=os.environ | {"PYTHONIOENCODING": "utf-8"} if for_display else None,
             start_new_session=True,  # Ctrl-C, or a closed terminal, is for the parent to act on
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0) if for_display else 0,
         )
-        threading.Thread(target=self._listen, daemon=True).start()
+        threading.Thread(target=self._converse, args=(pickle.dumps(options),), daemon=True).start()
 
     @property
     def exit_status(self) -> int | None:
+        """None while the service runs."""
         return self._process.poll()
 
     def poll(self) -> str | None:
@@ -85,22 +125,26 @@ class LocalService:
         return self.endpoint
 
     def wait_ready(self) -> str:
+        """As `poll`, but waits."""
         while not self._ready.wait(0.1):  # in steps, because Windows cannot interrupt an endless wait
             continue
         return str(self.poll())
 
     def stop(self) -> None:
+        """Stop the service cleanly, which ends its test. One that does not obey in time is killed."""
         stdin = self._process.stdin
         if stdin is None or stdin.closed:
             return
-        with suppress(OSError):
-            stdin.write(b"stop\n")
-            stdin.flush()
-        try:
-            self._process.wait(_STOP_S)
-        except subprocess.TimeoutExpired:
-            self._process.kill()
-            self._process.wait()
+        if self._briefed.wait(_STOP_S):
+            self._send(b"stop\n")
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(_STOP_S)
+        self.kill()
+
+    def kill(self) -> None:
+        """End the process as a crash would, so that its test can be resumed."""
+        self._process.kill()
+        self._process.wait()
         self._let_go()
 
     def leave_running(self) -> None:
@@ -119,7 +163,15 @@ class LocalService:
             with suppress(OSError):
                 stream.close()
 
-    def _listen(self) -> None:
+    def _send(self, data: bytes) -> None:
+        assert self._process.stdin
+        with suppress(OSError, ValueError):  # it has ended already, or been let go
+            self._process.stdin.write(data)
+            self._process.stdin.flush()
+
+    def _converse(self, options: bytes) -> None:
+        self._send(len(options).to_bytes(_LENGTH_BYTES) + options)
+        self._briefed.set()
         assert self._process.stdout
         with self._process.stdout as lines:
             for line in lines:
@@ -131,18 +183,37 @@ class LocalService:
         self._ready.set()
 
 
-def answer_to_parent(service: "Service", replayed: Path | None, *, outlive_parent: bool) -> None:
+class Parent:
     """The child's end. It uses bare descriptors: a daemon thread must hold no stream's lock at exit."""
 
-    def tell(file: Path | None) -> None:
-        notice = {"endpoint": str(service.endpoint), "file": str(file.resolve()) if file else None}
-        with suppress(OSError):
-            os.write(1, f"{json.dumps(notice)}\n".encode())  # unlike msgspec, it takes a name that is not UTF-8
+    def __init__(self) -> None:
+        # On Windows, loading a library can hang while another thread is reading standard input itself.
+        self._pipe = os.dup(0)
+        with Path(os.devnull).open("rb") as nothing:
+            os.dup2(nothing.fileno(), 0)
+        self.options: ServiceOptions = pickle.loads(self._read(int.from_bytes(self._read(_LENGTH_BYTES))))
 
-    def obey() -> None:
-        if os.read(0, 16) or not outlive_parent:
-            service.stop()
+    def attend(self, service: "Service") -> None:
+        """Tell the parent where the service is, and stop it when told to. Only a live one outlives its parent."""
+        is_live = live_source(self.options) is not None
 
-    service.on_new_recording = tell
-    tell(replayed or service.recording)
-    threading.Thread(target=obey, daemon=True).start()
+        def tell(file: Path | None) -> None:
+            notice = {"endpoint": str(service.endpoint.local), "file": str(file.absolute()) if file else None}
+            with suppress(OSError):
+                os.write(1, f"{json.dumps(notice)}\n".encode())  # unlike msgspec, it takes a name that is not UTF-8
+
+        def obey() -> None:
+            if os.read(self._pipe, 16) or not is_live:
+                service.stop()
+
+        service.on_new_recording = tell
+        tell(service.recording if is_live else self.options.file)
+        threading.Thread(target=obey, daemon=True).start()
+
+    def _read(self, count: int) -> bytes:
+        data = b""
+        while len(data) < count:
+            if not (piece := os.read(self._pipe, count - len(data))):
+                raise InputError("--managed is for a service that a window or a ward starts")
+            data += piece
+        return data

@@ -85,6 +85,10 @@ class KeyFolder:
     def server(self) -> Credentials:
         return Credentials.load(self.path / "server.key")
 
+    def guest(self) -> Credentials:
+        """A new key that is on no list. A service admits it only as its `owner_key`."""
+        return Credentials(self.server().public, *_key_pair())
+
     def add_client(self, name: str, right: Right) -> Path:
         if not re.fullmatch(r"\w[\w-]*", name) or name.lower() == "server":
             raise InputError(f"{name!r} cannot name a client: use letters, digits, - and _, and not 'server'")

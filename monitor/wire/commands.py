@@ -1,17 +1,23 @@
 """What a client may ask of a service, and the reply. One JSON frame each way."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import msgspec
 
 from drivers.replay import MAX_SPEED
-from monitor.wire.messages import KEPT_KINDS, KeptKind
+from monitor.clinic.case import Case, Line, Patient
+from monitor.settings import LimitSettings
+from monitor.wire.messages import KEPT_KINDS, KeptKind, WaveMessage
 
 __all__ = [
     "AcknowledgeAlarm",
     "Command",
     "EditBeat",
+    "EditMarker",
+    "EndTest",
     "Fetch",
+    "FetchWaves",
+    "GetCase",
     "GetOutline",
     "Landmark",
     "Mark",
@@ -19,17 +25,44 @@ __all__ = [
     "PauseAudio",
     "Play",
     "Reply",
+    "SamePatient",
     "Seek",
+    "SetCase",
+    "SetLimits",
+    "SetPatient",
     "Stop",
     "UndoEdit",
+    "UndoMarker",
 ]
 
 MAX_COMMAND_BYTES = 8192
 MAX_MARKER_CHARACTERS = 500
+MAX_WAVES_S = 60.0  # in one reply
+
+_MarkerText = Annotated[str, msgspec.Meta(min_length=1, max_length=MAX_MARKER_CHARACTERS)]
 
 
 class _Command(msgspec.Struct, frozen=True, forbid_unknown_fields=True, tag_field="command"):
     controls: ClassVar[bool] = True  # False where the right to read is enough
+
+
+class _Changes(_Command, frozen=True):
+    """A command that changes only the keys that it is given."""
+
+    def given(self) -> dict[str, Any]:
+        """The keys that were given, with their values."""
+        return {key: value for key, value in msgspec.structs.asdict(self).items() if value is not msgspec.UNSET}
+
+    def __repr__(self) -> str:
+        """Names no value, since they may be a patient's."""
+        return f"{type(self).__name__}({', '.join(f'{key}=...' for key in self.given())})"
+
+
+def _changes_to(struct: type[msgspec.Struct], *, without: str = "", clearable: bool = True) -> Any:
+    """A base for a command that has each key of a struct, so that the keys are declared once."""
+    also: Any = msgspec.UnsetType | None if clearable else msgspec.UnsetType
+    keys = [(key.name, key.type | also, msgspec.UNSET) for key in msgspec.structs.fields(struct) if key.name != without]
+    return msgspec.defstruct(f"_{struct.__name__}Changes", keys, bases=(_Changes,), kw_only=True)
 
 
 class Fetch(_Command, frozen=True, tag="fetch"):
@@ -38,6 +71,18 @@ class Fetch(_Command, frozen=True, tag="fetch"):
     controls: ClassVar[bool] = False
     after: int = 0
     kinds: tuple[KeptKind, ...] = KEPT_KINDS
+
+
+class FetchWaves(_Command, frozen=True, tag="fetch_waves"):
+    """The waves of any stretch of the test, of up to 60 s."""
+
+    controls: ClassVar[bool] = False
+    from_s: float
+    to_s: float
+
+    def __post_init__(self) -> None:
+        if not 0 < self.to_s - self.from_s <= MAX_WAVES_S:
+            raise ValueError(f"to_s must be after from_s, by {MAX_WAVES_S:g} s at most")
 
 
 class GetOutline(_Command, frozen=True, tag="outline"):
@@ -59,13 +104,58 @@ class PauseAudio(_Command, frozen=True, tag="pause_audio"):
 
 
 class Mark(_Command, frozen=True, tag="mark"):
-    """Set a marker now."""
+    """Set a marker now, or at the earlier `time_s`."""
 
-    text: Annotated[str, msgspec.Meta(min_length=1, max_length=MAX_MARKER_CHARACTERS)]
+    text: _MarkerText
+    time_s: float | None = None
+
+
+class UndoMarker(_Command, frozen=True, tag="undo_marker"):
+    """Withdraw the marker that was set last, or the one at `time_s`."""
+
+    time_s: float | None = None
+
+
+class EditMarker(_Command, frozen=True, tag="edit_marker"):
+    """Move the marker at `time_s` to `to_s`, or give it another text, or both."""
+
+    time_s: float
+    to_s: float | None = None
+    text: _MarkerText | None = None
+
+
+class SetPatient(_changes_to(Patient), frozen=True, kw_only=True, tag="set_patient"):  # type: ignore[misc,call-arg]
+    """Say who is being tested. Only the keys given change, and null clears one."""
+
+
+class SetCase(_changes_to(Case, without="patient"), frozen=True, kw_only=True, tag="set_case"):  # type: ignore[misc,call-arg]
+    """Change the rest of the test's paperwork. Only the keys given change, and null clears one."""
+
+
+class GetCase(_Command, frozen=True, tag="get_case"):
+    """The test's paperwork and its file. It names the patient, and so needs the right of control."""
+
+
+class SetLimits(_changes_to(LimitSettings, clearable=False), frozen=True, kw_only=True, tag="set_limits"):  # type: ignore[misc,call-arg]
+    """For this test only, take the limits of a `profile`, or change single ones, or both."""
+
+    profile: str | msgspec.UnsetType = msgspec.UNSET
+
+
+class EndTest(_Command, frozen=True, tag="end_test"):
+    """End the alarms, and close the recording for good. If beats keep coming, they begin a new test."""
+
+    reason: Line = ""
 
 
 class NewPatient(_Command, frozen=True, tag="new_patient"):
-    """Clear all state, and start a new recording."""
+    """End the test, and begin the next at once."""
+
+
+class SamePatient(_Command, frozen=True, tag="same_patient"):
+    """Answer the status's `asks_same_patient`. With false, the beats since the silence become a test of their own."""
+
+    same: bool
 
 
 class Play(_Command, frozen=True, tag="play"):
@@ -97,7 +187,26 @@ class Stop(_Command, frozen=True, tag="stop"):
 
 
 Command = (
-    Fetch | GetOutline | AcknowledgeAlarm | PauseAudio | Mark | NewPatient | Play | Seek | EditBeat | UndoEdit | Stop
+    Fetch
+    | FetchWaves
+    | GetOutline
+    | AcknowledgeAlarm
+    | PauseAudio
+    | Mark
+    | UndoMarker
+    | EditMarker
+    | SetPatient
+    | SetCase
+    | GetCase
+    | SetLimits
+    | EndTest
+    | NewPatient
+    | SamePatient
+    | Play
+    | Seek
+    | EditBeat
+    | UndoEdit
+    | Stop
 )
 
 
@@ -115,5 +224,9 @@ class Reply(msgspec.Struct, frozen=True):
     session: str
     error: str | None = None
     messages: list[msgspec.Raw] = []  # fetch: the messages as they were published
-    more: bool = False  # fetch: there is another page. outline: it is still being worked out
+    more: bool = False  # fetch: there is another page. outline, fetch_waves: not complete yet, so ask again
     outline: list[Landmark] = []
+    waves: list[WaveMessage] = []  # fetch_waves: chunks that cover the stretch, each channel's in the order of time
+    case: Case | None = None  # get_case, end_test
+    file: str | None = None  # get_case, end_test: the full path of the recording, or of the file being replayed
+    flags: list[str] = []  # get_case, end_test: what `analyze` and `report` need to read that file as the service does

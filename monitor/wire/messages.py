@@ -4,11 +4,13 @@ A new field needs a default, since older services and undelivered alerts lack it
 new `VERSION`, since older clients drop a message that has one.
 """
 
-from typing import Literal, get_args
+from datetime import datetime
+from typing import TYPE_CHECKING, Literal, get_args
 
 import msgspec
 
 from drivers.markers import MarkerKind
+from drivers.signals import SIGNALS
 from drivers.source import Origin
 from monitor.alarms.catalogue import ALARMS, AlarmKind, Priority
 from monitor.alarms.manager import Alarm, AlarmState
@@ -29,7 +31,6 @@ __all__ = [
 
 VERSION = 1
 DEFAULT_ENDPOINT = "tcp://127.0.0.1:5556"
-DEFAULT_BED = "bed1"
 
 KeptKind = Literal["beat", "alarm", "marker"]  # those that a service keeps, for a subscriber to fetch
 KEPT_KINDS: tuple[KeptKind, ...] = get_args(KeptKind)
@@ -40,15 +41,15 @@ class Envelope(msgspec.Struct, frozen=True, kw_only=True, tag_field="kind"):
 
     v: int
     bed: str
-    session: str  # changes when history starts afresh: a new patient, a seek, a restarted service
+    session: str  # changes when history starts afresh: a new test, a corrected marker, a seek, a restart
     seq: int  # counts all of a bed's messages
     prev: int  # `seq` of this session's previous message on the same topic, or 0
     time_s: float
     origin: Origin
 
 
-class BeatMessage(Envelope, frozen=True, kw_only=True, tag="beat"):
-    """One beat, with the columns of beats.csv. Missing and undefined values are null."""
+class _Beat(Envelope, frozen=True, kw_only=True):
+    """The keys that every release gives a beat."""
 
     rri_ms: float | None
     sbp_mmhg: float | None
@@ -75,6 +76,26 @@ class BeatMessage(Envelope, frozen=True, kw_only=True, tag="beat"):
     sv_relative: bool
 
 
+if TYPE_CHECKING:
+    _BeatOfAllSignals = _Beat
+else:  # each further row in the table of signals brings its own three keys
+    _BeatOfAllSignals = msgspec.defstruct(
+        "_BeatOfAllSignals",
+        [
+            (name, float | None, None)
+            for key, signal in SIGNALS.items()
+            for name in (signal.column, f"sampen_{key}", f"baseline_{key}")
+            if name not in _Beat.__struct_fields__
+        ],
+        bases=(_Beat,),
+        kw_only=True,
+    )
+
+
+class BeatMessage(_BeatOfAllSignals, frozen=True, kw_only=True, tag="beat"):
+    """One beat, with the columns of beats.csv. Missing and undefined values are null."""
+
+
 class AlarmInfo(msgspec.Struct, frozen=True, kw_only=True):
     """An active or latched alarm. `alarm` and `start_s` together name the episode."""
 
@@ -90,6 +111,7 @@ class AlarmInfo(msgspec.Struct, frozen=True, kw_only=True):
 
     @classmethod
     def of(cls, alarm: Alarm) -> "AlarmInfo":
+        """An alarm of the pipeline, with its row of the table of alarms."""
         listed = ALARMS[alarm.name]
         return cls(
             alarm=alarm.name,
@@ -124,6 +146,7 @@ class MarkerMessage(Envelope, frozen=True, kw_only=True, tag="marker"):
 
     text: str
     meaning: MarkerKind
+    manoeuvre: str | None = None  # the name of the autonomic manoeuvre that it begins
 
 
 class WaveMessage(Envelope, frozen=True, kw_only=True, tag="wave"):
@@ -162,6 +185,16 @@ class StatusMessage(Envelope, frozen=True, kw_only=True, tag="status"):
     overruns: int
     last: dict[str, int]  # `seq` of this session's latest beat, alarm and marker
     control_port: int
+    not_judging: str | None = None  # why there can be no early warning just now; a display must not say "No alarm"
+    limits: dict[str, float] = {}  # all that are in force, with the keys of [limits]
+    profile: str | None = None  # the profile that was chosen for this test, until a limit is changed by hand
+    clock_zero: datetime | None = None  # the local time of day at which `time_s` is 0
+    test: str = ""  # changes with the test, and unlike `session` not with a corrected marker or a seek
+    test_start_s: float | None = None  # the time of the test's first beat
+    test_ended: bool = False  # nothing is judged or recorded until the next beat begins a new test
+    asks_same_patient: bool = False  # beats have returned after a long silence; see the command `same_patient`
+    case_revision: int = 0  # rises whenever `get_case` would give another answer
+    warnings: list[str] = []  # what the operator should know of the file or the recording
 
 
 class Reset(msgspec.Struct, frozen=True, tag_field="kind", tag="reset"):

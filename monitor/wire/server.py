@@ -25,7 +25,7 @@ Handler = Callable[[Command], Reply]
 
 class Server:
     def __init__(
-        self, endpoint: str, *, control_port: int = 0, keys: KeyFolder | None = None, insecure: bool = False
+        self, endpoint: str, *, control_port: int = 0, keys: KeyFolder | None = None, insecure: bool = False, owner_key: str | None = None
     ) -> None:
         wanted = Endpoint.parse(endpoint)
         if not (is_loopback(wanted.host) or keys or insecure):
@@ -33,6 +33,7 @@ class Server:
         if not 0 <= control_port <= MAX_PORT:
             raise InputError(f"--control-port must be from 0 to {MAX_PORT}, not {control_port}")
         self._keys = keys
+        self._owner_key = owner_key
         self._own = keys.server() if keys else None
         self._decoder: msgspec.json.Decoder[Command] = msgspec.json.Decoder(Command)
         self._context = zmq.Context()
@@ -111,6 +112,8 @@ class Server:
         self._gate.send_multipart([version, request_id, b"200" if right else b"400", b"", (right or "").encode(), b""])
 
     def _right_of(self, public_key: bytes) -> Right | None:
+        if z85.encode(public_key).decode() == self._owner_key:
+            return "control"
         if self._own and z85.encode(public_key) == self._own.public.encode():
             return "read"  # whoever runs the service may check on it
         return self._keys.right_of(public_key) if self._keys else None

@@ -1,26 +1,20 @@
-from typing import TYPE_CHECKING, Annotated
+from dataclasses import replace
+from typing import Annotated
 
 import typer
 
 from monitor.cli import options
 from monitor.cli.commands import BEDSIDE
-
-if TYPE_CHECKING:
-    from monitor.settings import Settings
+from monitor.service.options import ServiceOptions
 
 PANEL = BEDSIDE
 
 
 def command(
-    settings: "Settings",
-    flags: list[str],
+    service: Annotated[ServiceOptions, ("waveforms", "speed", *options.NETWORK)],
     scenario: Annotated[str, typer.Argument(help="mixed, cardioinhibitory, vasodepressor or negative.")] = "mixed",
-    waveforms: options.Waveforms = False,
-    speed: options.Speed = None,
-    bed: options.BedName = None,
-    publish: options.Publish = None,
 ) -> None:
     """Play a simulated tilt test at ten times its speed."""
     from monitor.cli.display import serve_and_show
 
-    serve_and_show(None, flags, None, demo=scenario, waveforms=waveforms, speed=speed, bed=bed, publish=publish)
+    serve_and_show(replace(service, demo=scenario))

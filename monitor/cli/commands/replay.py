@@ -1,29 +1,21 @@
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from drivers.options import ReadOptions
 from monitor.cli import options
 from monitor.cli.commands import BEDSIDE
-
-if TYPE_CHECKING:
-    from monitor.settings import Settings
+from monitor.service.options import ServiceOptions
 
 PANEL = BEDSIDE
 
 
 def command(
-    reading: ReadOptions,
-    settings: "Settings",
-    flags: list[str],
-    file: Annotated[Path, typer.Argument(help="A recording in any known format.")],
-    speed: options.Speed = None,
-    follow: options.Follow = False,
-    bed: options.BedName = None,
-    publish: options.Publish = None,
+    service: Annotated[ServiceOptions, ("speed", "follow", "reading", *options.NETWORK)],
+    file: Annotated[Path, typer.Argument(help="A recording, or a file in any known format.")],
 ) -> None:
-    """Play a recording, with seeking and beat edits."""
+    """Play a past test, in which you can seek, and correct beats and markers."""
     from monitor.cli.display import serve_and_show
 
-    serve_and_show(file, flags, None, speed=speed, follow=follow, bed=bed, publish=publish)
+    serve_and_show(replace(service, file=file))

@@ -13,7 +13,8 @@ def command(file: Annotated[Path, typer.Argument(help="A TOML file with a table 
     import threading
 
     from monitor.cli.process import start_log, stop_on_signals
-    from monitor.service.ward import read_ward, run_ward
+    from monitor.cli.ward_file import read_ward
+    from monitor.service.ward import run_ward
 
     beds = read_ward(file)
     start_log("ward")

@@ -9,7 +9,9 @@ from types import SimpleNamespace
 import pytest
 
 from drivers.errors import InputError
+from monitor.cli.ward_file import read_ward
 from monitor.service import ward
+from monitor.service.options import ServiceOptions
 from monitor.wire.access import Credentials, KeyFolder
 from monitor.wire.messages import AlarmMessage, BeatMessage
 
@@ -51,7 +53,7 @@ def test_a_bed_that_hangs_is_replaced(listen, tmp_path, monkeypatch):
     monkeypatch.setattr("monitor.service.local._STOP_S", 0.5)
     endpoint, _ = free_endpoints()
     key = KeyFolder(tmp_path).add_client("station", "read")
-    bed, stopping = ward.BedEntry("a", endpoint, demo="negative", speed=1, keys=str(tmp_path)), threading.Event()
+    bed, stopping = ServiceOptions(publish=endpoint, demo="negative", speed=1, keys=tmp_path), threading.Event()
     thread = threading.Thread(target=ward.run_ward, args=([bed], stopping))
     thread.start()
     try:
@@ -69,7 +71,7 @@ def test_a_bed_that_hangs_is_replaced(listen, tmp_path, monkeypatch):
 
 def test_a_bed_that_never_gets_ready_has_failed(monkeypatch):
     monkeypatch.setattr(ward, "_START_S", 0)
-    bed, stuck = ward.BedEntry("a", "tcp://127.0.0.1:0"), SimpleNamespace(endpoint=None, exit_status=None)
+    bed, stuck = ServiceOptions(), SimpleNamespace(endpoint=None, exit_status=None)
     assert ward._await_failure(bed, stuck, threading.Event()) == "hung while starting"
 
 
@@ -84,4 +86,4 @@ def test_a_bed_that_never_gets_ready_has_failed(monkeypatch):
 def test_a_wrong_ward_file_is_refused_with_its_cause(tmp_path, text, cause):
     (tmp_path / "ward.toml").write_text(text)
     with pytest.raises(InputError, match=cause):
-        ward.read_ward(tmp_path / "ward.toml")
+        read_ward(tmp_path / "ward.toml")
