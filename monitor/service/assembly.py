@@ -1,15 +1,13 @@
 """What a service is asked to do, and how one is put together from that."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from drivers.errors import InputError
 from drivers.files.follow import FollowedFile
-from drivers.options import ReadOptions
 from drivers.source import Dataset, Feed
 from monitor.forwarding import Forwarder
 from monitor.inputs.loading import load, settings_for
@@ -17,9 +15,9 @@ from monitor.recording import new_recording_path
 from monitor.service.bed import Bed
 from monitor.service.live import LiveInput
 from monitor.service.loop import Service
+from monitor.service.options import ServiceOptions
 from monitor.service.playback import Playback
 from monitor.service.resuming import interrupted_test
-from monitor.service.options import ServiceOptions
 from monitor.service.sources import check_source, live_source
 from monitor.settings import Settings
 from monitor.wire.access import KeyFolder
@@ -41,7 +39,13 @@ def open_service(plan: ServiceOptions, feed: Feed | None = None) -> Service:
     plan = replace(plan, settings=plan.settings or Settings())
     with ExitStack() as undo:
         keys = KeyFolder(plan.keys) if plan.keys else None
-        server = Server(plan.publish or DEFAULT_ENDPOINT, owner_key=plan.owner_key, control_port=plan.control_port, keys=keys, insecure=plan.insecure)
+        server = Server(
+            plan.publish or DEFAULT_ENDPOINT,
+            owner_key=plan.owner_key,
+            control_port=plan.control_port,
+            keys=keys,
+            insecure=plan.insecure,
+        )
         undo.callback(server.close)
         publisher = Publisher(server, plan.bed)
         forwarder = None

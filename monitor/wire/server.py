@@ -25,7 +25,13 @@ Handler = Callable[[Command], Reply]
 
 class Server:
     def __init__(
-        self, endpoint: str, *, control_port: int = 0, keys: KeyFolder | None = None, insecure: bool = False, owner_key: str | None = None
+        self,
+        endpoint: str,
+        *,
+        control_port: int = 0,
+        keys: KeyFolder | None = None,
+        insecure: bool = False,
+        owner_key: str | None = None,
     ) -> None:
         wanted = Endpoint.parse(endpoint)
         if not (is_loopback(wanted.host) or keys or insecure):
