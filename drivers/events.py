@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Span = tuple[float, float]  # from and to, in seconds
-WaveChannel = Literal["ecg_mv", "bp_mmhg", "dzdt_ohm_s", "z0_ohm"]
+WaveChannel = Literal["ecg_mv", "bp_mmhg", "dzdt_ohm_s", "z0_ohm", "ecg2_mv", "ecg3_mv", "pleth"]
 FaultName = Literal[
     "port_lost",
     "line_noise",
@@ -21,7 +21,6 @@ FaultName = Literal[
     "overrun",
     "beats_lost",
     "monitor_stalled",
-    "recording_unsafe",
     "recording_failed",
     "delivery_failed",
     "service_fault",
@@ -45,6 +44,10 @@ class Beat:
     lvet_ms: float = nan
     sv_relative: bool = False  # `sv_ml` is on an arbitrary scale, not in millilitres
     doubtful: tuple[str, ...] = ()  # keys of the signals that the device or detector itself distrusts
+    # What `sv_ml` was worked out from, where it comes from impedance:
+    ejection_ohm: float = nan  # the height of dZ/dt times the ejection time
+    z0_ohm: float = nan  # the base impedance
+    sv_body_ml: float = nan  # the formula's term for the body's size; where it changes, `sv_ml` is on a new scale
 
     @property
     def rate_bpm(self) -> float:

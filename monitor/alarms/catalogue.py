@@ -10,15 +10,23 @@ RANK: dict[Priority, int] = {"low": 0, "medium": 1, "high": 2}
 
 @dataclass(frozen=True, slots=True)
 class AlarmType:
+    """One kind of alarm. A physiological one comes from the patient, and a technical one from the equipment."""
+
     name: str
     kind: AlarmKind
     priority: Priority
     title: str
+    passing: bool = False  # it is over by the time that it is known
+
+    @property
+    def is_danger(self) -> bool:
+        """Whether it is a high alarm about the patient, which sounds again if it outlasts its acknowledgement."""
+        return self.priority == "high" and self.kind == "physiological"
 
     @property
     def latching(self) -> bool:
-        """A passing danger to the patient must still be seen; a mended cable need not be."""
-        return self.priority == "high" and self.kind == "physiological"
+        """Whether it stays on show until acknowledged. A danger that has passed must be seen; a mended cable not."""
+        return self.is_danger or self.passing
 
 
 ALARMS = {
@@ -43,8 +51,7 @@ ALARMS = {
         AlarmType("pressure_held", "technical", "low", "Cuff recalibrating"),
         AlarmType("overrun", "technical", "medium", "Beats lost"),
         AlarmType("beats_lost", "technical", "medium", "Gap in the data"),
-        AlarmType("monitor_stalled", "technical", "high", "Monitor was not running"),
-        AlarmType("recording_unsafe", "technical", "low", "Recording at risk"),
+        AlarmType("monitor_stalled", "technical", "high", "Monitor was not running", passing=True),
         AlarmType("recording_failed", "technical", "medium", "Not recording"),
         AlarmType("delivery_failed", "technical", "medium", "Alerts not delivered"),
         AlarmType("service_fault", "technical", "high", "Monitor fault"),
