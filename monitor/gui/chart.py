@@ -41,6 +41,8 @@ class _Scales(QtWidgets.QWidget):
 
 
 class Chart(QtWidgets.QWidget):
+    limit_clicked = QtCore.pyqtSignal()
+
     def __init__(self, bed: BedState) -> None:
         super().__init__()
         self._bed = bed
@@ -56,9 +58,11 @@ class Chart(QtWidgets.QWidget):
         self.trends.sigDeviceRangeChanged.connect(self.refresh)  # a new size
         self.trends.setContextMenuPolicy(Qt.CustomContextMenu)
         self.trends.customContextMenuRequested.connect(self._offer_edits)
-        action(self, "Whole test", self._toggle_whole, "W")
-        action(self, "Zoom in", lambda: self._zoom(1 / _ZOOM), "+", "=")
-        action(self, "Zoom out", lambda: self._zoom(_ZOOM), "-")
+        self.commands = [
+            action(self, "Whole test", self._toggle_whole, "W"),
+            action(self, "Zoom in", lambda: self._zoom(1 / _ZOOM), "+", "="),
+            action(self, "Zoom out", lambda: self._zoom(_ZOOM), "-"),
+        ]
 
     def _lay_out(self) -> None:
         self._values = QtWidgets.QVBoxLayout()
@@ -86,6 +90,10 @@ class Chart(QtWidgets.QWidget):
     def cover_with(self, panel: QtWidgets.QWidget) -> None:
         """A panel that, while it is shown, hides the plots but never the current values."""
         self._grid.addWidget(panel, 0, 0, 2, 2)
+
+    def plot_width(self) -> int:
+        """The pixels to the left of the current values."""
+        return int(self.trends.geometry().right())
 
     def show_moment(self, time_s: float) -> None:
         self.time_window.centre_on(time_s)

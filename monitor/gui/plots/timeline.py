@@ -51,12 +51,12 @@ class Timeline(QtWidgets.QWidget):
             self._paint_alarms(painter, others, [episode for episode in episodes if episode.priority != "high"])
 
     def _paint_ticks(self, painter: QtGui.QPainter, lane: QtCore.QRectF) -> None:
-        size, zero_s, (start_s, end_s) = em(self), self._bed.zero_s, self._plot.range_s
+        size, (start_s, end_s) = em(self), self._plot.range_s
         least_s = _TICK_SPACING_EM * size * self._plot.pixel_s
         step_s = next((step_s for step_s in _TICKS_S if step_s >= least_s), least_s)
         painter.fillRect(QtCore.QRectF(0, 0, lane.width(), 1), QtGui.QColor(theme.LINE))
-        for count in range(ceil((start_s - zero_s) / step_s), floor((end_s - zero_s) / step_s) + 1):
-            time_s = zero_s + count * step_s
+        for count in range(ceil(start_s / step_s), floor(end_s / step_s) + 1):
+            time_s = count * step_s
             x, text = self._plot.x_of(time_s), self._bed.clock(time_s + 1e-6)
             width = text_width(text, _TEXT_EM * size)
             left = min(max(x - width / 2, 0), lane.width() - width)
