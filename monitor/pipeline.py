@@ -39,7 +39,6 @@ class Pipeline:
         self._channels = {key: Channel(signal, self.settings) for key, signal in SIGNALS.items()}
         self._alarming = {key: channel for key, channel in self._channels.items() if channel.signal.joins_alarms}
         self.warning = EarlyWarning(self.settings, self._alarming)
-        self.presyncope, self.complexity = self.warning.presyncope, self.warning.complexity
         self._limit_rules = LimitRules(self.limits, self._alarming)
         self._channel_watch = ChannelWatch(self._alarming.values())
         self._silence = Silence(self.limits)

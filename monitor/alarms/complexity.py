@@ -1,7 +1,7 @@
 """The alarm on entropy alone."""
 
 from collections.abc import Iterable
-from math import inf, nan
+from math import inf, isnan, nan
 
 from monitor.alarms.reasons import entropy_falls
 from monitor.quality.channel import Channel
@@ -23,7 +23,7 @@ class ComplexityRule:
 
     def judge(self, time_s: float) -> str | None:
         """The signals that fell, while the alarm holds."""
-        falls = sorted([channel.fall for channel in self._channels if channel.fall == channel.fall])
+        falls = sorted([channel.fall for channel in self._channels if not isnan(channel.fall)])
         if len(falls) > 1:  # the mean of the two largest, as far as the second bears out the first
             self.fall = min((falls[-1] + falls[-2]) / 2, 2 * falls[-2])
         else:

@@ -2,9 +2,12 @@
 
 Each is followed as a logarithm, by moving averages of several lengths, so a difference is a relative
 change. Every sign grows towards a faint, and is zero when its signal is missing.
+
+Summing the trends of rate and pressure into one risk follows Virag and others (2018, PubMed 29715516). Unlike them,
+we let the baseline move with the patient, follow pulse pressure too, and use entropy in place of low-frequency power.
 """
 
-from math import log, nan, sqrt
+from math import isnan, log, nan, sqrt
 from typing import Any
 
 import numpy as np
@@ -39,6 +42,7 @@ _RESTART_S = 120.0  # after a longer gap the averages describe another state
 _PEAK_FADES_S, _FLOOR_FADES_S, _REST_FADES_S = 120.0, 300.0, 3600.0
 _NEW_LOWS_S, _NEW_LOWS_SLOW_S, _SLIDE_S = 25.0, 90.0, 60.0
 _NEW_LOW_MARGIN = 1e-9  # rounding in a flat series is no new low
+_SHORTEST_STEP_S, _LONGEST_STEP_S = 0.01, 2.0  # a value after a gap must not outweigh all those before it
 _LOW_MMHG = 85.0  # mean pressure
 
 # Compiled code reaches the fields of NumPy's records by name, but mypy cannot follow it there.
@@ -145,10 +149,9 @@ def _follow(trend: _Record, time_s: float, value: float) -> bool:
     x = log(value)
     if not abs(time_s - trend.time_s) < _RESTART_S:
         _start(trend, time_s, x)
-    elapsed_s = min(max(time_s - trend.time_s, 0.01), 2.0)
-    a, b = trend.last, trend.before_last
-    trend.last, trend.before_last, trend.time_s = x, a, time_s
-    x = max(min(a, b), min(max(a, b), x))  # the median of three ignores a lone artefact
+    elapsed_s = min(max(time_s - trend.time_s, _SHORTEST_STEP_S), _LONGEST_STEP_S)
+    trend.time_s = time_s
+    x = _median_of_three(trend, x)
     means, weights = trend.means, trend.weights
     for i, span_s in enumerate(_SPANS_S):  # a plain mean at first, so that no single early beat is the baseline
         weights[i] += elapsed_s * (1 - weights[i] / span_s)
@@ -165,13 +168,21 @@ def _follow(trend: _Record, time_s: float, value: float) -> bool:
 
 
 @inlined
+def _median_of_three(trend: _Record, x: float) -> float:
+    """The middle one of this value and the two before it, which ignores a lone artefact."""
+    low, high = min(trend.last, trend.before_last), max(trend.last, trend.before_last)
+    trend.before_last, trend.last = trend.last, x
+    return float(max(low, min(high, x)))
+
+
+@inlined
 def _start(trend: _Record, time_s: float, x: float) -> None:
     trend.means[:] = x
     trend.weights[:] = 0.0
     trend.last = trend.before_last = trend.peak = trend.floor = trend.floor_slow = x
     trend.slide = trend.new_lows = trend.new_lows_slow = 0.0
     trend.time_s = time_s - 1
-    if trend.rest != trend.rest:
+    if isnan(trend.rest):
         trend.rest = x
 
 

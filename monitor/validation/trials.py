@@ -57,7 +57,7 @@ def _run(job: tuple[Entry, ReadOptions, Settings]) -> Trial:
     entry, options, settings = job
     dataset = load(entry.path, entry.reading(options))
     pipeline = Pipeline(settings)
-    rule = pipeline.presyncope
+    rule = pipeline.warning.presyncope
     changes: list[Alarm] = []
     rows, signs = [], []
     for event in dataset.events():
@@ -67,7 +67,7 @@ def _run(job: tuple[Entry, ReadOptions, Settings]) -> Trial:
             continue
         changes += [output for output in pipeline.push(event) if isinstance(output, Alarm)]
         if isinstance(event, Beat):
-            rows.append((event.time_s, rule.inputs, pipeline.complexity.fall, rule.risk))
+            rows.append((event.time_s, rule.inputs, pipeline.warning.complexity.fall, rule.risk))
             signs.append(rule.trends.signs.copy())
     if not rows or rows[-1][0] <= entry.from_s:
         raise file_error(entry.path, "has no beats between from_s and to_s")
