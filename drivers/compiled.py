@@ -1,11 +1,22 @@
 """Compilation of the numeric kernels."""
 
 from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Kernel = TypeVar("Kernel", bound=Callable[..., object])
+Record = Any  # named fields that a kernel reads and writes as attributes, such as `state.quiet`
+Records = Any  # an array of one `Record`, which is how Python hands it to a kernel
+
+
+def new_record(layout: np.dtype[np.void], **values: float) -> Records:
+    """A record whose fields are 0, but for those given."""
+    records = np.zeros(1, layout)
+    for name, value in values.items():
+        records[name] = value
+    return records
 
 
 def compiled(kernel: Kernel) -> Kernel:

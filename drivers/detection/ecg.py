@@ -1,12 +1,21 @@
-"""R peaks in an ECG of either polarity."""
+"""R peaks in one ECG lead of either polarity.
+
+The method is that of Pan and Tompkins (IEEE Trans Biomed Eng 1985;32:230): pass the band of the QRS complex, rectify,
+smooth, and pick the peaks of that envelope with thresholds that follow the recent beats (`peaks.py`). It departs from
+theirs in these ways:
+
+- The band is 9 to 22 Hz, not 5 to 15 Hz, and there is no derivative. Tall T waves then stay small.
+- The envelope is the absolute value, not the square, so that a small complex among large ones still shows.
+- The filters are designed for the lead's own rate, not for 200 Hz.
+- R is then timed on the ECG itself, between samples, since entropy is sensitive to a jitter of a few milliseconds.
+"""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from drivers.compiled import compiled
-from drivers.detection.filters import Section, filtered, high_pass, low_pass, quantile
+from drivers.compiled import Records, compiled, new_record
+from drivers.detection.filters import Section, filtered, high_pass, low_pass, quantile, recalled, store
 from drivers.detection.flutter import FlutterWatch
 from drivers.detection.peaks import PeakPicker, Rules
 from drivers.detection.trace import Trace
@@ -36,25 +45,45 @@ LEAD_OFF_S = 2.0
 _ASTRAY_MV, _ASTRAY_HEIGHTS = 2.5, 1.2  # beyond both, the trace is at the amplifier's limit, and not just wandering,
 _ASTRAY_S = 0.25  # if it stays there longer than any QRS complex
 
-_SHAPE = np.dtype([(name, "f8") for name in ("polarity", "baseline", "height")])
+_FILTERS = np.dtype(
+    [
+        ("last_sample", "f8"),
+        ("level", "f8"),  # the ECG without the steps at its start and across its gaps
+        ("high_pass", "f8", 2),
+        ("first_low_pass", "f8", 2),
+        ("second_low_pass", "f8", 2),
+        ("smoothed_once", "f8"),
+        ("envelope", "f8"),
+    ]
+)
+_SHAPE = np.dtype(  # running averages over the recent complexes
+    [
+        ("polarity", "f8"),  # below 0 if they point down
+        ("baseline", "f8"),
+        ("height", "f8"),  # from the lowest point to the highest
+    ]
+)
 
 
 class QrsDetector:
+    """Finds the R peaks in one lead's trace as it grows."""
+
     def __init__(self, trace: Trace) -> None:
         self._trace, rate_hz = trace, trace.rate_hz
         self._band = high_pass(_BAND_HZ[0], rate_hz), low_pass(min(_BAND_HZ[1], _HIGHEST_CUTOFF * rate_hz), rate_hz)
         self._smoothing = 1 - math.exp(-1 / (_SMOOTHING_S * rate_hz))
         first, second = (max(1, round(period_s * rate_hz)) for period_s in _HUM_S)
         self._hum_kernel = np.convolve(np.full(first, 1 / first), np.full(second, 1 / second))
-        self._memory = np.array([0.0] * 9 + [math.nan])  # of the filters, and last of all the sample before
-        self._shape = np.zeros(1, _SHAPE)
+        self._filters = new_record(_FILTERS, last_sample=math.nan)
+        self._shape = new_record(_SHAPE)
         self.picker = PeakPicker(rate_hz, _RULES)
         self.flutter = FlutterWatch(rate_hz)
 
     def advance(self, now_s: float) -> list[Point]:
+        """The R peaks that the samples up to this time confirm."""
         trace = self._trace
         samples = trace.take(now_s)
-        envelope = _envelope(samples, self._memory, *self._band, self._smoothing)
+        envelope = _envelope(samples, self._filters, *self._band, self._smoothing)
         self.flutter.blank(samples, envelope)
         if not len(peaks_s := self.picker.push(envelope)):
             return []
@@ -73,27 +102,32 @@ class QrsDetector:
 
 
 @compiled
-def _envelope(samples: Floats, memory: Floats, high: Section, low: Section, smoothing: float) -> Floats:
-    envelope = np.empty(len(samples))
-    a, b, c, d, e, f, once, twice, level, last = memory
+def _envelope(samples: Floats, states: Records, high: Section, low: Section, smoothing: float) -> Floats:
+    """The QRS band of each sample, rectified and smoothed twice."""
+    envelope, state = np.empty(len(samples)), states[0]
+    last, level, once, twice = state.last_sample, state.level, state.smoothed_once, state.envelope
+    high_pass = recalled(state.high_pass)
+    first_low_pass, second_low_pass = recalled(state.first_low_pass), recalled(state.second_low_pass)
     for i, sample in enumerate(samples):
         # Summing the changes leaves no step at the first sample, or on either side of a gap.
         if math.isfinite(sample - last):
             level += sample - last
         last = sample
-        x, a, b = filtered(level, high, a, b)
-        x, c, d = filtered(x, low, c, d)
-        x, e, f = filtered(x, low, e, f)
-        once = once * (1 - smoothing) + abs(x) * smoothing
+        band, high_pass = filtered(level, high, high_pass)
+        band, first_low_pass = filtered(band, low, first_low_pass)
+        band, second_low_pass = filtered(band, low, second_low_pass)
+        once = once * (1 - smoothing) + abs(band) * smoothing
         twice = twice * (1 - smoothing) + once * smoothing
         envelope[i] = twice
-    for place, value in enumerate((a, b, c, d, e, f, once, twice, level, last)):
-        memory[place] = value
+    state.last_sample, state.level, state.smoothed_once, state.envelope = last, level, once, twice
+    store(state.high_pass, high_pass)
+    store(state.first_low_pass, first_low_pass)
+    store(state.second_low_pass, second_low_pass)
     return envelope
 
 
 @compiled
-def _apexes(samples: Floats, peaks_s: Floats, rate_hz: float, kernel: Floats, shapes: Any) -> Floats:
+def _apexes(samples: Floats, peaks_s: Floats, rate_hz: float, kernel: Floats, shapes: Records) -> Floats:
     """A row of time and value for each peak of the envelope."""
     found = np.empty((len(peaks_s), 2))
     for row, peak_s in enumerate(peaks_s):
@@ -105,7 +139,7 @@ def _apexes(samples: Floats, peaks_s: Floats, rate_hz: float, kernel: Floats, sh
 
 
 @compiled
-def _apex(samples: Floats, size: int, kernel: Floats, shapes: Any) -> tuple[float, float]:
+def _apex(samples: Floats, size: int, kernel: Floats, shapes: Records) -> tuple[float, float]:
     """Where the complex in the last `size` samples peaks, between samples, and its value: NaN if it is not seen."""
     first, shape = max(0, len(samples) - size), shapes[0]
     if len(samples) - first < len(kernel) + 2 or np.isnan(samples[first:]).sum() > _MOST_MISSING * size:

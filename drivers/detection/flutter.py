@@ -1,12 +1,16 @@
-"""Recognises ventricular flutter and coarse fibrillation: an ECG that swings without rest, and has no beats."""
+"""Recognises ventricular flutter and coarse fibrillation: an ECG that swings without rest, and has no beats.
+
+The idea is that of Kuo and Dillman's "VF filter" (Computers in Cardiology 1978): half a period on, such an ECG is its
+own opposite. They estimate one period from the slopes; here each possible half period is tried. The kurtosis and the
+steepness of the wave are added, to rule out fast rhythms that do have separate complexes.
+"""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from drivers.compiled import compiled
-from drivers.detection.filters import Section, filtered, high_pass
+from drivers.compiled import Record, Records, compiled, new_record
+from drivers.detection.filters import Section, filtered, high_pass, recalled, store
 from drivers.events import Floats
 
 _RATE_HZ = 50.0  # block means at about this rate hold all of the swing, and no mains hum
@@ -23,8 +27,12 @@ _BEATING_S, _DISORDER_S = 1.5, 6.0  # or has not swung for the first and is spik
 
 _STATE = np.dtype(
     [
-        *((name, "f8") for name in ("total", "level", "first", "second", "disorder_s")),
-        *((name, "i8") for name in ("summed", "blocks")),
+        ("total", "f8"),  # of the samples in the block that is being filled,
+        ("summed", "i8"),  # and their number
+        ("blocks", "i8"),
+        ("level", "f8"),  # the mean of the last block that had no gap
+        ("high_pass", "f8", 2),
+        ("disorder_s", "f8"),  # since it last swung
         ("active", "?"),
     ],
     align=True,
@@ -32,11 +40,13 @@ _STATE = np.dtype(
 
 
 class FlutterWatch:
+    """Watches one lead. `active` says whether it shows flutter or fibrillation now."""
+
     def __init__(self, rate_hz: float) -> None:
         self._block = max(1, round(rate_hz / _RATE_HZ))
         self._rate_hz = rate_hz / self._block
         self._section = high_pass(_WANDER_HZ, self._rate_hz)
-        self._state = np.zeros(1, _STATE)
+        self._state = new_record(_STATE)
         self._window = np.zeros(round(_WINDOW_S * self._rate_hz))
         self.active = False
 
@@ -47,7 +57,7 @@ class FlutterWatch:
 
 @compiled
 def _blank(
-    samples: Floats, envelope: Floats, states: Any, window: Floats, section: Section, block: int, rate_hz: float
+    samples: Floats, envelope: Floats, states: Records, window: Floats, section: Section, block: int, rate_hz: float
 ) -> bool:
     state, every = states[0], round(_EVERY_S * rate_hz)
     total, summed = state.total, state.summed
@@ -58,7 +68,8 @@ def _blank(
             if math.isfinite(total):
                 state.level = total / block
             place = state.blocks % every
-            swing, state.first, state.second = filtered(state.level, section, state.first, state.second)
+            swing, memory = filtered(state.level, section, recalled(state.high_pass))
+            store(state.high_pass, memory)
             window[len(window) - every + place] = swing
             total, summed = 0.0, 0
             state.blocks += 1
@@ -73,7 +84,7 @@ def _blank(
 
 
 @compiled
-def _judge(window: Floats, state: Any, rate_hz: float) -> None:
+def _judge(window: Floats, state: Record, rate_hz: float) -> None:
     squares = fourths = 0.0
     for value in window:
         squares += value**2

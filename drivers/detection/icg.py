@@ -1,4 +1,10 @@
-"""The B, C and X points of dZ/dt: the valve opens, the ejection peaks, the valve closes."""
+"""The B, C and X points of dZ/dt: the valve opens, the ejection peaks, the valve closes.
+
+C is the peak of the wave after R. B is where the upstroke sags furthest below a straight line to C, after Drost and
+others, except that the line spans 100 ms and not 150 ms, and the wave is smoothed first. X is the trough after C.
+Most methods measure an average of many beats, which would take away the variation that entropy measures; here the
+average only says where to look.
+"""
 
 from dataclasses import dataclass
 from functools import cache
@@ -32,6 +38,8 @@ class Tuning(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Ejection:
+    """What one beat's dZ/dt shows."""
+
     rb_ms: float
     lvet_ms: float
     area_ohm: float  # the height from B to C, times the ejection time
@@ -50,6 +58,7 @@ class IcgAnalyser:
         self._count = 0
 
     def measure(self, r_s: float) -> Ejection | None:
+        """The ejection after an R peak, or None where the wave is flat, missing or has no such shape."""
         start_s, samples = self._trace.between(r_s + _GRID_S[0], r_s + AFTER_S)
         if len(samples) < AFTER_S * self._trace.rate_hz or not 0 < np.ptp(samples) < np.inf:
             return None

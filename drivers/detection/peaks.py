@@ -1,10 +1,20 @@
-"""Picks the beats out of a pulse-like envelope. The ECG and the pressure wave share it."""
+"""Picks the beats out of a pulse-like envelope. The ECG and the pulse waves share it.
 
-from typing import Any, NamedTuple
+It follows the decision rules of Hamilton and Tompkins (IEEE Trans Biomed Eng 1986;33:1157): a peak must stand for a
+while unbeaten, must reach a share of the median of the last eight beats, and is taken for a T wave if it is both
+early and small. It departs from them in these ways:
+
+- There is no search back for a missed beat, which would report it late. The threshold falls as the next beat comes due.
+- The threshold then falls no further. Theirs would sink to the noise, and fill an asystole with beats.
+- The height of steady beats is remembered apart, so that a burst of artefacts does not blind the detector afterwards.
+- The height of the patient's own P waves is learnt, so that they do not pass for beats in a heart block.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from drivers.compiled import compiled
+from drivers.compiled import Record, Records, compiled, new_record
 from drivers.detection.filters import quantile
 from drivers.events import Floats
 
@@ -26,18 +36,26 @@ _HERALD_S = (0.06, 0.35)  # a P wave stands this long before the QRS complex ove
 _HERALD_STEP, _HERALD_MOST = 0.1, 0.55  # however tall the P waves, this share of the usual height is a beat
 _QUIET_FALL_HZ, _QUIET_RISE_HZ = 8.0, 0.3  # so the quiet level keeps to the envelope's troughs
 
-# Times are in samples. `settled` is the height of steady beats, which a burst of artefacts cannot move.
-# `bump` is the latest peak that was no beat, and `herald` the usual height of one just before a beat.
-_STATE = np.dtype(
+_STATE = np.dtype(  # times are in samples from the first
     [
-        *((name, "f8") for name in ("index", "previous", "top", "top_at", "quiet")),
-        *((name, "f8") for name in ("last_at", "interval", "settled", "missed", "missed_at")),
-        *((name, "f8") for name in ("bump", "bump_at", "herald")),
-        ("count", "i8"),
-        ("steady", "i8"),
+        ("index", "f8"),  # of the next sample
+        ("previous", "f8"),  # the sample before it
+        ("top", "f8"),  # the peak that is waiting to stand unbeaten, or 0
+        ("top_at", "f8"),
+        ("quiet", "f8"),  # the envelope's level between peaks
+        ("count", "i8"),  # of all beats
+        ("last_at", "f8"),
         ("heights", "f8", _REMEMBERED),
-        ("last_heights", "f8", 2),
+        ("last_heights", "f8", 2),  # the latest first
         ("last_intervals", "f8", 2),
+        ("interval", "f8"),  # the usual one
+        ("steady", "i8"),  # how many beats have been like one of the two before them
+        ("settled", "f8"),  # their height, which a burst of artefacts cannot move; 0 until it is known
+        ("missed", "f8"),  # a clear peak since the last beat that was turned down only for being small
+        ("missed_at", "f8"),
+        ("bump", "f8"),  # the latest peak that was no beat
+        ("bump_at", "f8"),
+        ("herald", "f8"),  # the usual height of a bump just before a beat: a P wave
     ]
 )
 
@@ -55,16 +73,15 @@ class Rules(NamedTuple):
     least: float  # in the envelope's own unit
 
 
-# The kernels get the rules as an array.
-_HOLD, _CONTRAST = Rules._fields.index("hold_s"), Rules._fields.index("contrast")
+_RULES = np.dtype([(name, "f8") for name in Rules._fields])
 
 
 class PeakPicker:
+    """Takes one envelope, in pieces of any length."""
+
     def __init__(self, rate_hz: float, rules: Rules) -> None:
-        self._rate_hz, self._rules = float(rate_hz), np.array(rules, dtype=float)
-        self._state = np.zeros(1, _STATE)
-        self._state["last_at"] = self._state["missed_at"] = -rate_hz
-        self._state["interval"] = rate_hz
+        self._rate_hz, self._rules = float(rate_hz), new_record(_RULES, **rules._asdict())
+        self._state = new_record(_STATE, last_at=-rate_hz, missed_at=-rate_hz, interval=rate_hz)
         self._opening: Floats | None = np.empty(0)
 
     @property
@@ -89,8 +106,9 @@ class PeakPicker:
 
 
 @compiled
-def _pick(envelope: Floats, states: Any, rules: Floats, rate_hz: float) -> Floats:
-    state, hold = states[0], rules[_HOLD] * rate_hz
+def _pick(envelope: Floats, states: Records, rule_sets: Records, rate_hz: float) -> Floats:
+    state, rules = states[0], rule_sets[0]
+    hold = rules.hold_s * rate_hz
     found_s, count = np.empty(int(len(envelope) / hold) + 1), 0
     fall, rise = _QUIET_FALL_HZ / rate_hz, _QUIET_RISE_HZ / rate_hz
     index, previous, top, top_at, quiet = state.index, state.previous, state.top, state.top_at, state.quiet
@@ -102,7 +120,7 @@ def _pick(envelope: Floats, states: Any, rules: Floats, rate_hz: float) -> Float
             top, top_at = value, index
         elif top > 0 and index - top_at >= hold:
             if _is_beat(top, top_at, quiet, state, rules, rate_hz):
-                _learn(top, top_at, quiet, state, rules[_CONTRAST], rate_hz)
+                _learn(top, top_at, quiet, state, rules.contrast, rate_hz)
                 found_s[count] = top_at / rate_hz
                 count += 1
             else:
@@ -115,10 +133,9 @@ def _pick(envelope: Floats, states: Any, rules: Floats, rate_hz: float) -> Float
 
 
 @compiled
-def _is_beat(height: float, at: float, quiet: float, state: Any, rules: Floats, rate_hz: float) -> bool:
-    _, early_share, due_share, echo_s, echo_share, contrast, herald_margin, least = rules
-    waited = at - state.last_at
-    if height < least or (waited < echo_s * rate_hz and height < echo_share * state.last_heights[0]):
+def _is_beat(height: float, at: float, quiet: float, state: Record, rules: Record, rate_hz: float) -> bool:
+    waited, contrast = at - state.last_at, rules.contrast
+    if height < rules.least or (waited < rules.echo_s * rate_hz and height < rules.echo_share * state.last_heights[0]):
         return False
     usual = _usual(state)
     if waited > _OVERDUE_S * rate_hz and usual > _GROWTH * state.settled > 0:  # artefacts raised it, and are over
@@ -126,13 +143,13 @@ def _is_beat(height: float, at: float, quiet: float, state: Any, rules: Floats, 
     # Fast beats leave no quiet between them, so one of full height needs no contrast. A doubtful one needs more.
     if state.settled and height > _FULL * max(usual, state.settled):
         contrast = 0.0
-    elif _may_be_noise(height, waited, state, least):
+    elif _may_be_noise(height, waited, state, rules.least):
         contrast *= _FAINT_CONTRAST
     if height < contrast * quiet:
         return False
     due = min(max((waited / state.interval - _DUE_FROM) / (_DUE_BY - _DUE_FROM), 0.0), 1.0)
-    needed = max(usual, _FLOOR * state.settled) * (early_share + (due_share - early_share) * due)
-    if height >= max(needed, min(herald_margin * state.herald, _HERALD_MOST * usual)):
+    needed = max(usual, _FLOOR * state.settled) * (rules.early_share + (rules.due_share - rules.early_share) * due)
+    if height >= max(needed, min(rules.herald_margin * state.herald, _HERALD_MOST * usual)):
         return True
     if height > _FULL * state.missed or at - state.missed_at > _LOST_S * rate_hz:
         if not state.settled and waited > _LOST_S * rate_hz and state.missed / _ALIKE < height < state.missed * _ALIKE:
@@ -143,7 +160,7 @@ def _is_beat(height: float, at: float, quiet: float, state: Any, rules: Floats, 
 
 
 @compiled
-def _may_be_noise(height: float, waited: float, state: Any, least: float) -> bool:
+def _may_be_noise(height: float, waited: float, state: Record, least: float) -> bool:
     """A weak peak is trusted in a rhythm, where it may be an ectopic beat, but not in a pause or after another."""
     if not state.settled:
         return height < _FAINT * least
@@ -152,7 +169,7 @@ def _may_be_noise(height: float, waited: float, state: Any, least: float) -> boo
 
 
 @compiled
-def _learn(height: float, at: float, quiet: float, state: Any, contrast: float, rate_hz: float) -> None:
+def _learn(height: float, at: float, quiet: float, state: Record, contrast: float, rate_hz: float) -> None:
     waited, usual = at - state.last_at, _usual(state)
     # Either of the last two beats may be the like one, so that bigeminy counts as steady.
     if height > contrast * quiet and _is_like(height, state.last_heights) and _is_like(waited, state.last_intervals):
@@ -172,7 +189,7 @@ def _learn(height: float, at: float, quiet: float, state: Any, contrast: float, 
 
 
 @compiled
-def _usual(state: Any) -> float:
+def _usual(state: Record) -> float:
     return quantile(state.heights[: min(max(state.count, 1), _REMEMBERED)], 0.5)
 
 

@@ -1,11 +1,19 @@
-"""Pulses in a pressure wave, found with no help from the ECG."""
+"""Pulses in a pressure wave, found with no help from the ECG.
+
+As in the slope sum of Zong and others (Computers in Cardiology 2003;30:259), the wave is turned into how far it has
+just risen, and each peak of that is an upstroke. It departs from theirs in these ways:
+
+- The rise is the difference of a quick and a slow running mean, not a sum over a window, so it serves at any rate.
+- The peaks are picked as the ECG's are (`peaks.py`), so the threshold does not sink to the noise in an asystole.
+- A finger cuff's recalibration and a line's flush are recognised, and are not taken for pressures or for pauses.
+"""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from drivers.compiled import compiled
+from drivers.compiled import Records, compiled, new_record
 from drivers.detection.peaks import PeakPicker, Rules
 from drivers.detection.trace import Trace
 from drivers.events import Floats, Point
@@ -31,9 +39,20 @@ _POSSIBLE_MMHG = (5.0, 260.0)  # below, the line is open to the air; above, it i
 _TOP_FROM_S, _SQUARE_SHARE, _SQUARE_MMHG = 0.07, 0.02, 0.4  # a top this level is a step of the cuff or a flush
 _LOST_S, _LOST_MMHG = 6.0, 3.0  # longer than a recalibration, and wider than a dead channel's noise
 
+_STATE = np.dtype(
+    [
+        ("quick", "f8"),  # the two running means
+        ("slow", "f8"),
+        ("level", "f8"),  # the pressure that the wave has been keeping,
+        ("level_s", "f8"),  # and for how long
+    ]
+)
+
 
 @dataclass(frozen=True, slots=True)
 class Pulse:
+    """One rise of the pressure."""
+
     diastole: Point
     systole: Point
     upstroke_s: float
@@ -43,17 +62,20 @@ class Pulse:
 
 
 class PulseDetector:
+    """Finds and measures the pulses in a trace as it grows."""
+
     def __init__(self, trace: Trace) -> None:
         self._trace = trace
-        self._memory = np.array([math.nan, 0.0, 0.0, 0.0])
+        self._state = new_record(_STATE, quick=math.nan)
         self._picker = PeakPicker(trace.rate_hz, _RULES)
         self._last: Pulse | None = None  # the latest true one
         self._lowest_plateau_mmhg = math.inf
         self._held = self._broken = False
 
     def advance(self, now_s: float) -> list[Pulse]:
+        """The pulses that the samples up to this time confirm."""
         trace = self._trace
-        rise, level_mmhg, level_s = _rise(trace.take(now_s), self._memory, trace.rate_hz)
+        rise, level_mmhg, level_s = _rise(trace.take(now_s), self._state, trace.rate_hz)
         pulses = [pulse for s in self._picker.push(rise).tolist() if (pulse := self._measure(trace.start_s + s))]
         if level_s >= _PLATEAU_S and level_mmhg > self._lowest_plateau_mmhg:
             self._held = self._broken = True
@@ -108,10 +130,10 @@ def _unevenness(samples: Floats) -> float:
 
 
 @compiled
-def _rise(samples: Floats, memory: Floats, rate_hz: float) -> tuple[Floats, float, float]:
+def _rise(samples: Floats, states: Records, rate_hz: float) -> tuple[Floats, float, float]:
     """How far the pressure has just risen at each sample; then the level that it now keeps, and for how long."""
-    rise = np.zeros(len(samples))
-    quick, slow, level, level_s = memory
+    rise, state = np.zeros(len(samples)), states[0]
+    quick, slow, level, level_s = state.quick, state.slow, state.level, state.level_s
     quick_step, slow_step = 1 - math.exp(-1 / (_QUICK_S * rate_hz)), 1 - math.exp(-1 / (_SLOW_S * rate_hz))
     for i, sample in enumerate(samples):
         if not math.isfinite(quick):  # at the start, or after a gap
@@ -121,5 +143,5 @@ def _rise(samples: Floats, memory: Floats, rate_hz: float) -> tuple[Floats, floa
         if quick > slow:
             rise[i] = quick - slow
         level, level_s = (level, level_s + 1 / rate_hz) if abs(quick - level) < _PLATEAU_MMHG else (quick, 0.0)
-    memory[0], memory[1], memory[2], memory[3] = quick, slow, level, level_s
+    state.quick, state.slow, state.level, state.level_s = quick, slow, level, level_s
     return rise, level, level_s

@@ -10,6 +10,8 @@ KEPT_S = 8.0  # how far back a detector may look
 
 
 class Trace:
+    """Samples on an even grid. They are appended as they arrive, and taken by a detector in its own steps."""
+
     def __init__(self, rate_hz: float, start_s: float) -> None:
         self.rate_hz, self.start_s = rate_hz, start_s
         self._samples: Floats = np.empty(0)
@@ -17,6 +19,7 @@ class Trace:
 
     @property
     def end_s(self) -> float:
+        """The time of the next sample."""
         return self.start_s + (self._first + len(self._samples)) / self.rate_hz
 
     def append(self, time_s: float, samples: Floats) -> None:
@@ -45,6 +48,7 @@ class Trace:
         return long_enough and not np.fmax.reduce(samples) - np.fmin.reduce(samples) > widest_range
 
     def missing_s(self, start_s: float, end_s: float) -> float:
+        """How long the samples between two times are missing for."""
         return int(np.count_nonzero(np.isnan(self.between(start_s, end_s)[1]))) / self.rate_hz
 
     def _index(self, time_s: float) -> int:
