@@ -38,6 +38,7 @@ class Form(QtWidgets.QDialog):
 
     def __init__(self, text: str = "") -> None:
         super().__init__()
+        self.waiting = False  # for an answer: a second Enter must not send the same thing again
         self.body = QtWidgets.QVBoxLayout()
         self.problem = paragraph(look="problem")
         self.problem.hide()
@@ -74,6 +75,8 @@ class Form(QtWidgets.QDialog):
         self.problem.setVisible(bool(problem))
 
     def _press(self, act: Callable[[], object], *, closes: bool) -> None:
+        if self.waiting:
+            return
         self.complain("")
         try:
             act()
@@ -172,6 +175,7 @@ def ask_new_file(parent: QtWidgets.QWidget, title: str, proposed: str, then: Cal
     dialog = _FileDialog(parent)
     dialog.setAcceptMode(QtWidgets.QFileDialog.AcceptSave)
     dialog.setOption(QtWidgets.QFileDialog.DontConfirmOverwrite)  # Qt's own question would block the window
+    dialog.setLabelText(QtWidgets.QFileDialog.Accept, "Save")  # Qt's would offer Alt+S, which marks symptoms
     dialog.setNameFilter(f"*{suffix}")
     dialog.setDefaultSuffix(suffix)
     dialog.selectFile(proposed)

@@ -18,7 +18,7 @@ from monitor.gui.stage import Stage
 from monitor.gui.state.alarms import Episode
 from monitor.gui.state.bed import BedState
 from monitor.gui.state.redraw import Redraw
-from monitor.gui.widgets import action
+from monitor.gui.widgets import Label, action
 
 _REDRAW_S = 0.5
 _MOST_COLUMNS = 3  # narrower tiles could not be read from across a room
@@ -26,11 +26,14 @@ _LEAST_TILE_EM = 13
 
 
 class Tile(QtWidgets.QFrame):
+    """One bed in brief: who it is, its banner, and its rate, pressure and risk with their recent course."""
+
     clicked = QtCore.pyqtSignal()
 
     def __init__(self, bed: BedState) -> None:
         super().__init__()
-        self.identity, self.banner = Identity(bed), Banner(bed, height_em=3.6)
+        self.identity, self.banner = Identity(bed), Banner(bed, brief=True)
+        self.note = Label(look="strong", elastic=True)
         self.readouts = [Readout(bed, brief=True) for _ in range(3)]
         self._sparklines = [Sparkline(bed) for _ in range(3)]
         self._bed = bed
@@ -41,26 +44,36 @@ class Tile(QtWidgets.QFrame):
         grid.setSpacing(4)
         grid.addWidget(self.identity, 0, 0, 1, 3)
         grid.addWidget(self.banner, 1, 0, 1, 3)
+        grid.addWidget(self.note, 2, 0, 1, 3)
         for column, (readout, sparkline) in enumerate(zip(self.readouts, self._sparklines, strict=True)):
-            grid.addWidget(readout, 2, column)
-            grid.addWidget(sparkline, 3, column)
+            grid.addWidget(readout, 3, column)
+            grid.addWidget(sparkline, 4, column)
             grid.setColumnStretch(column, 1)
-        grid.setRowStretch(2, 3)
-        grid.setRowStretch(3, 2)
+        grid.setRowStretch(3, 3)
+        grid.setRowStretch(4, 2)
 
     def minimumSizeHint(self) -> QtCore.QSize:
+        """With too many beds for the screen, the page scrolls."""
         return QtCore.QSize(0, _LEAST_TILE_EM * em(self))
 
     def refresh(self) -> None:
+        """Called in every frame. Only the banner is drawn that often."""
         self.banner.refresh()
         if self._redraw.is_due():
             self.identity.refresh()
+            self.note.put(note := self._note())
+            self.note.setVisible(bool(note))
             keys = ("rri", main_pressure(self._bed), RISK)
             for key, readout, sparkline in zip(keys, self.readouts, self._sparklines, strict=True):
                 readout.refresh(Row(key, key == RISK or self._bed.measures(key)))
                 sparkline.refresh(key)
 
+    def _note(self) -> str:
+        """What a tile's banner has no room for."""
+        return "Is this the same patient? Open the bed." if self._bed.asks_same_patient else self.banner.message.caveat
+
     def mousePressEvent(self, _: object) -> None:
+        """Anywhere on the tile."""
         self.clicked.emit()
 
 
@@ -92,6 +105,7 @@ class Overview(QtWidgets.QScrollArea):
         self.stage = Stage(self, self.rect)
 
     def refresh(self) -> None:
+        """Called in every frame."""
         for tile in self.tiles:
             tile.refresh()
         self.stage.refresh()
@@ -106,9 +120,11 @@ class OtherBeds(QtWidgets.QWidget):
         self._beds = beds
 
     def sizeHint(self) -> QtCore.QSize:
+        """One line of tags."""
         return QtCore.QSize(0, round(2.3 * em(self)))
 
     def refresh(self, in_view: BedState | None) -> None:
+        """Called in every frame, with the bed whose own page is on show."""
         alarms = [(bed.name, first) for bed in self._beds if bed is not in_view for first in bed.alarms.shown[:1]]
         alarms.sort(key=lambda pair: (-RANK[pair[1].priority], pair[1].acknowledged))
         tags = [(f"{name}: {alarm.marked_title}", alarm, is_lit(alarm, time.monotonic())) for name, alarm in alarms]
@@ -117,6 +133,7 @@ class OtherBeds(QtWidgets.QWidget):
             self.update()
 
     def paintEvent(self, _: object) -> None:
+        """As many tags as fit, and a count of the rest."""
         size, left = 1.25 * em(self), 0.0
         with QtGui.QPainter(self) as painter:
             for index, (text, alarm, lit) in enumerate(self.tags):

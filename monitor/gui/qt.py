@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from PyQt5 import QtCore, QtGui, QtWidgets
+from PyQt5 import QtCore, QtGui, QtWidgets, sip
 
 # isort: split
 import pyqtgraph as pg
 
-__all__ = ["Qt", "QtCore", "QtGui", "QtWidgets", "multimedia", "pg"]
+__all__ = ["Qt", "QtCore", "QtGui", "QtWidgets", "multimedia", "pg", "sip"]
 
 Qt: Any = QtCore.Qt  # PyQt5's stubs leave out the short names of its enums
 

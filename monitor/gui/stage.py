@@ -22,6 +22,7 @@ class Stage(QtWidgets.QFrame):
 
     def __init__(self, page: QtWidgets.QWidget, free_area: Callable[[], QtCore.QRect]) -> None:
         super().__init__(page)
+        self._page = page
         self._free_area = free_area
         self._dialogs: list[QtWidgets.QDialog] = []
         self._title, self._hint = Label(look="heading", elastic=True), Label(_TYPING_HINT, "dim")
@@ -53,6 +54,10 @@ class Stage(QtWidgets.QFrame):
     def takes_text(self) -> bool:
         """Whether the dialog on show has a text box, so that letters must be left to it."""
         return self.dialog is not None and self.dialog.findChild(TEXT_BOXES) is not None
+
+    def free_area_on_screen(self) -> QtCore.QRect:
+        """Where a menu should open."""
+        return self._free_area().translated(self._page.mapToGlobal(QtCore.QPoint()))
 
     def present(self, dialog: QtWidgets.QDialog) -> None:
         """Show a dialog until it is finished."""

@@ -5,6 +5,7 @@ from monitor.alarms.catalogue import Priority
 
 BACKGROUND, PANEL, RAISED, LINE = "#05080d", "#10161f", "#1b2431", "#2e3a4c"
 TEXT, DIM, FAINT = "#f1f5f9", "#9aa8bb", "#566479"
+LINK = "#8ec5ff"  # text that does something when it is clicked
 ORIGIN = {"live": "#15803d", "replayed": "#1d4ed8", "simulated": "#86198f"}
 PHASE: dict[PhaseName, str] = {
     "supine": BACKGROUND,
@@ -43,7 +44,7 @@ def style_sheet(em: int = USUAL_EM) -> str:
     QPushButton:pressed, QPushButton:checked {{ background: {LINE}; border-color: {TEXT}; }}
     QDialogButtonBox QPushButton, Form QPushButton {{ padding: {px(0.4)} {px(1.2)}; }}
     QPushButton:disabled {{ color: {FAINT}; }}
-    QPushButton:default:enabled {{ background: {TEXT}; color: black; font-weight: bold; }}
+    QPushButton:default:enabled {{ background: {TEXT}; color: black; }}
     QPushButton::menu-indicator {{ width: 0; }}
     QComboBox {{ combobox-popup: 0; }}
     QComboBox::drop-down {{ border: none; width: {px(1.5)}; }}
@@ -53,6 +54,7 @@ def style_sheet(em: int = USUAL_EM) -> str:
     QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
     QMenu {{ background: {RAISED}; border: 1px solid {FAINT}; }}
     QMenu::item {{ padding: {px(0.45)} {px(1.2)}; }}
+    QMenu::separator {{ height: 1px; background: {FAINT}; margin: {px(0.2)} 0; }}
     QMenu::item:selected {{ background: {LINE}; }}
     QRadioButton {{ font-size: {px(1.15)}; font-weight: bold; }}
     QRadioButton::indicator {{ width: 12px; height: 12px; border: 2px solid {DIM}; border-radius: 8px; }}
@@ -64,6 +66,8 @@ def style_sheet(em: int = USUAL_EM) -> str:
     History QHeaderView::section {{ background: {RAISED}; color: {DIM}; border: none; padding: {px(0.3)} {px(0.6)}; }}
     Stage {{ background: {PANEL}; border: 2px solid {DIM}; border-radius: {px(0.5)}; }}
     Stage > QScrollArea, Stage > QScrollArea > #qt_scrollarea_viewport {{ background: transparent; }}
+    SamePatientQuery {{ background: {RAISED}; border: 2px solid {TEXT}; border-radius: {px(0.35)}; }}
+    ReaderWarnings {{ background: {PANEL}; border: 1px solid {DIM}; border-radius: {px(0.35)}; }}
     Tile {{ border: 1px solid {LINE}; border-radius: {px(0.5)}; }}
     Tile:hover {{ border-color: {DIM}; }}
 

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from typing import Any
 
 from monitor.gui import theme
 from monitor.gui.painting import write
@@ -17,6 +18,7 @@ class Label(QtWidgets.QLabel):
     def __init__(self, text: str = "", look: str = "", *, elastic: bool = False) -> None:
         super().__init__()
         self.setTextFormat(Qt.PlainText)
+        self._elastic = elastic
         if elastic:  # long text must not widen the window
             self.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Preferred)
         self.put(text, look)
@@ -27,6 +29,16 @@ class Label(QtWidgets.QLabel):
         if look is not None and look != self.property("look"):
             self.setProperty("look", look)
             self.setStyleSheet("/**/")  # Qt reads a property in a selector only when it styles the widget anew
+
+    def paintEvent(self, event: Any) -> None:
+        """An elastic label that is short of room ends in an ellipsis, and not in half a letter."""
+        area = self.contentsRect()
+        if not self._elastic or self.sizeHint().width() <= self.width():
+            super().paintEvent(event)
+            return
+        with QtGui.QPainter(self) as painter:
+            line = self.fontMetrics().elidedText(self.text(), Qt.ElideRight, area.width())
+            painter.drawText(area, int(self.alignment()), line)
 
 
 def paragraph(text: str = "", look: str = "") -> Label:

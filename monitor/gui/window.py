@@ -93,7 +93,8 @@ class Window(QtWidgets.QWidget):
 
     def _frame(self) -> None:
         """Each step is guarded by itself, so that a fault in one leaves the others to announce it."""
-        for step in (*(bed.poll for bed in self.beds), self._sound, self._show_notices, self._show_page):
+        polls = (bed.poll for bed in self.beds)
+        for step in (*polls, self._sound, self._follow_cases, self._show_notices, self._show_page):
             try:
                 step()
             except Exception as error:
@@ -104,11 +105,18 @@ class Window(QtWidgets.QWidget):
         self.speaker.update(audible)
         self.no_sound.setVisible(not self.speaker.works)
 
+    def _follow_cases(self) -> None:
+        for view in self.views:
+            view.paperwork.refresh()
+
     def _show_notices(self) -> None:
         page = self.pages.currentWidget()
         in_view = page.bed if isinstance(page, BedView) else None
         notice = in_view.notice if in_view else Notice()
-        self.notice.put(notice.text, "problem" if notice.is_problem else "strong")
+        if in_view and not notice.text:
+            self.notice.put(in_view.whereabouts, "dim")
+        else:
+            self.notice.put(notice.text, "problem" if notice.is_problem else "strong")
         self.other_beds.refresh(in_view)
 
     def _show_page(self) -> None:
@@ -129,11 +137,13 @@ class Window(QtWidgets.QWidget):
             self.showFullScreen()
 
     def resizeEvent(self, _: object) -> None:
+        """The font grows and shrinks with the window."""
         if (em := theme.em_for(self.width(), self.height())) != self._em:
             self._em = em
             self.setStyleSheet(theme.style_sheet(em))
 
     def closeEvent(self, event: Any) -> None:
+        """A live test is never left without asking."""
         if self._timer.isActive() and self._test_is_running():
             event.ignore()
             self._ask_before_closing()
@@ -141,6 +151,8 @@ class Window(QtWidgets.QWidget):
             self.release()
 
     def _test_is_running(self) -> bool:
+        if self._service and self.beds[0].test_ended:
+            return False
         if self._service:  # it would be stopped, even if it cannot be heard just now
             return self._service.exit_status is None and self.beds[0].status is not None and not self.beds[0].replay
         return any(bed.is_live for bed in self.beds)

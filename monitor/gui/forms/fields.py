@@ -1,5 +1,6 @@
 """Text boxes for the forms, which refuse a wrong entry in words that name the field."""
 
+from collections.abc import Sequence
 from typing import Any, get_args
 
 from drivers.errors import InputError
@@ -7,11 +8,13 @@ from monitor.clinic.case import Line
 from monitor.gui.qt import QtWidgets
 from monitor.gui.widgets import Label
 
+_LONGEST_LINE: int = get_args(Line)[1].max_length
+
 
 def line_box(placeholder: str = "") -> QtWidgets.QLineEdit:
     """A box that takes no more than a case keeps of one line."""
     box = QtWidgets.QLineEdit()
-    box.setMaxLength(get_args(Line)[1].max_length)
+    box.setMaxLength(_LONGEST_LINE)
     box.setPlaceholderText(placeholder)
     return box
 
@@ -60,10 +63,32 @@ def field_grid(*lines: dict[str, QtWidgets.QWidget]) -> QtWidgets.QGridLayout:
     grid.setContentsMargins(0, 0, 0, 0)
     grid.setHorizontalSpacing(10)
     grid.setVerticalSpacing(8)
-    for line, fields in enumerate(lines):
-        for column, (caption, field) in enumerate(fields.items()):
-            field.setAccessibleName(caption)
-            grid.addWidget(Label(caption, "dim"), line, 2 * column)
-            grid.addWidget(field, line, 2 * column + 1, 1, -1 if column == len(fields) - 1 else 1)
-            grid.setColumnStretch(2 * column + 1, 1)
+    for fields in lines:
+        add_fields(grid, fields)
     return grid
+
+
+def add_fields(grid: QtWidgets.QGridLayout, fields: dict[str, QtWidgets.QWidget]) -> None:
+    """Add a line to a `field_grid`."""
+    line = grid.rowCount() if grid.count() else 0
+    for column, (caption, field) in enumerate(fields.items()):
+        field.setAccessibleName(caption)
+        grid.addWidget(Label(caption, "dim"), line, 2 * column)
+        grid.addWidget(field, line, 2 * column + 1, 1, -1 if column == len(fields) - 1 else 1)
+        grid.setColumnStretch(2 * column + 1, 1)
+
+
+def suggesting_box(
+    suggestions: Sequence[str], text: str, longest: int = _LONGEST_LINE
+) -> tuple[QtWidgets.QComboBox, QtWidgets.QLineEdit]:
+    """A list of usual entries whose text can also be typed freely, and the text box inside it."""
+    choice, box = QtWidgets.QComboBox(), QtWidgets.QLineEdit()
+    choice.setLineEdit(box)
+    choice.setInsertPolicy(QtWidgets.QComboBox.NoInsert)
+    choice.setCompleter(None)  # it would turn "Sy" and Enter into a marker that nobody meant
+    choice.setMaxVisibleItems(len(suggestions))
+    choice.addItems(suggestions)
+    choice.setCurrentIndex(choice.findText(text))
+    box.setMaxLength(longest)
+    box.setText(text)
+    return choice, box

@@ -1,43 +1,66 @@
-"""The top line: where the data comes from, the protocol's next step, and the timers."""
+"""The top line: where the data comes from, the patient, the protocol's next step, and the timers."""
 
+from datetime import date
 from math import ceil
 from pathlib import Path
+from typing import Any
 
 from drivers.errors import InputError
 from drivers.markers import Phase, marker_kind
+from monitor.clinic.case import Patient
 from monitor.clinic.schedules import SCHEDULES, Schedule, find_schedule
 from monitor.clinic.wording import clock
 from monitor.gui import dialogs
 from monitor.gui.qt import Qt, QtCore, QtWidgets
+from monitor.gui.stage import Stage
 from monitor.gui.state.bed import BedState
+from monitor.gui.state.paperwork import Paperwork
 from monitor.gui.widgets import Label, row
 
 
+def describe(patient: Patient, on: date) -> str:
+    """Enough to tell that the right person is on the table, such as "Ada Byron · 4711 · 36 y"."""
+    age = patient.age_years(on)
+    return " · ".join(filter(None, (patient.name, patient.id, "" if age is None else f"{age} y")))
+
+
 class Identity(QtWidgets.QWidget):
-    """LIVE, REPLAYED or SIMULATED, then the bed and its source."""
+    """LIVE, REPLAYED or SIMULATED, then the bed, and the patient if this window has the right to know."""
 
     def __init__(self, bed: BedState) -> None:
         super().__init__()
-        self.origin, self.name, self.source = Label(), Label(look="large"), Label(look="dim", elastic=True)
+        self.origin, self.name, self.patient = Label(), Label(look="large"), Label(elastic=True)
         self._bed = bed
-        self.setLayout(row(self.origin, self.name, self.source, stretch=self.source))
+        layout = row(self.origin, self.name, self.patient, stretch=self.patient)
+        layout.setSpacing(10)
+        self.setLayout(layout)
 
     def refresh(self) -> None:
+        """Show the bed as it is now."""
         bed = self._bed
         self.name.put(bed.name)
         if not bed.linked:  # a green LIVE over a frozen page would be a lie
             self.origin.put("OFFLINE", "due")
+        elif bed.test_ended and not bed.replay:
+            self.origin.put("ENDED", "due")
         elif message := bed.status or bed.beats.latest:  # beats can come before the first status
             self.origin.put(message.origin.upper(), message.origin)
-        if status := bed.status:
-            failing = any(alarm.alarm == "recording_failed" for alarm in status.alarms)
-            is_recording = status.recording and bed.linked and not failing
-            self.source.put(f"● recording · {status.source}" if is_recording else status.source)
+        if bed.case and (who := describe(bed.case.patient, self._test_day())):
+            self.patient.put(who, "heading")
+        elif bed.case and bed.is_live and not bed.test_ended:
+            self.patient.put("No patient entered (key I)", "dim")
+        else:
+            self.patient.put(bed.status.source if bed.status else "", "dim")
+
+    def _test_day(self) -> date:
+        status = self._bed.status
+        return status.clock_zero.date() if status and status.replay and status.clock_zero else date.today()
 
 
 class ScheduleChoice(QtWidgets.QComboBox):
     """The built-in protocols, and a lab's own from a file."""
 
+    chosen = QtCore.pyqtSignal()  # by the operator, and not by `select`
     refused = QtCore.pyqtSignal(str)
 
     def __init__(self, schedule: Schedule | None = None) -> None:
@@ -49,27 +72,36 @@ class ScheduleChoice(QtWidgets.QComboBox):
         self.addItem("From a file…")
         self._previous = 0
         self.activated.connect(self._chosen)
-        if schedule:
-            self.select(schedule)
+        self.select(schedule)
 
     @property
     def schedule(self) -> Schedule | None:
+        """The one on show."""
         chosen: Schedule | None = self.currentData()
         return chosen
 
-    def select(self, schedule: Schedule) -> None:
+    def select(self, schedule: Schedule | None) -> None:
+        """Show a schedule, and list it if it is a lab's own."""
         listed = [self.itemData(index) for index in range(self.count())]
-        if schedule not in listed:
+        if schedule and schedule not in listed:
             self.insertItem(1, schedule.name, schedule)
         self._previous = listed.index(schedule) if schedule in listed else 1
         self.setCurrentIndex(self._previous)
 
     def load(self, path: Path) -> None:
+        """Choose a lab's own schedule. A faulty file emits `refused` with the cause."""
         try:
             self.select(find_schedule(str(path)))
             self.file = path
+            self.chosen.emit()
         except InputError as error:
             self.refused.emit(str(error))
+
+    def showPopup(self) -> None:  # noqa: N802 (the name is Qt's)
+        """In a bed's page the list opens below the alarm banner, and not over it."""
+        super().showPopup()
+        if (stage := Stage.of(self)) and (popup := QtWidgets.QApplication.activePopupWidget()):
+            popup.move(popup.x(), stage.free_area_on_screen().top())
 
     def _chosen(self, index: int) -> None:
         if index == self.count() - 1:
@@ -77,29 +109,49 @@ class ScheduleChoice(QtWidgets.QComboBox):
             dialogs.ask_existing_file(self, "A lab's own protocol", self.load, kinds="Protocols (*.toml)")
         else:
             self._previous = index
+            self.chosen.emit()
 
 
 class Header(QtWidgets.QWidget):
-    def __init__(self, bed: BedState, schedule: Schedule | None) -> None:
+    """A click on the patient emits `patient_clicked`."""
+
+    patient_clicked = QtCore.pyqtSignal()
+
+    def __init__(self, bed: BedState, paperwork: Paperwork) -> None:
         super().__init__()
         self._bed = bed
-        self.identity, self.choice = Identity(bed), ScheduleChoice(schedule)
-        self.prompt, self.timers = Label(), Label(look="huge")
+        self._paperwork = paperwork
+        self.identity, self.choice = Identity(bed), ScheduleChoice(paperwork.schedule)
+        self.prompt, self.timers, self.time_of_day = Label(), Label(look="huge"), Label(look="dim")
+        self.identity.patient.setCursor(Qt.PointingHandCursor)
         self.choice.setFocusPolicy(Qt.NoFocus)
+        self.choice.chosen.connect(lambda: paperwork.choose(self.choice.schedule))
         self.choice.refused.connect(lambda problem: bed.tell(problem, is_problem=True))
-        layout = row(self.identity, self.prompt, self.choice, self.timers, stretch=self.identity)
+        layout = row(self.identity, self.prompt, self.choice, self.timers, self.time_of_day, stretch=self.identity)
         layout.setSpacing(12)
         self.setLayout(layout)
 
+    def mousePressEvent(self, event: Any) -> None:
+        """Labels pass their clicks on to here."""
+        if self.childAt(event.pos()) is self.identity.patient:
+            self.patient_clicked.emit()
+
     def refresh(self) -> None:
-        bed, schedule = self._bed, self.choice.schedule
+        """The phase's timer and the prompt follow the markers as they stand, corrections included."""
+        bed, schedule = self._bed, self._paperwork.schedule
         self.identity.refresh()
+        if schedule != self.choice.schedule:
+            self.choice.select(schedule)
+        self.time_of_day.put(bed.time_of_day(bed.now_s))
         # A protocol starts supine. Without one, an unmarked test could be in any posture.
         phases = bed.phases or ([Phase("supine", bed.start_s, bed.now_s)] if schedule else [])
+        if not bed.has_all_markers or bed.test_ended:
+            phases = []
         timers = [f"{phase.name.capitalize()} {clock(bed.now_s - phase.start_s)}" for phase in phases[-1:]]
-        self.timers.put("   ".join([*timers, f"Test {bed.clock(bed.now_s)}"]))
+        self.timers.put("   ".join([*timers, f"Time {clock(bed.now_s)}"]))
 
-        step = schedule.next_step(phases) if schedule and bed.linked and not self._fainted() else None
+        is_prompting = phases and bed.linked and not self._fainted()
+        step = schedule.next_step(phases, bed.markers) if schedule and is_prompting else None
         if step is None:
             self.prompt.put("", "")
         elif step.due_in_s > 0:

@@ -51,8 +51,8 @@ class ReplayBar(QtWidgets.QWidget):
         super().__init__()
         self._bed = bed
         self.play = action(self, "Pause", self._toggle, "P", "Space")
-        action(self, "Back", lambda: self._seek(bed.now_s - _STEP_S), "Left")
-        action(self, "Forward", lambda: self._seek(bed.now_s + _STEP_S), "Right")
+        action(self, "Back 10 s", lambda: self._seek(bed.now_s - _STEP_S), "Left")
+        action(self, "Forward 10 s", lambda: self._seek(bed.now_s + _STEP_S), "Right")
         action(self, "Previous event", self._jump_back, "PgUp")
         action(self, "Next event", self._jump_forward, "PgDown")
 
@@ -76,6 +76,7 @@ class ReplayBar(QtWidgets.QWidget):
         self.hide()
 
     def refresh(self) -> None:
+        """Follow the replay, except while the operator holds the slider."""
         bed, slider = self._bed, self.slider
         self.setVisible(bed.replay is not None)
         if not (replay := bed.replay):

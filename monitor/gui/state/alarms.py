@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from math import inf
 
 from monitor.alarms.catalogue import ALARMS, RANK, Priority
 from monitor.alarms.manager import AudioPause
@@ -25,13 +26,16 @@ class Episode:
     start_s: float
     end_s: float | None = None
     acknowledged: bool = False
+    is_reminder: bool = False  # it was acknowledged, and sounds again because it still holds
 
     @classmethod
     def of(cls, alarm: AlarmInfo | AlarmMessage) -> "Episode":
+        """An alarm as the service sent it."""
         return cls(alarm.alarm, alarm.priority, alarm.title, alarm.text, alarm.start_s, alarm.end_s, alarm.acknowledged)
 
     @property
     def ended(self) -> bool:
+        """Whether its condition is over. It may still be latched."""
         return self.end_s is not None
 
     @property
@@ -41,16 +45,22 @@ class Episode:
 
     @property
     def marked_title(self) -> str:
+        """Such as "!!! Presyncope"."""
         return f"{self.marks} {self.title}"
 
 
 class AlarmBoard:
+    """The alarms of one bed. The latest status says which stand; the alarm messages make the history."""
+
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self._clock = clock
         self._status: StatusMessage | None = None
+        self._status_seq = inf  # until this session's first status
+        self._standing: dict[str, Episode] = {}
         self._episodes: dict[tuple[str, float], Episode] = {}
         self._fresh: dict[str, tuple[Episode, float]] = {}  # each with the end of its shortest showing
         self._own: dict[str, tuple[Episode, float]] = {}  # each with when it was raised
+        self._once_acknowledged: set[tuple[str, float]] = set()
         self._own_pause = AudioPause(_OWN_PAUSE_S)
 
     @property
@@ -63,9 +73,7 @@ class AlarmBoard:
         """The most urgent first."""
         own = {name: episode for name, (episode, _) in self._own.items()}
         fresh = {name: episode for name, (episode, until) in self._fresh.items() if self._clock() < until}
-        standing = {alarm.alarm: Episode.of(alarm) for alarm in self._status.alarms} if self._status else {}
-        if self._seeking:  # the alarms on the way are not those of the place that was asked for
-            standing = {}
+        standing = {} if self._seeking else self._standing  # those on the way are not of the place that was asked for
         if LINK_LOST in own and own[LINK_LOST].acknowledged:  # the service cannot be told, so it holds only here
             standing = {name: replace(episode, acknowledged=True) for name, episode in standing.items()}
         episodes = own | standing
@@ -74,6 +82,7 @@ class AlarmBoard:
 
     @property
     def audible(self) -> list[Episode]:
+        """Those that should sound now."""
         return [] if self.audio_paused_s else [episode for episode in self.shown if not episode.acknowledged]
 
     @property
@@ -84,6 +93,7 @@ class AlarmBoard:
         return self._status.audio_paused_s
 
     def holds(self, own_alarm: str) -> bool:
+        """Whether one of the display's own alarms is raised."""
         return own_alarm in self._own
 
     def age_s(self, episode: Episode, now_s: float) -> float:
@@ -91,13 +101,21 @@ class AlarmBoard:
         return self._clock() - self._own[episode.name][1] if self.holds(episode.name) else now_s - episode.start_s
 
     def take_status(self, status: StatusMessage) -> None:
-        self._status = status
+        """The status lists every alarm that is active or latched."""
+        self._status, self._status_seq = status, status.seq
+        self._once_acknowledged &= {(alarm.alarm, alarm.start_s) for alarm in status.alarms}
+        self._once_acknowledged |= {(alarm.alarm, alarm.start_s) for alarm in status.alarms if alarm.acknowledged}
+        self._standing = {}
+        for alarm in status.alarms:
+            is_reminder = not alarm.acknowledged and (alarm.alarm, alarm.start_s) in self._once_acknowledged
+            self._standing[alarm.alarm] = replace(Episode.of(alarm), is_reminder=is_reminder)
 
     def take_alarm(self, message: AlarmMessage) -> None:
+        """An alarm began, ended, was acknowledged or sounds again."""
         episode = Episode.of(message)
         self._remember(episode)
         # Anything older than the status was fetched as history, and has had its time on the screen.
-        is_news = self._status is not None and message.seq > self._status.seq and not self._seeking
+        is_news = message.seq > self._status_seq and not self._seeking
         if episode.acknowledged:
             self._fresh.pop(episode.name, None)
         elif is_news and message.state == "active":
@@ -107,6 +125,7 @@ class AlarmBoard:
             self._fresh[episode.name] = (episode, self._fresh[episode.name][1])
 
     def raise_own(self, name: str, text: str, now_s: float) -> None:
+        """Raise `LINK_LOST` or `DISPLAY_FAULT`, unless it holds already."""
         if name not in self._own:
             episode = Episode(name, "high", _OWN_TITLES[name], text, now_s)
             self._own[name] = (episode, self._clock())
@@ -114,6 +133,7 @@ class AlarmBoard:
             self._own_pause.end()
 
     def end_own(self, name: str) -> None:
+        """End one of the display's own alarms, if it holds."""
         if name in self._own:
             episode, raised_at = self._own.pop(name)
             episode = replace(episode, end_s=episode.start_s + self._clock() - raised_at)
@@ -129,13 +149,15 @@ class AlarmBoard:
         self.end_own(DISPLAY_FAULT)
 
     def pause_audio(self, *, paused: bool) -> None:
+        """The display's share of pausing the audio."""
         if paused:
             self._own_pause.start(self._clock())
         else:
             self._own_pause.end()
 
-    def forget_patient(self) -> None:
-        self._status = None
+    def forget_history(self) -> None:
+        """The standing alarms stay until the next status, so that correcting a marker never interrupts one."""
+        self._status_seq = inf
         self._episodes.clear()
         self._fresh.clear()
 

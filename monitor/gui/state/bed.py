@@ -1,12 +1,17 @@
 """Everything that a display knows of one bed, and the commands that it sends there."""
 
 import time
+from bisect import insort
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import timedelta
+from functools import partial
 from math import inf
+from pathlib import Path
 
 from drivers.events import Marker
 from drivers.markers import Phase, phases
+from monitor.clinic.case import Case
 from monitor.clinic.wording import clock
 from monitor.gui.state.alarms import DISPLAY_FAULT, LINK_LOST, AlarmBoard
 from monitor.gui.state.beats import BeatTable
@@ -16,12 +21,16 @@ from monitor.wire.commands import (
     AcknowledgeAlarm,
     Command,
     EditBeat,
+    EditMarker,
     Fetch,
+    GetCase,
     GetOutline,
     Landmark,
     Mark,
     PauseAudio,
     Reply,
+    SamePatient,
+    UndoMarker,
 )
 from monitor.wire.messages import (
     AlarmMessage,
@@ -37,6 +46,7 @@ from monitor.wire.messages import (
 STALE_S = 3.0  # a longer silence is a pause or a lost feed, and no longer the time between two beats
 _NOTICE_S, _PROBLEM_S = 8.0, 20.0
 _OUTLINE_RETRY_S = 0.5
+_LONGEST_RUN_ON_S = 1.0  # two statuses: after that the time shown stands still, as the data does
 
 
 @dataclass(frozen=True)
@@ -48,6 +58,11 @@ class Notice:
 
 
 class BedState:
+    """A copy of one bed's test, built from what its service publishes. `poll` brings it up to date.
+
+    `case`, `file` and `flags` are private, so they are asked for, and only a window with the right of control has them.
+    """
+
     def __init__(self, client: Client) -> None:
         self.client = client
         self.status: StatusMessage | None = None
@@ -56,25 +71,70 @@ class BedState:
         self.revision = 0  # moves whenever there is something new to draw
         self._notice, self._notice_until = Notice(), 0.0
         self._awaited: dict[int, Callable[[Reply], None]] = {}  # by the command's number
-        self._forget_patient()
+        self._status_at = 0.0
+        self._forget_test()
+        self._forget_history("")
 
-    def _forget_patient(self) -> None:
+    def _forget_test(self) -> None:
+        self.case: Case | None = None
+        self.why_no_case = "the service has not sent them yet"
+        self.file: Path | None = None  # being recorded, or being replayed
+        self.flags: list[str] = []  # what `analyze` and `report` need to read that file as the service does
+        self._case_asked: int | None = None  # the revision
+        self._withdrawn: list[Marker] = []
+
+    def _forget_history(self, session: str) -> None:
+        """A new session sends it all again: after a corrected marker or a seek, as for a new test."""
+        self._session = session
+        self._marker_seq = 0
         self.beats = BeatTable()
         self.markers: list[Marker] = []
         self.waves: dict[str, RecentWave] = {}
-        self.alarms.forget_patient()
+        self.alarms.forget_history()
         self._outline_due = 0.0
 
     @property
     def name(self) -> str:
+        """The bed's name, or until that is known its address."""
         return self.status.bed if self.status else self.client.endpoint
 
     @property
+    def whereabouts(self) -> str:
+        """Where the beats come from, and where they are being recorded."""
+        if (status := self.status) is None:
+            return ""
+        is_failing = any(alarm.alarm == "recording_failed" for alarm in status.alarms)
+        is_recording = status.recording and self.linked and not is_failing and not status.test_ended
+        return f"● recording to {status.recording} · {status.source}" if is_recording else status.source
+
+    @property
+    def test(self) -> str:
+        """Tells one test from the next. An older service has only its session for that."""
+        return (self.status.test or self.status.session) if self.status else ""
+
+    @property
+    def test_ended(self) -> bool:
+        """Whether the test has been ended, and no other has begun."""
+        return self.status is not None and self.status.test_ended
+
+    @property
+    def asks_same_patient(self) -> bool:
+        """Whether beats have returned after a long silence, and nobody has said whose they are."""
+        return self.linked and self.status is not None and self.status.asks_same_patient
+
+    @property
+    def limits(self) -> dict[str, float]:
+        """The alarm limits in force, with the keys of [limits]."""
+        return self.status.limits if self.status else {}
+
+    @property
     def replay(self) -> ReplayState | None:
+        """Where the replay stands, or None if the bed is live."""
         return self.status.replay if self.status else None
 
     @property
     def linked(self) -> bool:
+        """Whether the service can be heard."""
         return not self.alarms.holds(LINK_LOST)
 
     @property
@@ -83,23 +143,49 @@ class BedState:
         return self.linked and self.status is not None and not self.replay and self.status.state != "stopped"
 
     @property
+    def is_running(self) -> bool:
+        """Whether there is a present to count down from: a test, live or replayed, that is heard and not ended."""
+        return self.linked and self.status is not None and not self.test_ended
+
+    @property
+    def has_all_markers(self) -> bool:
+        """False while they are being fetched, when prompts made from them could be wrong."""
+        status = self.status
+        return status is not None and status.session == self._session and status.last["marker"] <= self._marker_seq
+
+    @property
     def now_s(self) -> float:
+        """The latest time that the service has spoken of."""
         times_s = [message.time_s for message in (self.status, self.beats.latest) if message]
         return max(times_s, default=0.0)
 
     @property
+    def running_now_s(self) -> float:
+        """The present, run on by this computer's clock between two statuses, for what must move smoothly."""
+        if self.status is None or not self.linked:
+            return self.now_s
+        speed = self.replay.speed * self.replay.playing if self.replay else 1.0
+        return max(self.status.time_s + speed * min(time.monotonic() - self._status_at, _LONGEST_RUN_ON_S), self.now_s)
+
+    @property
     def start_s(self) -> float:
+        """When the test began."""
         if self.replay:
             return self.replay.start_s
         return float(self.beats["time_s"][0]) if self.beats else self.now_s
 
-    @property
-    def zero_s(self) -> float:
-        """Shown times count from the first beat of a live test. A replay keeps the times of its file and tables."""
-        return 0.0 if self.replay else self.start_s
-
     def clock(self, time_s: float) -> str:
-        return clock(time_s - self.zero_s)
+        """A time in minutes and seconds, on the one axis that the tables and the report use too."""
+        return clock(time_s)
+
+    def time_of_day(self, time_s: float) -> str:
+        """Such as "14:28:05", or nothing where the source does not say when it was made."""
+        if self.status is None or self.status.clock_zero is None:
+            return ""
+        try:
+            return f"{self.status.clock_zero + timedelta(seconds=time_s):%H:%M:%S}"
+        except OverflowError:
+            return ""
 
     @property
     def current(self) -> BeatMessage | None:
@@ -109,6 +195,7 @@ class BedState:
 
     @property
     def phases(self) -> list[Phase]:
+        """The test so far, cut at its markers."""
         return phases(self.markers, self.start_s, self.now_s)
 
     def measures(self, key: str) -> bool:
@@ -117,9 +204,11 @@ class BedState:
 
     @property
     def notice(self) -> Notice:
+        """The latest notice, until it has had its time."""
         return self._notice if time.monotonic() < self._notice_until else Notice()
 
     def tell(self, text: str, *, is_problem: bool = False) -> None:
+        """Show a line at the foot of the window for a few seconds."""
         self._notice = Notice(text, is_problem)
         self._notice_until = time.monotonic() + (_PROBLEM_S if is_problem else _NOTICE_S)
 
@@ -129,30 +218,70 @@ class BedState:
         if then:
             self._awaited[number] = then
 
+    def confirm(self, command: Command) -> None:
+        """Say that a command has been carried out, unless its effect speaks for itself."""
+        match command:
+            case Mark(text):
+                self.tell(f"Marked “{text}”")
+                self._outline_due = 0.0
+            case EditMarker():
+                self.tell("The marker is changed")
+            case EditBeat():
+                self.tell("The edit is saved beside the file, which itself is unchanged")
+            case SamePatient(same):
+                self.tell("The test goes on" if same else "A new test has begun. Press I to enter its patient.")
+
+    def undo_marker(self, marker: Marker | None = None) -> None:
+        """Withdraw a marker, or with none the one that was set last."""
+
+        def answered(reply: Reply) -> None:
+            if gone := reply.marker:
+                self._withdrawn.append(Marker(gone.time_s, gone.text))
+                self.tell(f"Undone: “{gone.text}” at {clock(gone.time_s)}. Ctrl+Y puts it back.")
+            else:
+                self.tell(f"Not undone: {reply.error}", is_problem=True)
+
+        self.send(UndoMarker(marker.time_s, was=marker.text) if marker else UndoMarker(), answered)
+
+    def restore_marker(self) -> None:
+        """Set the marker that this window withdrew last again, at its old time."""
+        if self._withdrawn:
+            marker = self._withdrawn.pop()
+            self.send(Mark(marker.text, marker.time_s))
+        else:
+            self.tell("No marker has been undone")
+
     def acknowledge(self) -> None:
+        """Acknowledge every alarm, here and at the service."""
         self.alarms.acknowledge()
         self.revision += 1
         if self.linked:  # or it might arrive with the link, and acknowledge what nobody has seen
             self.send(AcknowledgeAlarm())
 
     def toggle_audio_pause(self) -> None:
+        """Start the timed silence, or end it."""
         paused = not self.alarms.audio_paused_s
         self.alarms.pause_audio(paused=paused)
         if self.linked:
             self.send(PauseAudio(paused))
 
     def report_fault(self, error: BaseException) -> None:
+        """Raise the display's own alarm."""
         text = f"the display failed ({type(error).__name__}), and what it shows may be out of date"
         self.alarms.raise_own(DISPLAY_FAULT, text, self.now_s)
         self.revision += 1
 
     def poll(self) -> None:
+        """Take in what has arrived, and ask for what is still wanted."""
         for news in self.client.poll():
             self._take(news)
             self.revision += 1
         if self.replay and self.linked and self._outline_due <= time.monotonic():
             self._outline_due = inf
             self.send(GetOutline())
+        if self.status and self.linked and self.status.case_revision != self._case_asked:
+            self._case_asked = self.status.case_revision
+            self.send(GetCase(), partial(self._take_case, self.test))
 
     def _take(self, news: News) -> None:
         match news:
@@ -161,15 +290,16 @@ class BedState:
             case WaveMessage():
                 self.waves.setdefault(news.channel, RecentWave()).append(news)
             case StatusMessage():
-                self.status = news
-                self.alarms.take_status(news)
+                self._take_status(news)
             case AlarmMessage():
                 self.alarms.take_alarm(news)
             case MarkerMessage():
-                self.markers.append(Marker(news.time_s, news.text))
+                insort(self.markers, Marker(news.time_s, news.text), key=lambda marker: marker.time_s)
+                self._marker_seq = news.seq
             case Reset():
-                self._forget_patient()
+                self._forget_history(news.session)
             case Link(up=True):
+                self._case_asked = None  # the answer may have been lost with the link
                 self.alarms.end_own(LINK_LOST)
             case Link():
                 stopped = self.status is not None and self.status.state == "stopped"
@@ -179,6 +309,21 @@ class BedState:
                 self._awaited.pop(news.id)(news.reply)
             case Answer():
                 self._take_answer(news)
+
+    def _take_status(self, status: StatusMessage) -> None:
+        earlier_test = self.test
+        self.status, self._status_at = status, time.monotonic()
+        self.alarms.take_status(status)
+        if self.test != earlier_test:
+            self._forget_test()
+
+    def _take_case(self, test: str, reply: Reply) -> None:
+        if test != self.test:  # never show one patient's name over another's beats
+            return
+        if reply.error:
+            self.why_no_case = reply.error
+        else:
+            self.case, self.file, self.flags = reply.case, Path(reply.file) if reply.file else None, reply.flags
 
     def _take_answer(self, answer: Answer) -> None:
         reply = answer.reply
@@ -193,8 +338,5 @@ class BedState:
                 self.tell(f"“{text}” was NOT marked: {reply.error}", is_problem=True)
             case _ if reply.error:
                 self.tell(f"Not done: {reply.error}", is_problem=True)
-            case Mark(text):
-                self.tell(f"Marked “{text}”")
-                self._outline_due = 0.0
-            case EditBeat():
-                self.tell("The edit is saved beside the file, which itself is unchanged")
+            case _:
+                self.confirm(answer.command)

@@ -30,7 +30,7 @@ def test_the_history_lists_alarms_and_markers_and_shows_the_one_clicked(replay):
     operator = replay(680)
     history, chart = operator.view.history, operator.view.chart
     operator.press("H")
-    rows = [[history.item(row, column).text() for column in range(5)] for row in range(history.rowCount())]
+    rows = [[history.item(row, column).text() for column in range(1, 6)] for row in range(history.rowCount())]
     assert history.isVisible()
     assert "!!! Presyncope" in [row[1] for row in rows]
     assert [row[4] for row in rows if row[1] == "Marker"] == ["Tilt down", "Syncope", "Tilt up", "Supine"]

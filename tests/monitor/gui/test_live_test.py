@@ -3,7 +3,7 @@ import pytest
 pytest.importorskip("PyQt5.QtWidgets", exc_type=ImportError)
 
 from monitor.clinic.schedules import find_schedule
-from monitor.gui.panels.pacer import breath
+from monitor.gui.panels.coach import breath
 from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
 from monitor.wire.messages import MarkerMessage
 
@@ -24,9 +24,9 @@ def live(serve, device, listen, open_window, until):
 
 
 def test_a_window_that_joins_late_has_the_history_and_says_live(live):
-    assert "Test 1:" in live.view.header.timers.text()
+    assert "Time 18:" in live.view.header.timers.text()
     assert live.view.header.identity.origin.text() == "LIVE"
-    assert "recording" in live.view.header.identity.source.text()
+    live.until(lambda: "recording to" in live.notice)
     assert not live.view.replay_bar.isVisible()
 
 
@@ -64,7 +64,7 @@ def test_a_labs_protocol_counts_down_prompts_and_ends_with_a_faint(live, until, 
 
 
 def test_the_posture_keys_follow_a_protocol_without_a_table(live, until):
-    live.view.header.choice.select(find_schedule("active-stand"))
+    live.view.paperwork.choose(find_schedule("active-stand"))
     live.view.redraw()
     live.press("U")
     until(lambda: live.view.header.prompt.text().startswith("Lie down in"))
@@ -74,9 +74,14 @@ def test_the_posture_keys_follow_a_protocol_without_a_table(live, until):
 def test_the_pacer_has_a_key_and_paces_fifteen_breaths_a_minute(replay):
     operator = replay(10)
     operator.press("B")
-    assert operator.view.pacer.isVisible()
-    assert [breath(at_s)[0] for at_s in range(60)] == ["Breathe in", "Breathe in", "Breathe out", "Breathe out"] * 15
-    assert (breath(0)[1], breath(2)[1]) == (0, 1)
+    assert operator.view.coach.isVisible()
+    assert [breath(at_s, 15)[0] for at_s in range(60)] == [
+        "Breathe in",
+        "Breathe in",
+        "Breathe out",
+        "Breathe out",
+    ] * 15
+    assert (breath(0, 15)[1], breath(2, 15)[1]) == (0, 1)
 
 
 def test_new_patient_asks_and_then_clears_everything(live, device, until):
@@ -91,7 +96,7 @@ def test_new_patient_asks_and_then_clears_everything(live, device, until):
     live.answer("New patient")
     until(lambda: not live.bed.beats and not live.bed.markers and live.bed.status.recording != first_recording)
     device.write("1091,1000,111,70\n")
-    until(lambda: live.values[1] == "111" and live.view.header.timers.text().startswith("Test 0:"))
+    until(lambda: live.values[1] == "111" and live.view.header.timers.text().startswith("Time 18:"))
 
 
 @pytest.mark.parametrize(("answer", "stops"), [("Stop the test", True), ("Close only the window", False)])

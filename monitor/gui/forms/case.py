@@ -1,0 +1,100 @@
+"""The forms for a test's paperwork: who is being tested, and why the test ends."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from drivers.errors import InputError
+from drivers.markers import marker_kind
+from monitor.clinic.case import AngleDeg, Case
+from monitor.gui.dialogs import Form
+from monitor.gui.forms.fields import NumberBox, add_fields, field_grid, line_box, suggesting_box
+from monitor.gui.forms.patient import PatientForm
+from monitor.gui.forms.sending import changes, submit
+from monitor.gui.state.bed import BedState
+from monitor.gui.widgets import paragraph
+from monitor.wire.commands import Command, EndTest, Reply, SetCase, SetPatient
+
+_END_REASONS = (
+    "Syncope",
+    "Presyncope",
+    "Protocol completed",
+    "Stopped at the patient's request",
+    "Stopped by the doctor",
+    "Technical problem",
+)
+
+
+class CaseForm(Form):
+    """The patient, and the angle and the drug where they differ from the protocol's.
+
+    Between two tests it is for the next patient, and so starts empty.
+    """
+
+    def __init__(self, bed: BedState) -> None:
+        super().__init__()
+        self._bed = bed
+        self._test = _open_test(bed)
+        self._case = case = bed.case if bed.case and self._test else Case()
+        self.patient = PatientForm()
+        self.angle, self.drug = NumberBox("The angle", "degrees", AngleDeg), line_box()
+        add_fields(self.patient.fields, {"Tilt angle, °": self.angle, "Drug": self.drug})
+        self.patient.fill(case.patient)
+        self.angle.put(case.angle_deg)
+        self.drug.setText(case.drug)
+        self.body.addWidget(self.patient)
+        self.add_button("Save", self._save, default=True, closes=False)
+        self.add_cancel()
+        if bed.case is None:
+            self.complain(f"This window does not have the patient's details: {bed.why_no_case}.")
+
+    def _save(self) -> None:
+        bed, patient = self._bed, self.patient.patient()
+        case = replace(self._case, angle_deg=self.angle.number(), drug=self.drug.text().strip())
+        if self._test not in (None, _open_test(bed)):
+            self._test, self._case = None, Case()
+            raise InputError("That test has ended. Save again only if these details are the next patient's.")
+        commands: list[Command] = []
+        if changed := changes(self._case.patient, patient):
+            commands.append(SetPatient(**changed))
+        if changed := changes(self._case, case):
+            commands.append(SetCase(**changed))
+        submit(self, bed, commands, lambda _: bed.tell("The patient's details are saved"))
+
+
+class EndForm(Form):
+    """Asks why the test ends, and ends it. `then` gets the closed recording, or None if the test had none."""
+
+    def __init__(self, bed: BedState, then: Callable[[Path | None], None]) -> None:
+        super().__init__("This closes the recording and its alarms. If beats keep coming, a new test starts.")
+        self._bed = bed
+        self._then = then
+        self._test = _open_test(bed)
+        choice, self.reason = suggesting_box(_END_REASONS, _likely_reason(bed))
+        self.body.addLayout(field_grid({"Why does it end?": choice}))
+        if bed.case and not (bed.case.patient.name or bed.case.patient.id):
+            self.body.addWidget(paragraph("The report will name no patient. To enter one first, cancel and press I."))
+        self.add_button("End the test", self._end, default=True, closes=False)
+        self.add_cancel()
+
+    def _end(self) -> None:
+        if _open_test(self._bed) != self._test:
+            raise InputError("That test has ended already.")
+        command = EndTest(self.reason.text().strip())
+        submit(self, self._bed, [command], self._ended)
+
+    def _ended(self, reply: Reply) -> None:
+        if reply.error:
+            self._bed.tell(reply.error, is_problem=True)
+        self._then(Path(reply.file) if reply.file else None)
+
+
+def _open_test(bed: BedState) -> str | None:
+    """A form notes this when it opens, so that what was typed for one patient never reaches the next."""
+    return None if bed.test_ended and not bed.replay else bed.test
+
+
+def _likely_reason(bed: BedState) -> str:
+    """Only a marked faint is a safe guess."""
+    return "Syncope" if any(marker_kind(marker.text) == "syncope" for marker in bed.markers) else ""

@@ -1,0 +1,89 @@
+"""What the operator can ask of a test beyond one marker: each method opens the form or the question for it."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from drivers.events import Marker
+from monitor.clinic.wording import clock
+from monitor.gui import dialogs
+from monitor.gui.exports import Exports
+from monitor.gui.forms.case import CaseForm, EndForm
+from monitor.gui.forms.keys import KeyList
+from monitor.gui.forms.limits import LimitsForm
+from monitor.gui.forms.markers import MarkerForm, NoteForm
+from monitor.gui.qt import QtWidgets
+from monitor.gui.state.bed import BedState
+from monitor.wire.commands import NewPatient
+
+
+class Operations:
+    """`ended_file` is the recording of the test that was last ended from this window."""
+
+    def __init__(self, page: QtWidgets.QWidget, bed: BedState, exports: Exports) -> None:
+        self.ended_file: Path | None = None
+        self._page = page
+        self._bed = bed
+        self._exports = exports
+
+    def write_note(self) -> None:
+        """Every note has a form of its own, with its own time."""
+        form = NoteForm(self._bed)
+        dialogs.present(form, self._page, f"Note at {clock(form.time_s)}")
+
+    def change_marker(self, marker: Marker) -> None:
+        """Move or reword a marker."""
+        self._open(f"Change the marker at {clock(marker.time_s)}", partial(MarkerForm, self._bed, marker))
+
+    def add_marker(self) -> None:
+        """Set a marker at a time of the operator's choosing."""
+        self._open("Add a marker", partial(MarkerForm, self._bed))
+
+    def enter_patient(self) -> None:
+        """The form opens even where it cannot be saved: a name typed with no form would set a row of markers."""
+        self._open("Next patient" if self._bed.test_ended else "Patient", partial(CaseForm, self._bed))
+
+    def change_limits(self) -> None:
+        """Change this patient's limits, or the lab's profiles."""
+        self._open("Alarm limits", partial(LimitsForm, self._bed))
+
+    def end_test(self) -> None:
+        """Ask why, end the test, and offer its report."""
+        if self._bed.replay:
+            self._bed.tell("A replay has no test to end. Ctrl+R writes its report.")
+        elif self._bed.test_ended:
+            self._bed.tell("This test has ended already. Ctrl+R writes its report.")
+        else:
+            self._open("End the test", partial(EndForm, self._bed, self._offer_report))
+
+    def report_ended_test(self) -> None:
+        """Write the report of `ended_file`, even if the next test has begun."""
+        self._exports.write_report(self.ended_file)
+
+    def new_patient(self) -> None:
+        """Start afresh, after asking."""
+        bed = self._bed
+        question = "End this test, and clear its traces, markers and alarms?"
+        if bed.replay:
+            question = "Start this replay again from its beginning?"
+        elif bed.status and bed.status.recording:
+            question += f"\n\nIt stays recorded in {bed.status.recording}."
+        dialogs.choose(self._page, "New patient", question, {"New patient": partial(bed.send, NewPatient())})
+
+    def list_keys(self) -> None:
+        """Show what each key does."""
+        self._open("Keys", partial(KeyList, self._page))
+
+    def _open(self, title: str, make_form: Callable[[], dialogs.Form]) -> None:
+        if not dialogs.bring_back(self._page, title):
+            dialogs.present(make_form(), self._page, title)
+
+    def _offer_report(self, file: Path | None) -> None:
+        self.ended_file = file
+        if file is None:
+            self._bed.tell("The test has ended. It was not recorded, so it has no report.")
+            return
+        offer = dialogs.Form(f"It is recorded in {file.name}.")
+        offer.add_button("Write the report", self.report_ended_test, default=True)
+        offer.add_cancel("Later")
+        dialogs.present(offer, self._page, "The test has ended")
