@@ -1,7 +1,7 @@
 """Steps every channel's detector through time together, and says what they find."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from math import inf, nan
 
@@ -20,7 +20,7 @@ from drivers.options import NO_OPTIONS, ReadOptions
 STEP_S = 0.125  # all channels advance together in these steps, whatever the chunks, so chunking changes nothing
 _STEPS_A_CHECK = 2  # between two looks for faults, and two ticks
 _STALLED_S = 2.0  # a channel this far behind the others has stopped
-_LONGEST_GAP_S = 30.0  # by then every alarm is up, so the rest of a gap in all channels is skipped
+_LONGEST_GAP_S = 1.0  # with no sample of any channel for longer, the recording was stopped or the link lost
 _PULSE_WAIT_S, _QRS_WAIT_S = 1.0, 0.4  # by then a beat's pulse, or a QRS complex, has been confirmed
 _QUIET_S = 1.0  # a shorter time with no beat needs no tick
 _HIDING_S = 0.05  # so many missing samples can hide a QRS complex
@@ -55,13 +55,7 @@ class BeatDetector:
 
     def push(self, wave: Wave) -> list[Event]:
         """The wave again, with the points found so far; then whatever beats, ticks and faults are now known."""
-        events: list[Event] = []
-        if (skipped_s := wave.time_s - self._end_s() - _LONGEST_GAP_S) > 0:
-            self._pad(wave.time_s - skipped_s)
-            events += self._advance()
-            self._start_s += skipped_s
-            for trace in self._traces.values():
-                trace.start_s += skipped_s
+        events = self._skip_to(wave.time_s) if wave.time_s > self._end_s() + _LONGEST_GAP_S else []
         self._traces[wave.channel].append(wave.time_s, wave.samples)
         self._pad(wave.time_s - _STALLED_S)
         found = self._advance()
@@ -75,6 +69,23 @@ class BeatDetector:
         self._pad(end_s + _QRS_WAIT_S)
         self._detect(end_s + _QRS_WAIT_S)
         return [*events, *self._marked(self._completed(inf)), *self._markers]
+
+    def _skip_to(self, resumed_s: float) -> list[Event]:
+        """Pass over a gap in all channels. It is no pause of the heart, and no interval spans it."""
+        self._pad(stopped_s := self._end_s())
+        events = self._advance()
+        self._pad(stopped_s + _LONGEST_GAP_S)
+        self._steps += round(_LONGEST_GAP_S / STEP_S)
+        self._detect(self._start_s + self._steps * STEP_S)
+        events += self._marked(self._completed(inf))
+        self._pairing.interrupt(ecg=True)
+        self._pairing.interrupt(ecg=False)
+        skipped_s = resumed_s - stopped_s - _LONGEST_GAP_S
+        self._first_s, self._start_s = resumed_s, self._start_s + skipped_s
+        for trace in self._traces.values():
+            trace.start_s += skipped_s
+        lost = Fault(stopped_s, "beats_lost", True, f"no samples for {resumed_s - stopped_s:.0f} s")
+        return [*events, lost, *self._markers_until(resumed_s), replace(lost, time_s=resumed_s, active=False)]
 
     def _end_s(self) -> float:
         return max([trace.end_s for trace in self._traces.values()])
@@ -99,10 +110,14 @@ class BeatDetector:
     def _marked(self, events: Iterable[Event]) -> list[Event]:
         marked: list[Event] = []
         for event in events:
-            while self._markers and isinstance(event, Beat | Tick) and self._markers[0].time_s <= event.time_s:
-                marked.append(self._markers.popleft())
+            if isinstance(event, Beat | Tick):
+                marked += self._markers_until(event.time_s)
             marked.append(event)
         return marked
+
+    def _markers_until(self, time_s: float) -> Iterator[Marker]:
+        while self._markers and self._markers[0].time_s <= time_s:
+            yield self._markers.popleft()
 
     def _detect(self, now_s: float) -> None:
         for point in self._qrs.advance(now_s) if self._qrs else ():
@@ -139,14 +154,9 @@ class BeatDetector:
         if not (self._icg and draft.from_ecg and (ejection := self._icg.measure(draft.time_s))):
             return beat
         self._points["dzdt_ohm_s"] += ejection.points
-        return replace(
-            beat,
-            rb_ms=ejection.rb_ms,
-            lvet_ms=ejection.lvet_ms,
-            sv_ml=round(self._volume.measure(ejection.area_ohm, self._z0_ohm(draft.time_s)), 3),
-            sv_relative=self._volume.relative,
-            doubtful=(*beat.doubtful, "sv") if ejection.doubtful else beat.doubtful,
-        )
+        doubtful = (*beat.doubtful, "sv") if ejection.doubtful else beat.doubtful
+        beat = replace(beat, rb_ms=ejection.rb_ms, lvet_ms=ejection.lvet_ms, doubtful=doubtful)
+        return self._volume.measure(beat, ejection.area_ohm, self._z0_ohm(draft.time_s))
 
     def _z0_ohm(self, r_s: float) -> float:
         samples = self._traces["z0_ohm"].between(r_s - AFTER_S, r_s + AFTER_S)[1] if "z0_ohm" in self._traces else ()
@@ -173,7 +183,7 @@ class BeatDetector:
 
     def _ticks(self, now_s: float) -> list[Tick]:
         known_s, last_s = now_s - (_PULSE_WAIT_S if self._pulses else _QRS_WAIT_S), self._pairing.last_s
-        if self._pairing.waiting or known_s <= last_s + _QUIET_S:
+        if self._pairing.waiting or known_s <= last_s + _QUIET_S or known_s < self._first_s:
             return []
         # An ECG that has never shown a beat proves nothing, and must not keep "no data" from being raised.
         return [Tick(known_s, self._pairing.last_r_s > -inf and "lead_off" not in self._faults)]

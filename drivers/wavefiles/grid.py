@@ -5,11 +5,13 @@ from math import floor, nan
 
 import numpy as np
 
+from drivers.errors import InputError
 from drivers.events import Floats, Wave, WaveChannel
-from drivers.wavefiles.channels import MIN_RATE_HZ, Choice, checked_rate
+from drivers.wavefiles.channels import EXTRA_CHANNELS, MIN_RATE_HZ, Choice, checked_rate
 
 MAX_GAP_S = 1.0  # a longer break in the rows is skipped; a shorter one is filled with NaN
 _BRIDGED_S = 0.025  # so short a hole is joined by a line, as it cannot hide a QRS complex
+_SMOOTH_BRIDGED_S: dict[WaveChannel, float] = {"z0_ohm": 1.5 * MAX_GAP_S, "pleth": 0.06}  # which may be slower
 
 
 def rate_of(times_s: Floats) -> float:
@@ -24,15 +26,25 @@ def rate_of(times_s: Floats) -> float:
 
 
 class Grid:
-    """Takes the rates from the first rows. Later samples go by their own times, so no error builds up."""
+    """Takes the rates from the first rows. Later samples go by their own times, so no error builds up.
+
+    A row is a time, and then a cell for each choice. A further lead or a pleth that is too slow is left out.
+    """
 
     def __init__(self, choices: Sequence[Choice], first_rows: Floats) -> None:
         self.rates_hz: dict[WaveChannel, float] = {}
+        self._columns: dict[WaveChannel, int] = {}
         for column, choice in enumerate(choices, 1):
             times_s = first_rows[np.isfinite(first_rows[:, column]), 0]
             # A channel that has hardly begun takes the rate of the rows, which none can exceed.
             rate_hz = rate_of(times_s if len(times_s) >= MIN_RATE_HZ / 5 else first_rows[:, 0])
-            self.rates_hz[choice.channel] = checked_rate(choice.channel, rate_hz)
+            try:
+                self.rates_hz[choice.channel] = checked_rate(choice.channel, rate_hz)
+            except InputError:
+                if choice.channel not in EXTRA_CHANNELS or len(choices) == 1:
+                    raise
+            else:
+                self._columns[choice.channel] = column
         self._lanes: list[_Lane] = []
         self._last_s = -np.inf
 
@@ -42,16 +54,18 @@ class Grid:
             if not 0 <= part[0, 0] - self._last_s <= MAX_GAP_S:
                 self._lanes = [_Lane(*item, float(part[0, 0])) for item in self.rates_hz.items()]
             self._last_s = part[-1, 0]
-            for column, lane in enumerate(self._lanes, 1):
+            for column, lane in zip(self._columns.values(), self._lanes, strict=True):
                 wave = lane.advance(part[:, 0], part[:, column])
                 if len(wave.samples):
                     yield wave
 
 
 class _Lane:
+    """One channel's grid, through one unbroken run of rows."""
+
     def __init__(self, channel: WaveChannel, rate_hz: float, start_s: float) -> None:
         self._channel, self._rate_hz, self._start_s = channel, rate_hz, start_s
-        self._bridged_s = MAX_GAP_S * 1.5 if channel == "z0_ohm" else _BRIDGED_S
+        self._bridged_s = _SMOOTH_BRIDGED_S.get(channel, _BRIDGED_S)
         self._count = 0
         self._last = (start_s - 2 * MAX_GAP_S, 0.0)  # too long ago to be joined to anything
 

@@ -3,7 +3,8 @@ import csv
 import numpy as np
 import pytest
 
-from drivers.detection.stroke_volume import StrokeVolume
+from drivers.detection.stroke_volume import StrokeVolume, for_body
+from drivers.events import Beat
 from drivers.options import ReadOptions
 from monitor.batch.tables import write_tables
 from monitor.inputs.loading import load
@@ -45,14 +46,35 @@ def test_noise_is_flagged_and_a_flat_wave_is_not_measured(patient):
     ids=["Kubicek", "Sramek", "a given Z0 wins"],
 )
 def test_the_formulas_give_their_worked_values(options, millilitres):
-    assert StrokeVolume(options).measure(0.4, 25.0) == pytest.approx(millilitres)
+    assert StrokeVolume(options).measure(Beat(0), 0.4, 25.0).sv_ml == pytest.approx(millilitres, abs=0.001)
 
 
 def test_the_scale_does_not_change_when_z0_comes_late_or_drops_out():
     late, dropping = StrokeVolume(ReadOptions(height_cm=180)), StrokeVolume(ReadOptions(height_cm=180))
-    assert [late.measure(0.4, z0_ohm) for z0_ohm in [np.nan] * 6 + [25.0]][-2:] == [70, 70]
-    assert dropping.measure(0.4, 25.0) == dropping.measure(0.4, np.nan)
-    assert (late.relative, dropping.relative) == (True, False)
+    beats = [late.measure(Beat(0), 0.4, z0_ohm) for z0_ohm in [np.nan] * 6 + [25.0]]
+    assert [(beat.sv_ml, beat.sv_relative) for beat in beats[-2:]] == [(70, True), (70, True)]
+    before, after = (dropping.measure(Beat(0), 0.4, z0_ohm) for z0_ohm in (25.0, np.nan))
+    assert (after.sv_ml, after.sv_relative) == (before.sv_ml, False)
+
+
+def test_a_height_and_weight_given_later_give_the_volumes_that_the_flags_would_have(patient):
+    person, options = patient("ecg_mv", "dzdt_ohm_s"), ReadOptions(z0_ohm=25)
+    relative, flagged = person.found(options), person.found(ReadOptions(z0_ohm=25, height_cm=170, weight_kg=80))
+    later = [for_body(beat, options, 170, 80) for beat in relative.beats]
+    assert relative.beats[-1].sv_relative
+    assert [(beat.sv_ml, beat.sv_relative) for beat in later] == [(sv_ml, False) for sv_ml in flagged.sv_ml]
+
+
+@pytest.mark.parametrize(
+    ("beat", "height_cm"),
+    [
+        pytest.param(Beat(0, sv_ml=70), 170, id="a device's own"),
+        pytest.param(Beat(0, sv_ml=70, sv_relative=True, ejection_ohm=0.4), 170, id="no Z0"),
+        pytest.param(Beat(0, sv_ml=70, sv_relative=True, ejection_ohm=0.4, z0_ohm=25), None, id="only a weight"),
+    ],
+)
+def test_a_volume_that_cannot_be_worked_out_again_stays(beat, height_cm):
+    assert for_body(beat, ReadOptions(), height_cm, 80) is beat
 
 
 def test_b_and_the_ejection_time_match_a_cardiologists_labels(shared, found_in):
