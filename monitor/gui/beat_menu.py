@@ -27,8 +27,8 @@ class BeatMenu(QtWidgets.QMenu):
                 self._offer(f"Exclude its {signal.label}", time_s, [signal])
             self.addSeparator()
             for signal in signals:
-                value = beat[signal.column]
-                text = f"Correct its {signal.label} ({figure(value)} {signal.unit})…"
+                value = beat[signal.key]
+                text = f"Correct its {signal.label} ({figure(value)} {bed.beats.unit(signal.key, beat)})…"
                 self.addAction(text, partial(self._ask, time_s, signal, value))
             self.addSeparator()
         self.addAction("Undo the last edit", partial(bed.send, UndoEdit()))
@@ -41,7 +41,7 @@ class BeatMenu(QtWidgets.QMenu):
         dialogs.ask_number(
             self._page,
             "Correct a value",
-            f"{signal.label} at {bed.clock(time_s)}, in {signal.unit}:",
+            f"{signal.label} at {bed.clock(time_s)} ({bed.beats.unit(signal.key, bed.beats.near(time_s, 0))}):",
             signal.lowest if isnan(old) else old,
             (signal.lowest, signal.highest),
             lambda value: bed.send(EditBeat(time_s, {signal.key: value})),

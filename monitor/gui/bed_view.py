@@ -11,7 +11,6 @@ from monitor.gui.panels.header import Header
 from monitor.gui.panels.history import History
 from monitor.gui.panels.queries import ReaderWarnings, SamePatientQuery
 from monitor.gui.panels.replay_bar import ReplayBar
-from monitor.gui.plots.strips import Strips
 from monitor.gui.qt import QtCore, QtWidgets
 from monitor.gui.stage import Stage
 from monitor.gui.state.bed import BedState
@@ -39,7 +38,6 @@ class BedView(QtWidgets.QWidget):
         self.banner = Banner(bed)
         self.same_patient, self.warnings = SamePatientQuery(bed), ReaderWarnings(bed)
         self.coach = Coach(bed, attempts)
-        self.strips = Strips(bed)
         self.chart = Chart(bed)
         self.history = History(bed, attempts)
         self.replay_bar = ReplayBar(bed)
@@ -70,7 +68,7 @@ class BedView(QtWidgets.QWidget):
         self.history.picked.connect(self.chart.show_moment)
         self.history.change_wanted.connect(self.operations.change_marker)
         self.history.undo_wanted.connect(self.bed.undo_marker)
-        self.replay_bar.sought.connect(self.chart.time_window.follow)
+        self.replay_bar.sought.connect(self.chart.show_present)
 
     def _lay_out(self) -> None:
         self.chart.cover_with(self.history)
@@ -79,8 +77,7 @@ class BedView(QtWidgets.QWidget):
         layout.setSpacing(5)
         for part in (self.header, self.banner, self.same_patient, self.warnings, self.coach):
             layout.addWidget(part)
-        layout.addWidget(self.strips, 1)
-        layout.addWidget(self.chart, 6)
+        layout.addWidget(self.chart, 1)
         layout.addWidget(self.replay_bar)
         layout.addWidget(self.controls)
 
@@ -96,7 +93,7 @@ class BedView(QtWidgets.QWidget):
         """Bring every panel up to date."""
         for part in (self.chart, self.header, self.same_patient, self.warnings, self.coach):
             part.refresh()
-        for part in (self.strips, self.history, self.replay_bar):
+        for part in (self.history, self.replay_bar):
             part.refresh()
         self.controls.follow(self.paperwork.schedule)
 

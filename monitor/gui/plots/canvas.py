@@ -10,8 +10,9 @@ from monitor.gui.plots.geometry import Lane, thin, widen_lone_points
 from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets, pg
 
 _MOST_STEPS = 300  # across a plot, with two points drawn for each
-_LEAST_STEP_PX = 2
 _SYMBOL_PX = 8
+_BAND_STEP_PX = 3
+_BAND_OPACITY = 56  # of 255
 # Outlines in pixels, where NaN lifts the pen.
 CROSS = np.array([(-3, -3), (3, 3), (nan, nan), (-3, 3), (3, -3), (nan, nan)])
 TRIANGLE = np.array([(0, -3), (5, 6), (-5, 6), (0, -3), (nan, nan)])
@@ -38,25 +39,28 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
 
     @property
     def pixel_s(self) -> float:
+        """The seconds in one pixel."""
         return (self.range_s[1] - self.range_s[0]) / max(int(self.width()), 1)
 
     def x_of(self, time_s: float) -> float:
+        """The pixel at which a time is drawn."""
         return (time_s - self.range_s[0]) / self.pixel_s
 
     def time_at(self, x: float) -> float:
+        """The time that is drawn at a pixel."""
         return self.range_s[0] + x * self.pixel_s
 
     def show_range(self, start_s: float, end_s: float) -> None:
+        """Put these times at the left and right edges."""
         self.range_s = (start_s, end_s)
         self.view.setRange(xRange=self.range_s, yRange=(0, max(self.height(), 1)), padding=0)
         self.viewport().update()
 
 
 class Curve(pg.PlotCurveItem):  # type: ignore[misc]
-    """A line that breaks at each NaN."""
+    """A line that breaks at each NaN. One that changes slowly looks the same with fewer `steps`, and draws sooner."""
 
     def __init__(self, canvas: Canvas, *, strokes: int = 2, dashed: bool = False, steps: int = _MOST_STEPS) -> None:
-        """A curve that changes slowly looks the same with fewer `steps`, and is drawn sooner."""
         super().__init__()
         self._steps = steps
         self._canvas = canvas
@@ -65,7 +69,8 @@ class Curve(pg.PlotCurveItem):  # type: ignore[misc]
         canvas.view.addItem(self, ignoreBounds=True)
 
     def draw(self, lane: Lane, time_s: Floats, values: Floats, colour: str) -> None:
-        step_s = max(self._canvas.width() / self._steps, _LEAST_STEP_PX) * self._canvas.pixel_s
+        """Show these values in place of the last."""
+        step_s = max(self._canvas.width() / self._steps, 1) * self._canvas.pixel_s
         time_s, values = widen_lone_points(*thin(time_s, values, step_s), step_s)
         self._set_line(time_s, lane.y(values), colour)
 
@@ -100,6 +105,7 @@ class Symbols(Curve):
         self._shape = shape
 
     def draw(self, lane: Lane, time_s: Floats, values: Floats, colour: str) -> None:
+        """Show the shape at these points in place of the last."""
         if not len(time_s):
             self.hide()
             return
@@ -109,3 +115,25 @@ class Symbols(Curve):
         across, down = self._shape.T
         outlines_s, outlines_y = np.add.outer(time_s[kept], across * pixel_s), np.add.outer(y[kept], down)
         self._set_line(outlines_s.ravel(), outlines_y.ravel(), colour)
+
+
+def paint_band(
+    painter: QtGui.QPainter, canvas: Canvas, lane: Lane, time_s: Floats, edges: tuple[Floats, Floats], colour: str
+) -> None:
+    """Tint the space between an upper and a lower trace, wherever both have a value."""
+    if not len(time_s):
+        return
+    step_s = _BAND_STEP_PX * canvas.pixel_s
+    start_s, end_s = max(time_s[0], canvas.range_s[0]), min(time_s[-1], canvas.range_s[1])
+    steps_s = np.arange(np.ceil(start_s / step_s), end_s / step_s) * step_s
+    x = (steps_s - canvas.range_s[0]) / canvas.pixel_s
+    upper, lower = (lane.y(np.interp(steps_s, time_s, values)) for values in edges)
+    tint = QtGui.QColor(colour)
+    tint.setAlpha(_BAND_OPACITY)
+    painter.setPen(Qt.NoPen)
+    painter.setBrush(tint)
+    for run in np.ma.clump_unmasked(np.ma.masked_invalid(upper + lower)) if len(x) else ():
+        outline = pg.functions.create_qpolygonf(2 * (run.stop - run.start))
+        corners = pg.functions.ndarray_from_qpolygonf(outline)
+        corners[:, 0], corners[:, 1] = np.append(x[run], x[run][::-1]), np.append(upper[run], lower[run][::-1])
+        painter.drawPolygon(outline)

@@ -2,37 +2,69 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import ceil, floor, nan
+from math import ceil, floor, log10, nan
 from typing import Any
 
 import numpy as np
 
 from drivers.events import Floats
+from drivers.signals import SIGNALS
+from monitor.gui.state.beats import HEART_RATE, OUTPUT, RESISTANCE
 from monitor.gui.state.bed import BedState
 
-RISK = "risk"
+RISK, PRESSURE_BAND, ENTROPY = "risk", "pressure_band", "entropy"
 Limits = tuple[float, float]
+
+_WEIGHTS = {HEART_RATE: 16, PRESSURE_BAND: 18, OUTPUT: 7, RESISTANCE: 7, ENTROPY: 7, RISK: 7}
+_SIGNAL_WEIGHT, _NOT_MEASURED_WEIGHT = 10, 2
 
 
 @dataclass(frozen=True)
 class Row:
-    key: str  # of a signal, or `RISK`
+    """A plot with its readout. `key` is a signal's, or one of those that have a weight of their own above."""
+
+    key: str
     measured: bool = True
 
     @property
     def weight(self) -> int:
         """Its share of the height. A signal that is not measured needs only the room to say so."""
-        return 2 if not self.measured else 7 if self.key == RISK else 10
+        return _WEIGHTS.get(self.key, _SIGNAL_WEIGHT) if self.measured else _NOT_MEASURED_WEIGHT
 
 
-def rows_of(bed: BedState) -> tuple[Row, ...]:
-    keys = ("rri", main_pressure(bed), "dbp", "sv")
+def entropy_rows(bed: BedState) -> tuple[Row, ...]:
+    """The usual layout: each signal that has a plot row, above its entropy, and then the risk.
+
+    A signal that the alarms would use says so when it is missing. Any other takes no room until it is there.
+    """
+    keys = [
+        main_pressure(bed) if key == "sbp" else key
+        for key, signal in SIGNALS.items()
+        if signal.has_plot_row and (signal.joins_alarms or bed.beats.has(key))
+    ]
     return (*(Row(key, bed.measures(key)) for key in keys), Row(RISK))
 
 
+def clinical_rows(bed: BedState) -> tuple[Row, ...]:
+    """The clinical layout: rate and pressure large, then output and resistance where they exist."""
+    return (
+        Row(HEART_RATE, bed.measures("rri")),
+        Row(PRESSURE_BAND, bed.measures(main_pressure(bed)) or bed.measures("dbp")),
+        *(Row(key) for key in (OUTPUT, RESISTANCE) if bed.beats.has(key)),
+        Row(ENTROPY),
+        Row(RISK),
+    )
+
+
 def main_pressure(bed: BedState) -> str:
-    """Mean pressure takes the systolic's place where it is the only one."""
+    """Mean pressure takes the systolic's place where there is no systolic."""
     return "map" if bed.measures("map") and not bed.measures("sbp") else "sbp"
+
+
+def entropy_keys(bed: BedState) -> list[str]:
+    """The signals in the clinical layout's row of entropy: RR and one pressure."""
+    pressures = [key for key in (main_pressure(bed), "dbp") if bed.measures(key)]
+    return ["rri", *pressures[:1]] if bed.measures("rri") or not pressures else pressures[:1]
 
 
 @dataclass(frozen=True)
@@ -56,6 +88,22 @@ def round_limits(values: Floats, step: float, least_steps: int = 1) -> Limits:
     low, high = floor(values.min() / step), ceil(values.max() / step)
     lacking = max(least_steps - (high - low), 0)
     return (low - (lacking + 1) // 2) * step, (high + lacking // 2) * step
+
+
+def widened(usual: Limits, values: Floats, step: float) -> Limits:
+    """The `usual` limits, moved out in whole steps only as far as the values need."""
+    return round_limits(np.append(values, usual), step)
+
+
+def round_step(least: float) -> float:
+    """The smallest of 1, 2, 5, 10, 20 and so on, or of their tenths, that is at least `least`."""
+    power = 10.0 ** floor(log10(least := max(least, 1e-9)))
+    return next(digit * power for digit in (1, 2, 5, 10) if digit * power >= least * (1 - 1e-9))
+
+
+def multiples(step: float, limits: Limits) -> list[float]:
+    """The whole multiples of `step` within limits."""
+    return [count * step for count in range(ceil(limits[0] / step - 1e-9), floor(limits[1] / step + 1e-9) + 1)]
 
 
 def break_at_gaps(time_s: Floats, values: Floats, gap_s: float) -> tuple[Floats, Floats]:

@@ -2,22 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import ceil, floor
+from typing import Any
 
 from monitor.alarms.catalogue import RANK
 from monitor.gui import theme
 from monitor.gui.painting import em, text_width, write
 from monitor.gui.plots.canvas import Canvas
-from monitor.gui.plots.geometry import spread
-from monitor.gui.qt import QtCore, QtGui, QtWidgets
+from monitor.gui.plots.geometry import multiples, spread
+from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
 from monitor.gui.state.alarms import Episode
 from monitor.gui.state.bed import BedState
 
 _TICKS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14_400, 43_200, 86_400)
-_TICK_SPACING_EM = 7
+_TICK_GAP_EM = 4  # between the texts of two ticks
 _LANE_EM, _TEXT_EM = 1.35, 0.9
 _LONGEST_LABEL_EM = 14
 _BAR_PX = 3
+
+
+def moment(bed: BedState, time_s: float) -> str:
+    """A time on the test's axis, with the time of day beside it where that is known: "13:44 (14:28:05)"."""
+    time_of_day = bed.time_of_day(time_s)
+    return f"{bed.clock(time_s)} ({time_of_day})" if time_of_day else bed.clock(time_s)
 
 
 @dataclass(frozen=True)
@@ -28,18 +34,33 @@ class _Label:
 
 
 class Timeline(QtWidgets.QWidget):
-    """Four lanes: the ticks; phases and markers; high alarms; the other alarms."""
+    """Four lanes: the ticks; phases and markers; high alarms; the other alarms.
+
+    A click emits `picked` with the time of the marker or alarm that it hit, or else with the time under it.
+    """
+
+    picked = QtCore.pyqtSignal(float)
 
     def __init__(self, bed: BedState, plot: Canvas) -> None:
         super().__init__()
         self._bed = bed
         self._plot = plot
+        self.targets: list[tuple[QtCore.QRectF, float]] = []  # each label's place, and its time
         self.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)
 
     def sizeHint(self) -> QtCore.QSize:
+        """Any width, since it must line up with the trends."""
         return QtCore.QSize(0, round(4 * _LANE_EM * em(self)))
 
+    def mousePressEvent(self, event: Any) -> None:
+        """A crowd can push a label aside, so it is the label that counts, and not where it stands."""
+        if event.button() == Qt.LeftButton:
+            hit = (time_s for area, time_s in self.targets if area.contains(event.localPos()))
+            self.picked.emit(next(hit, self._plot.time_at(event.x())))
+
     def paintEvent(self, _: object) -> None:
+        """Paint the stretch that the trends show."""
+        self.targets = []
         height = self.height() / 4
         ticks, markers, high, others = (QtCore.QRectF(0, n * height, self.width(), height) for n in range(4))
         start_s, end_s = self._plot.range_s
@@ -51,13 +72,13 @@ class Timeline(QtWidgets.QWidget):
             self._paint_alarms(painter, others, [episode for episode in episodes if episode.priority != "high"])
 
     def _paint_ticks(self, painter: QtGui.QPainter, lane: QtCore.QRectF) -> None:
-        size, (start_s, end_s) = em(self), self._plot.range_s
-        least_s = _TICK_SPACING_EM * size * self._plot.pixel_s
+        size = em(self)
+        widest_px = text_width(moment(self._bed, self._plot.range_s[1]), _TEXT_EM * size)
+        least_s = (widest_px + _TICK_GAP_EM * size) * self._plot.pixel_s
         step_s = next((step_s for step_s in _TICKS_S if step_s >= least_s), least_s)
         painter.fillRect(QtCore.QRectF(0, 0, lane.width(), 1), QtGui.QColor(theme.LINE))
-        for count in range(ceil(start_s / step_s), floor(end_s / step_s) + 1):
-            time_s = count * step_s
-            x, text = self._plot.x_of(time_s), self._bed.clock(time_s + 1e-6)
+        for time_s in multiples(step_s, self._plot.range_s):
+            x, text = self._plot.x_of(time_s), moment(self._bed, time_s)
             width = text_width(text, _TEXT_EM * size)
             left = min(max(x - width / 2, 0), lane.width() - width)
             painter.fillRect(QtCore.QRectF(x, 0, 1, _BAR_PX), QtGui.QColor(theme.DIM))
@@ -102,6 +123,7 @@ class Timeline(QtWidgets.QWidget):
             if left is not None:
                 area = QtCore.QRectF(left, lane.top(), width, lane.height() - _BAR_PX)
                 write(painter, area, label.text, label.colour, size)
+                self.targets.append((area, label.time_s))
 
     def _stretch(self, lane: QtCore.QRectF, start_s: float, end_s: float) -> QtCore.QRectF:
         left, right = (min(max(self._plot.x_of(time_s), 0), lane.width()) for time_s in (start_s, end_s))

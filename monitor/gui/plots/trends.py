@@ -1,154 +1,73 @@
-"""The main plot: each signal above its entropy, and the risk, all on one time axis."""
+"""The main plot: rows of beat-to-beat values on one time axis, and the scales beside them."""
 
-from dataclasses import dataclass
-from math import nan
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from drivers.events import Floats
-from drivers.signals import SIGNALS
 from monitor.gui import theme
-from monitor.gui.painting import em, write
-from monitor.gui.plots.canvas import CROSS, TRIANGLE, Canvas, Curve, Symbols
+from monitor.gui.painting import RIGHT, em, write
+from monitor.gui.plots.canvas import Canvas
 from monitor.gui.plots.crosshair import paint_crosshair
-from monitor.gui.plots.geometry import RISK, Lane, Limits, Row, break_at_gaps, round_limits, rows_of
+from monitor.gui.plots.geometry import Row
+from monitor.gui.plots.rows import draw_row
+from monitor.gui.plots.sheet import Sheet
 from monitor.gui.plots.time_window import TimeWindow
-from monitor.gui.qt import Qt, QtCore, QtGui
+from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
+from monitor.gui.state.beats import BeatValues
 from monitor.gui.state.bed import STALE_S, BedState
+from monitor.gui.state.review import WaveReview
 
-_TRACE_SHARE = 0.62  # of a row; the entropy has the rest
-_MARGIN_PX = 4
-_ENTROPY_TINT = QtGui.QColor(255, 255, 255, 12)
-_LONGEST_RRI_MS = 2000.0  # a pause goes off the scale as a triangle, and does not flatten the rest of the test
+SCALES_EM = 6  # the width of the scales
 _PICK_PX = 6  # how near the pointer must come to a beat
-
-
-def _signal_limits(key: str, values: Floats) -> Limits:
-    if key == "rri":
-        return round_limits(np.minimum(values, _LONGEST_RRI_MS), step=100, least_steps=2)
-    return round_limits(values, step=10, least_steps=3)
-
-
-def _entropy_limits(values: Floats) -> Limits:
-    low, high = round_limits(values, step=0.5, least_steps=2)
-    return max(low, 0.0), high - min(low, 0.0)
-
-
-@dataclass(frozen=True)
-class Scale:
-    """What stands to the left of a lane."""
-
-    lane: Lane
-    caption: str
-    colour: str
-    has_values: bool = True
-    is_main: bool = True
-
-
-class _RowItems:
-    def __init__(self, canvas: Canvas) -> None:
-        self.baseline = Curve(canvas, strokes=1, dashed=True, steps=60)
-        self.sampen, self.trace = Curve(canvas, steps=200), Curve(canvas, strokes=3)
-        self.rejected, self.off_scale = Symbols(canvas, CROSS), Symbols(canvas, TRIANGLE)
-
-    def hide(self) -> None:
-        for item in (self.baseline, self.sampen, self.trace, self.rejected, self.off_scale):
-            item.hide()
+_FROZEN_TINT = QtGui.QColor(255, 255, 255, 56)
 
 
 class Trends(Canvas):
-    """The wheel zooms and a drag pans; both then emit `moved`."""
+    """The wheel zooms and a drag pans; both then emit `moved`. A click emits `picked` with its time."""
 
     moved = QtCore.pyqtSignal()
+    picked = QtCore.pyqtSignal(float)
 
-    def __init__(self, bed: BedState, window: TimeWindow) -> None:
+    def __init__(self, bed: BedState, window: TimeWindow, review: WaveReview) -> None:
         super().__init__()
-        self.scales: list[Scale] = []
-        self.rows = [_RowItems(self) for _ in rows_of(bed)]
+        self.sheet = Sheet(self, bed)
         self._bed = bed
         self._window = window
-        self._bands: list[tuple[Row, QtCore.QRectF]] = []
-        self._beats = slice(0)
+        self._review = review
         self._pointer: QtCore.QPoint | None = None
+        self._pressed_at = QtCore.QPoint()
         self.view.setMouseEnabled(x=True, y=False)
         self.view.sigRangeChangedManually.connect(self._follow_mouse)
 
-    def beat_at(self, x: float) -> dict[str, float] | None:
+    def beat_at(self, x: float) -> BeatValues | None:
+        """The beat under a pixel, if there is one."""
         return self._bed.beats.near(self.time_at(x), max(_PICK_PX * self.pixel_s, STALE_S / 2))
 
-    def refresh(self) -> None:
+    def refresh(self, rows: Sequence[Row]) -> None:
+        """Draw these rows, each with its share of the height."""
         self.show_range(*self._window.range_s)
-        self._beats = self._bed.beats.between(*self.range_s)
-        self.scales, self._bands = [], []
-        rows = rows_of(self._bed)
+        if self.isHidden():  # the time axis still needs the range
+            return
+        self.sheet.begin()
         top, unit = 0.0, self.height() / sum(row.weight for row in rows)
-        for row, items in zip(rows, self.rows, strict=True):
-            band = QtCore.QRectF(0, top, self.width(), row.weight * unit)
-            self._bands.append((row, band))
-            if row.key == RISK:
-                self._draw_risk(items, band)
-            elif row.measured:
-                split = band.top() + _TRACE_SHARE * band.height()
-                self._draw_signal(items, row.key, band.top() + _MARGIN_PX, split - _MARGIN_PX)
-                self._draw_entropy(items, row.key, split + _MARGIN_PX / 2, band.bottom() - _MARGIN_PX / 2)
-            else:
-                items.hide()
-            top = band.bottom()
-
-    def _draw_signal(self, items: _RowItems, key: str, top: float, bottom: float) -> None:
-        signal = SIGNALS[key]
-        time_s, values = self._column("time_s"), self._column(signal.column)
-        rejected = self._column(f"rejected_{key}") > 0
-        accepted = np.where(rejected, nan, values)
-        lane = Lane(top, bottom, _signal_limits(key, accepted))
-        self._draw(items.trace, lane, accepted, signal.colour)
-        items.rejected.draw(lane, time_s[rejected], values[rejected], theme.TEXT)
-        above = accepted > lane.limits[1]
-        items.off_scale.draw(lane, time_s[above], values[above], theme.TEXT)
-        self.scales.append(Scale(lane, signal.label, signal.colour, bool(np.isfinite(accepted).any())))
-
-    def _draw_entropy(self, items: _RowItems, key: str, top: float, bottom: float) -> None:
-        sampen, baseline = self._column(f"sampen_{key}"), self._column(f"baseline_{key}")
-        lane = Lane(top, bottom, _entropy_limits(np.append(sampen, baseline)))
-        self._draw(items.baseline, lane, baseline, theme.TEXT)
-        self._draw(items.sampen, lane, sampen, SIGNALS[key].colour)
-        self.scales.append(Scale(lane, "SampEn", theme.DIM, bool(np.isfinite(sampen).any()), is_main=False))
-
-    def _draw_risk(self, items: _RowItems, band: QtCore.QRectF) -> None:
-        lane = Lane(band.top() + _MARGIN_PX, band.bottom() - _MARGIN_PX, (0, 1))
-        self._draw(items.trace, lane, self._column("risk"), theme.TEXT)
-        if status := self._bed.status:
-            threshold = np.full(2, status.risk_threshold)
-            items.baseline.draw(lane, np.array(self.range_s), threshold, theme.ALARM_TEXT["high"])
-        self.scales.append(Scale(lane, "Risk", theme.TEXT))
-
-    def _column(self, name: str) -> Floats:
-        return self._bed.beats[name][self._beats]
-
-    def _draw(self, curve: Curve, lane: Lane, values: Floats, colour: str) -> None:
-        curve.draw(lane, *break_at_gaps(self._column("time_s"), values, STALE_S), colour)
+        for row in rows:
+            draw_row(self.sheet, row, top, top := top + row.weight * unit)
+        self.sheet.end()
 
     def drawBackground(self, painter: QtGui.QPainter, area: QtCore.QRectF) -> None:
+        """Phases, markers and high alarms, and the stretch that the frozen strips show."""
         painter.fillRect(area, QtGui.QColor(theme.BACKGROUND))
         for phase in self._bed.phases:
             self._fill(painter, phase.start_s, phase.end_s, theme.PHASE[phase.name])
+        self._fill(painter, *self._review.range_s, _FROZEN_TINT)
         for marker in self._bed.markers:
             self._fill(painter, marker.time_s, marker.time_s, theme.FAINT)
         for episode in self._bed.alarms.history:
             if episode.priority == "high":
                 self._fill(painter, episode.start_s, episode.start_s, theme.ALARM_FILL["high"])
-        for scale in self.scales:
-            if not scale.is_main:
-                lane = QtCore.QRectF(0, scale.lane.top, self.width(), scale.lane.bottom - scale.lane.top)
-                painter.fillRect(lane.adjusted(0, -_MARGIN_PX / 2, 0, _MARGIN_PX / 2), _ENTROPY_TINT)
-        for row, band in self._bands:
-            if not row.measured:
-                painter.fillRect(band, QtGui.QColor(theme.BACKGROUND))
-                write(painter, band, f"{SIGNALS[row.key].label} is not measured", theme.DIM, em(self), Qt.AlignCenter)
-            painter.fillRect(QtCore.QRectF(0, band.top(), band.width(), 1), QtGui.QColor(theme.LINE))
+        self.sheet.paint_behind(painter)
 
     def drawForeground(self, painter: QtGui.QPainter, _: QtCore.QRectF) -> None:
+        """The crosshair, which snaps to the nearest beat."""
         if self._pointer is not None:
             x = self._pointer.x()
             beat = self.beat_at(x)
@@ -156,7 +75,7 @@ class Trends(Canvas):
             at = QtCore.QPointF(self.x_of(time_s), self._pointer.y())
             paint_crosshair(painter, self, at, self._bed, time_s, beat)
 
-    def _fill(self, painter: QtGui.QPainter, start_s: float, end_s: float, colour: str) -> None:
+    def _fill(self, painter: QtGui.QPainter, start_s: float, end_s: float, colour: str | QtGui.QColor) -> None:
         if end_s >= self.range_s[0] and start_s <= self.range_s[1]:
             left, right = max(self.x_of(start_s), 0), min(self.x_of(end_s), self.width())
             painter.fillRect(QtCore.QRectF(left, 0, max(right - left, 1), self.height()), QtGui.QColor(colour))
@@ -165,12 +84,60 @@ class Trends(Canvas):
         self._window.move_to(*self.view.viewRange()[0])
         self.moved.emit()
 
+    def mousePressEvent(self, event: Any) -> None:
+        """Only the release shows whether this is a click or a drag."""
+        super().mousePressEvent(event)
+        self._pressed_at = event.pos()
+
+    def mouseReleaseEvent(self, event: Any) -> None:
+        """A click picks the moment under the pointer."""
+        super().mouseReleaseEvent(event)
+        if event.button() == Qt.LeftButton and (event.pos() - self._pressed_at).manhattanLength() < _PICK_PX:
+            self.picked.emit(self.time_at(event.pos().x()))
+
     def mouseMoveEvent(self, event: Any) -> None:
+        """The crosshair follows the pointer."""
         super().mouseMoveEvent(event)
         self._pointer = event.pos()
         self.viewport().update()
 
     def leaveEvent(self, event: Any) -> None:
+        """The crosshair goes with the pointer."""
         super().leaveEvent(event)
         self._pointer = None
         self.viewport().update()
+
+
+class Scales(QtWidgets.QWidget):
+    """The captions and figures to the left of the trends. They are painted again only when they change."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        super().__init__()
+        self._sheet = sheet
+        self._shown = sheet.scales
+        self.setSizePolicy(QtWidgets.QSizePolicy.Fixed, QtWidgets.QSizePolicy.Ignored)
+
+    def sizeHint(self) -> QtCore.QSize:
+        """Any height, since it must line up with the trends."""
+        return QtCore.QSize(SCALES_EM * em(self), 0)
+
+    def refresh(self) -> None:
+        """Follow the frame that the sheet drew last."""
+        if self._shown != self._sheet.scales:
+            self._shown = self._sheet.scales
+            self.update()
+
+    def paintEvent(self, _: object) -> None:
+        """A figure at a lane's edge is moved inside it, so that it cannot be read as the next lane's."""
+        size = em(self)
+        with QtGui.QPainter(self) as painter:
+            for scale in self._shown:
+                lane = scale.lane
+                area = QtCore.QRectF(0, lane.top - 2, self.width() - 4, lane.bottom - lane.top + 4)
+                caption_px = size * (1.15 if scale.is_main else 0.85)
+                write(painter, area, scale.caption, scale.colour, caption_px, bold=scale.is_main)
+                figure_px = min(0.85 * size, 0.47 * area.height())
+                for value in scale.figures:
+                    top = min(max(lane.y(value) - figure_px / 2, area.top()), area.bottom() - figure_px)
+                    cell = QtCore.QRectF(0, top, area.width(), figure_px)
+                    write(painter, cell, f"{value:g}", theme.DIM, figure_px, RIGHT)

@@ -47,7 +47,7 @@ def test_a_gap_stays_empty_a_rejected_beat_is_marked_and_absent_signals_say_so(r
     operator.pause_at(190)
     chart, green = operator.view.chart, SIGNALS["rri"].colour
     assert [shows(colours_at(chart.trends, at_s), green) for at_s in (30, 100, 150)] == [True, False, True]
-    crosses_s = chart.trends.rows[0].rejected.getData()[0].reshape(-1, 4).mean(axis=1)
+    crosses_s = chart.trends.sheet.curves["rejected_rri"].getData()[0].reshape(-1, 4).mean(axis=1)
     assert sorted(crosses_s) == pytest.approx(time_s[60:62], abs=0.001)
     captions = [readout.figures.main.caption for readout in chart.readouts[1:4]]
     assert captions == ["sBP not measured", "dBP not measured", "SV not measured"]
@@ -79,13 +79,13 @@ def test_keys_and_wheel_zoom_and_the_crosshair_reads_every_value(replay):
     lines = {cells[0]: cells[1:] for _, cells in read_out(operator.bed, beat["time_s"], beat)}
     assert beat["time_s"] == pytest.approx(490, abs=1)
     assert {"HR", "RRI", "sBP", "dBP", "MAP", "SV", "Risk"} <= set(lines)
-    assert lines["RRI"] == (f"{beat['rri_ms']:.0f} ms", f"{beat['sampen_rri']:.2f}", f"{beat['baseline_rri']:.2f}")
+    assert lines["RRI"] == (f"{beat['rri']:.0f} ms", f"{beat['sampen_rri']:.2f}", f"{beat['baseline_rri']:.2f}")
 
 
 def test_a_waveform_source_has_strips_with_its_detected_points(replay, until):
     operator = replay(15, demo="negative", waveforms=True)
     operator.bed.send(Play(playing=True, speed=10))
-    strips = operator.view.strips.strips.values()
+    strips = [operator.view.chart.strips.strips[name] for name in ("ecg_mv", "bp_mmhg", "dzdt_ohm_s")]
     until(lambda: {letter for strip in strips for letter, _ in strip.letters} == set("RSDBCX"))
     assert all(strip.isVisible() for strip in strips)
     assert "relative" in operator.view.chart.readouts[3].figures.main.caption

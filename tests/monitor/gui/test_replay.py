@@ -66,11 +66,11 @@ def test_a_beat_can_be_corrected_excluded_and_restored(replay, simulated, tmp_pa
         operator.pick(QtWidgets.QApplication.activePopupWidget(), entry)
 
     def systolic():
-        return str((bed.beats.near(beat["time_s"], 0.001) or {}).get("sbp_mmhg"))
+        return str((bed.beats.near(beat["time_s"], 0.001) or {}).get("sbp"))
 
     edit("Correct its sBP")
     field = operator.dialog().findChild(QtWidgets.QDoubleSpinBox)
-    assert field.value() == pytest.approx(beat["sbp_mmhg"], abs=0.06)
+    assert field.value() == pytest.approx(beat["sbp"], abs=0.06)
     field.setValue(99.5)
     operator.answer("OK")
     until(lambda: systolic() == "99.5")
