@@ -21,7 +21,7 @@ sys.path.insert(0, str(ROOT / "tools"))
 from windows_folder import install_for_windows  # noqa: E402
 
 # NumPy 2 calls a function that wine's C library lacks, and the newest Typer has a part that does not load.
-OVERRIDES = "numpy==1.26.4\nscipy==1.13.1\ntyper==0.20.*\npandas<3\nmatplotlib<3.11\ncontourpy<1.3.3\n"
+OVERRIDES = "numpy==1.26.4\nscipy==1.13.1\ntyper==0.20.*\npandas<3\ncontourpy<1.3.3\n"
 # pyserial looks this function up when it is imported, and wine lacks it.
 SITE_CUSTOMISATION = """
 import ctypes

@@ -16,6 +16,7 @@ SHARED = Path(__file__).parents[2] / "shared"
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("MPLBACKEND", "Agg")
+os.environ["LSLAPICFG"] = str(Path(__file__).parent / "support/lsl_loopback.cfg")  # discovery stays on this machine
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 

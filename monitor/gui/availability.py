@@ -72,8 +72,10 @@ def _loads(library: str) -> bool:
 
 def _works(code: str) -> bool:
     try:
+        # No pipes: on Windows, a process that the trial started could hold one open past the timeout.
+        nothing = subprocess.DEVNULL
         trial = subprocess.run(
-            [sys.executable, "-P", "-c", code], stdin=subprocess.DEVNULL, capture_output=True, timeout=30
+            [sys.executable, "-P", "-c", code], stdin=nothing, stdout=nothing, stderr=nothing, timeout=30
         )
     except subprocess.TimeoutExpired:
         return False

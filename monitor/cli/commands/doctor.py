@@ -14,7 +14,7 @@ _LIBRARIES = {
     "python-calamine": "tables",
     **dict.fromkeys(("wfdb", "edfio", "bioread", "pyxdf"), "waves"),
     "pylsl": "lsl",
-    **dict.fromkeys(("matplotlib", "reportlab"), "plots"),
+    "matplotlib": "plots",
     "statsmodels": "statistics",
 }
 
