@@ -29,8 +29,16 @@ import ctypes
 _look_up = ctypes.CDLL.__getitem__
 ctypes.CDLL.__getitem__ = lambda dll, name: _look_up(dll, "CM_Get_Parent" if name == "CM_MapCrToWin32Err" else name)
 """
-TEST_LIBRARIES = ("hl7", "hl7apy", "hypothesis", "jsonschema", "pypdf", "pytest", "pytest-qt", "pytest-timeout")
-TESTS = ("tests/windows", "tests/monitor/alarms", "tests/monitor/quality", "tests/monitor/storage")
+TEST_LIBRARIES = "hl7 hl7apy hypothesis jsonschema openpyxl pypdf pytest pytest-qt pytest-timeout xlwt".split()  # noqa: SIM905
+TESTS = (
+    *(f"tests/monitor/{part}" for part in ("alarms", "batch", "quality", "recording", "storage", "wire", "forwarding")),
+    "tests/drivers/files",
+    "tests/monitor/test_pipeline.py",
+    "tests/monitor/entropy/test_sample_entropy.py",
+    "tests/monitor/cli/test_as_installed.py",
+    "tests/monitor/gui/test_availability.py",
+    "tests/monitor/gui/test_from_port_to_report.py",
+)
 
 
 def embeddable_python(scratch):

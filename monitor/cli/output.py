@@ -49,6 +49,11 @@ def complain(error: Exception | str) -> None:
     print(f"presyncope: {printable(str(error))}", file=sys.stderr)
 
 
+def warn(about: object, text: str) -> None:
+    """Print a warning about a file as one plain line. The command goes on."""
+    print(printable(f"{about}: warning: {text}"), file=sys.stderr)
+
+
 def progress(items: Iterable[Item], total: int, what: str) -> Iterator[Item]:
     """Show a bar on a terminal, and a line for each tenth in a log."""
     if total > 1 and sys.stderr.isatty():
