@@ -1,5 +1,6 @@
 """Keeps a live source's time going forward when its own clock is set or starts again."""
 
+import sys
 import time
 
 _LEAP_S = 900.0  # a device clock that gains this much on the wall clock in one step has been set
@@ -7,7 +8,33 @@ _OUTAGE_S = 3.0  # beats that are this much later than their intervals explain h
 _LATE_S = 60.0  # a marker may be sent once it has been typed, and so this long after its time
 
 
+def elapsed_s() -> float:
+    """As `time.monotonic`, but it counts on while the computer sleeps, which that does only on Windows."""
+    # An interruption between the readings of the two clocks makes their difference too small, so it is taken twice.
+    return time.monotonic() + round(max(_asleep_s(), _asleep_s()), 2)
+
+
+if sys.platform == "linux":
+    from time import CLOCK_BOOTTIME, CLOCK_MONOTONIC, clock_gettime
+
+    def _asleep_s() -> float:
+        return clock_gettime(CLOCK_BOOTTIME) - clock_gettime(CLOCK_MONOTONIC)
+
+elif sys.platform == "darwin":
+    from time import CLOCK_MONOTONIC_RAW, CLOCK_UPTIME_RAW, clock_gettime
+
+    def _asleep_s() -> float:
+        return clock_gettime(CLOCK_MONOTONIC_RAW) - clock_gettime(CLOCK_UPTIME_RAW)
+
+else:
+
+    def _asleep_s() -> float:
+        return 0.0
+
+
 class DeviceClock:
+    """Shifts a device's times by just enough to bridge each leap of its clock."""
+
     def __init__(self) -> None:
         self.shift_s = 0.0
         self._former_shift_s: float | None = None  # for one step after a leap
@@ -15,7 +42,7 @@ class DeviceClock:
 
     def place(self, time_s: float, expected_step_s: float) -> float:
         """The device's next time on an unbroken axis. The expected step may be NaN."""
-        now = time.monotonic()
+        now = elapsed_s()
         if self._last:
             last_s, arrived = self._last
             passed_s = max(now - arrived, expected_step_s if expected_step_s > 0 else 0.0)
@@ -33,7 +60,7 @@ class DeviceClock:
         """For a device that sends intervals alone. `latest_s` ends all that has come, so a backlog is no loss."""
         if self._last:
             last_s, arrived = self._last
-            unexplained_s = (time.monotonic() - arrived) - (latest_s + self.shift_s - last_s)
+            unexplained_s = (elapsed_s() - arrived) - (latest_s + self.shift_s - last_s)
             if unexplained_s > _OUTAGE_S:
                 self.shift_s += unexplained_s
 
@@ -43,7 +70,7 @@ class DeviceClock:
         if not self._last:
             return placed_s
         last_s, arrived = self._last
-        present_s = last_s + time.monotonic() - arrived
+        present_s = last_s + elapsed_s() - arrived
         return placed_s if last_s - _LATE_S <= placed_s <= present_s + _LEAP_S else present_s
 
 

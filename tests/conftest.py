@@ -66,8 +66,8 @@ def serve():
     """Start services in threads, on free ports."""
     running = []
 
-    def start(**options):
-        service = open_service(ServiceOptions(**{"publish": "tcp://127.0.0.1:0", **options}))
+    def start(feed=None, **options):
+        service = open_service(ServiceOptions(**{"publish": "tcp://127.0.0.1:0", **options}), feed)
         service.thread = threading.Thread(target=service.run)
         service.thread.start()
         running.append(service)

@@ -1,19 +1,21 @@
-"""What a service is asked to do, and how one is put together from that."""
+"""How a service is put together from its options."""
 
 import logging
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import replace
 from functools import partial
 
 from drivers.errors import InputError
-from drivers.files.follow import FollowedFile
 from drivers.source import Dataset, Feed
+from monitor.alarms.manager import AudioPause
 from monitor.forwarding import Forwarder
+from monitor.inputs import case_of
 from monitor.inputs.loading import load, settings_for
-from monitor.recording import new_recording_path
+from monitor.service.announcer import Announcer
 from monitor.service.bed import Bed
+from monitor.service.inputs import Input
 from monitor.service.live import LiveInput
+from monitor.service.local import analysis_flags
 from monitor.service.loop import Service
 from monitor.service.options import ServiceOptions
 from monitor.service.playback import Playback
@@ -29,81 +31,97 @@ log = logging.getLogger(__name__)
 
 DEMO_SPEED = 10.0
 
+_NewBed = Callable[[Settings], Bed]
 
-def open_service(plan: ServiceOptions, feed: Feed | None = None) -> Service:
-    """Bind, compile, then open the input; whatever fails, nothing stays open. `feed` replaces the source."""
+
+def open_service(options: ServiceOptions, feed: Feed | None = None) -> Service:
+    """Bind, then open the input; whatever fails, nothing stays open. A `feed` takes the place of the source."""
     if feed is None:
-        check_source(plan)
-    if plan.record and plan.record.exists() and not plan.resume:
-        raise InputError(f"{plan.record} exists and is never overwritten; choose another name, or --resume it")
-    plan = replace(plan, settings=plan.settings or Settings())
+        check_source(options)
+    if options.record and options.record.exists() and not options.resume:
+        raise InputError(f"{options.record} exists and is never overwritten; choose another name, or --resume it")
+    is_live = bool(feed or live_source(options))
     with ExitStack() as undo:
-        keys = KeyFolder(plan.keys) if plan.keys else None
         server = Server(
-            plan.publish or DEFAULT_ENDPOINT,
-            owner_key=plan.owner_key,
-            control_port=plan.control_port,
-            keys=keys,
-            insecure=plan.insecure,
+            options.publish or DEFAULT_ENDPOINT,
+            control_port=options.control_port,
+            keys=KeyFolder(options.keys) if options.keys else None,
+            insecure=options.insecure,
+            owner_key=options.owner_key,
         )
         undo.callback(server.close)
-        publisher = Publisher(server, plan.bed)
+        publisher = Publisher(server, options.bed)
         forwarder = None
-        if plan.hl7 or plan.webhooks:
-            forwarder = Forwarder(plan.bed, hl7=plan.hl7 or (), webhooks=plan.webhooks or ())
+        if options.hl7 or options.webhooks:
+            forwarder = Forwarder(options.bed, hl7=options.hl7 or (), webhooks=options.webhooks or ())
             undo.callback(forwarder.close)
 
-        source: LiveInput | Playback
-        if feed or live_source(plan):
-            bed, source = _go_live(plan, feed, partial(Bed, publisher, forwarder=forwarder), server, undo)
-        else:
-            reload = _loader(plan)
-            dataset = reload()
-            bed = Bed(publisher, settings_for(dataset, plan.settings), forwarder)
-            speed = plan.speed if plan.speed is not None else DEMO_SPEED if plan.demo else 1.0
-            source = Playback(bed, dataset, speed, plan.file, reload)
-            if plan.record:
-                bed.record_to(plan.record)
+        def new_bed(settings: Settings) -> Bed:
+            announcer = Announcer(AudioPause(settings.audio_pause_s), forwarder, names_patient=options.hl7_identity)
+            return Bed(publisher, announcer, settings, is_live=is_live)
+
+        source = _go_live(options, feed, new_bed, server.wake, undo) if is_live else _play(options, new_bed)
         undo.pop_all()
-    return Service(server, bed, source, _label(plan), hold=plan.hold)
+    # A recording has its settings in it, and its beats are read already.
+    flags = [] if source.bed.test.recorder else analysis_flags(options)
+    return Service(server, source, flags, hold=options.hold)
 
 
 def _go_live(
-    plan: ServiceOptions, feed: Feed | None, new_bed: Callable[[Settings], Bed], server: Server, undo: ExitStack
-) -> tuple[Bed, LiveInput]:
-    followed = FollowedFile(plan.file, plan.reading) if plan.file and not feed else None
-    interrupted = interrupted_test(plan.bed, plan.record, followed) if plan.resume else None
-    settings = interrupted.saved.settings if interrupted else plan.settings
-    if settings != plan.settings:  # with others, a replay of the recording would not give the alarms that it had
-        log.warning("a resumed test keeps the settings that it began with; others apply from the next patient on")
-    bed = new_bed(settings)
-    bed.next_settings = plan.settings
-    source = LiveInput(bed, feed or followed or live_source(plan).open(plan), server.wake)
+    options: ServiceOptions, feed: Feed | None, new_bed: _NewBed, wake: Callable[[], None], undo: ExitStack
+) -> Input:
+    row = live_source(options)
+    settings = options.settings or Settings()
+    with ExitStack() as undo_feed:
+        # A port is opened last, since its beats pile up while the pipeline is compiled; a file's can wait.
+        if feed is None and row and options.follow:
+            feed = row.open(options)
+            undo_feed.callback(feed.close)
+        interrupted = interrupted_test(options.bed, options.record, feed) if options.resume else None
+        bed = new_bed(interrupted.saved.settings if interrupted else settings)
+        if feed is None:
+            assert row
+            feed = row.open(options)
+        undo_feed.pop_all()
+    bed.next_settings = settings
+    source = LiveInput(bed, row.label(options) if row else "nothing", feed, options.reading, wake)
     undo.callback(source.close)
     if interrupted:
+        if settings.changed({"chosen": ()}) != bed.test.settings.changed({"chosen": ()}):
+            # With others, a replay of the recording would not give the alarms that it had.
+            log.warning("a resumed test keeps the settings that it began with; others apply from the next patient on")
         source.resume(interrupted)
-    elif not plan.no_record:
-        bed.record_to(plan.record or new_recording_path(plan.bed))
-    return bed, source
+        return source
+    bed.announcer.carry_on(bed.session)
+    if options.case:
+        bed.set_case(options.case)
+    if not options.no_record:
+        bed.recordings.begin(bed.test, options.record)
+    return source
 
 
-def _loader(plan: ServiceOptions) -> Callable[[], Dataset]:
-    if plan.file:
-        return partial(load, plan.file, plan.reading)
+def _play(options: ServiceOptions, new_bed: _NewBed) -> Input:
+    reload = _loader(options)
+    dataset = reload()
+    bed = new_bed(settings_for(dataset, options.settings))
+    speed = options.speed if options.speed is not None else DEMO_SPEED if options.demo else 1.0
+    label = options.file.name if options.file else f"simulated {options.demo} test"
+    source = Playback(bed, label, dataset, speed, options.file, reload)
+    bed.announcer.carry_on(bed.session)
+    if case := case_of(options.file) if options.file else options.case:
+        bed.set_case(case)
+    if options.record:
+        bed.recordings.begin(bed.test, options.record)
+    return source
+
+
+def _loader(options: ServiceOptions) -> Callable[[], Dataset]:
+    if options.file:
+        return partial(load, options.file, options.reading)
     from drivers.simulator import demo
 
-    if plan.waveforms:
+    if options.waveforms:
         from drivers.simulator.waves import as_waves
 
-        return lambda: as_waves(demo(str(plan.demo)))
-    return partial(demo, str(plan.demo))
-
-
-def _label(plan: ServiceOptions) -> str:
-    if source := live_source(plan):
-        return source.label(plan)
-    if plan.file:
-        return plan.file.name
-    if plan.demo:
-        return f"simulated {plan.demo} test"
-    return f"{plan.port} ({plan.protocol})" if plan.port else "nothing"
+        return lambda: as_waves(demo(str(options.demo)))
+    return partial(demo, str(options.demo))

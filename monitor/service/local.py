@@ -16,7 +16,7 @@ import threading
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import msgspec
 
@@ -63,7 +63,7 @@ def _for_display(options: ServiceOptions) -> ServiceOptions:
 
 
 def _released(arguments: list[str]) -> ServiceOptions:
-    given: dict = {}
+    given: dict[str, Any] = {}
     rest = iter(arguments)
     for word in rest:
         if word == "--":
@@ -94,7 +94,7 @@ class LocalService:
         # Where the service admits only keys, this one gives its own display the right of control.
         self.credentials = KeyFolder(options.keys).guest() if options.keys and for_display else None
         if for_display:
-            options = replace(_for_display(options), owner_key=self.credentials and self.credentials.public)
+            options = replace(_for_display(options), owner_key=self.credentials.public if self.credentials else None)
         self._briefed = threading.Event()
         self._ready = threading.Event()
         self._log = tempfile.TemporaryFile() if for_display else None  # noqa: SIM115
@@ -206,7 +206,7 @@ class Parent:
             if os.read(self._pipe, 16) or not is_live:
                 service.stop()
 
-        service.on_new_recording = tell
+        service.recordings.on_new = tell
         tell(service.recording if is_live else self.options.file)
         threading.Thread(target=obey, daemon=True).start()
 

@@ -2,22 +2,17 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Literal
 
-import msgspec
+from msgspec.structs import asdict
 
 from drivers.errors import InputError, encodable
-from monitor.alarms.catalogue import ALARMS
-from monitor.inputs.edits import Edit
-from monitor.recording import new_recording_path
-from monitor.service.bed import Bed
-from monitor.service.live import LiveInput
-from monitor.service.playback import Playback
-from monitor.wire import commands
-from monitor.wire.commands import Command, Reply
+from monitor.service.answers import Answers
+from monitor.service.inputs import Input
+from monitor.service.recordings import warnings_about
 from monitor.wire.messages import AlarmInfo, StatusMessage
 from monitor.wire.server import Server
 
@@ -29,52 +24,58 @@ _GRACE_S = 0.4  # waiting subscribers retry every 0.1 to 0.2 s; a replay lets th
 
 
 class Service:
-    """Built by `open_service`. `run` returns once it is stopped, or its replay has ended."""
+    """Built by `open_service`. With `hold`, a replay that has reached its end stays open for seeking."""
 
-    def __init__(self, server: Server, bed: Bed, source: LiveInput | Playback, label: str, *, hold: bool) -> None:
-        """With `hold`, a replay that has reached its end stays open for seeking."""
+    def __init__(self, server: Server, source: Input, flags: list[str], *, hold: bool) -> None:
         self.endpoint = server.endpoint
-        self.on_new_recording: Callable[[Path], None] = lambda _: None
+        self.recordings = source.bed.recordings
+        self.loss: str | None = None  # once it has stopped: what a failing disk has kept out of a recording
         self._server = server
-        self._bed = bed
         self._source = source
-        self._label = label
+        self._bed = source.bed
+        self._answers = Answers(source, flags, self.stop)
         self._hold = hold
         self._stopping = False
         self._status_due = 0.0
 
     @property
     def recording(self) -> Path | None:
-        return self._bed.recorder.path if self._bed.recorder else None
+        """The latest test's recording."""
+        return self._bed.test.recorder.path if self._bed.test.recorder else None
 
     def stop(self) -> None:
-        """Safe from any thread, and from a signal handler."""
+        """End the test, and make `run` return. Safe from any thread, and from a signal handler."""
         self._stopping = True
         self._server.wake()
 
     def run(self) -> None:
-        log.info("monitoring %s on %s", self._label, self.endpoint)
+        """Returns once it is stopped, or its replay has ended."""
+        log.info("monitoring %s on %s", self._source.label, self.endpoint)
         try:
-            if isinstance(self._source, Playback):
-                until = time.monotonic() + _GRACE_S
-                while (left_s := until - time.monotonic()) > 0:
-                    self._server.wait(left_s, self._handle, self._refuse)
-                self._source.set_pace()
+            until = time.monotonic() + (0 if self._source.is_live else _GRACE_S)
+            while (left_s := until - time.monotonic()) > 0:
+                self._wait(min(left_s, _TICK_S))
+            self._source.start()
             while not self._stopping:
                 self._turn()
         finally:
             self._shut_down()
 
     def _turn(self) -> None:
+        bed, source = self._bed, self._source
         with self._carrying_on():
-            self._source.step()
+            source.step()
         with self._carrying_on():  # apart, so that an input that keeps failing silences neither status nor commands
-            self._bed.check_equipment(self._source.now_s)
-            if self._bed.alarms_changed or time.monotonic() >= self._status_due:
+            bed.advance_rerun(source.now_s)
+            bed.check_equipment(source.now_s)
+            if bed.announcer.has_news or time.monotonic() >= self._status_due:
                 self._publish_status()
-            if self._ended and not self._hold:
+            if source.ended and not self._hold and not bed.is_rerunning:
                 self._stopping = True
-            self._server.wait(min(self._source.wait_s(), _TICK_S), self._handle, self._refuse)
+            self._wait(0 if bed.is_rerunning else min(source.wait_s(), _TICK_S))
+
+    def _wait(self, timeout_s: float) -> None:
+        self._server.wait(timeout_s, self._answers.handle, self._answers.refuse)
 
     @contextmanager
     def _carrying_on(self) -> Iterator[None]:
@@ -82,7 +83,7 @@ class Service:
         try:
             yield
         except Exception as error:
-            if isinstance(error, InputError) and not self._hold and isinstance(self._source, Playback):
+            if isinstance(error, InputError) and not self._hold and not self._source.is_live:
                 raise  # a file that turns out to be damaged, and nobody is watching
             log.exception("the service carries on after an error")
             cause = str(error) if isinstance(error, InputError) else f"an internal error ({type(error).__name__})"
@@ -91,101 +92,65 @@ class Service:
             time.sleep(_TICK_S)
 
     def _shut_down(self) -> None:
-        with closing(self._server), closing(self._bed):
-            if isinstance(self._source, LiveInput):
-                self._source.close()
+        """Only a stop that was asked for ends the test. After an error, the test can be resumed."""
+        bed, source = self._bed, self._source
+        with ExitStack() as last:  # in the reverse order, and each whatever the others do
+            last.callback(self._server.close)
+            if bed.announcer.forwarder:
+                last.callback(bed.announcer.forwarder.close)
+            last.callback(self._server.answer_waiting, self._answers.refuse)
+            last.callback(self._close_recordings)
+            source.close()
+            # The alarms at the end of a file are its result, and stay as they are.
+            bed.stop_watching(source.now_s, withdraw=not source.ended)
             self._publish_status(stopped=True)
-        log.info("stopped after %d beats", self._bed.beats)
+        log.info("stopped after %d beats", bed.session.beats)
 
-    @property
-    def _ended(self) -> bool:
-        return isinstance(self._source, Playback) and self._source.ended
+    def _close_recordings(self) -> None:
+        test = self._bed.test
+        self.loss = self.recordings.close(None if self._stopping or test.ended else test.recorder)
 
     @property
     def _state(self) -> Literal["waiting", "warming_up", "monitoring", "ended"]:
-        if self._ended:
+        if self._source.ended:
             return "ended"
-        if not self._bed.beats:
+        if self._bed.test.ended or not self._bed.session.beats:
             return "waiting"
-        return "warming_up" if self._bed.pipeline.warm_up < 1 else "monitoring"
+        return "warming_up" if self._bed.session.pipeline.warm_up < 1 else "monitoring"
 
     def _publish_status(self, *, stopped: bool = False) -> None:
         bed, source, now = self._bed, self._source, time.monotonic()
-        bed.alarms_changed = False
+        test, session, pipeline = bed.test, bed.session, bed.session.pipeline
+        bed.announcer.has_news = False
         self._status_due = now + _STATUS_S
+        skipped_lines, overruns = source.losses
+        over = "monitoring has stopped" if stopped else "the test has ended" if test.ended else None
         bed.publisher.publish(
             StatusMessage,
+            session.history,
             time_s=source.now_s,
             state="stopped" if stopped else self._state,
-            alarms=[AlarmInfo.of(alarm) for alarm in bed.pipeline.alarms.shown],
-            audio_paused_s=bed.audio.remaining_s(now),
-            channels=bed.pipeline.channels,
-            warm_up=bed.pipeline.warm_up,
-            risk_threshold=bed.pipeline.risk_threshold,
-            source=encodable(self._label),
-            replay=source.state if isinstance(source, Playback) else None,
-            recording=encodable(self.recording.name) if self.recording else None,
-            beats=bed.beats,
-            skipped_lines=source.feed.skipped if isinstance(source, LiveInput) else 0,
-            overruns=source.ring.overruns if isinstance(source, LiveInput) else 0,
-            last=bed.publisher.history.last,
+            alarms=[AlarmInfo.of(alarm) for alarm in bed.alarms],
+            audio_paused_s=bed.announcer.audio.remaining_s(now),
+            channels=pipeline.channels,
+            warm_up=pipeline.warm_up,
+            risk_threshold=pipeline.risk_threshold,
+            source=encodable(source.label),
+            replay=source.replay,
+            recording=encodable(self.recording.name) if self.recording and not test.ended else None,
+            beats=session.beats,
+            skipped_lines=skipped_lines,
+            overruns=overruns,
+            last=session.history.last,
             control_port=self._server.control_port,
+            not_judging=over or pipeline.not_judging,
+            limits=asdict(bed.next_settings.limits if test.ended else pipeline.limits),
+            profile=None if test.ended else test.profile,
+            clock_zero=test.clock_zero,
+            test=test.id,
+            test_start_s=session.first_beat_s,
+            test_ended=test.ended,
+            asks_same_patient=test.doubt is not None,
+            case_revision=bed.case_revision,
+            warnings=[*source.warnings, *warnings_about(test.recorder)],
         )
-
-    def _refuse(self, error: str) -> Reply:
-        return Reply(self._bed.publisher.session, encodable(error))
-
-    def _handle(self, command: Command) -> Reply:
-        bed, source = self._bed, self._source
-        match command:
-            case commands.Fetch(after, kinds):
-                payloads, more = bed.publisher.history.page(after, kinds)
-                return Reply(bed.publisher.session, messages=list(map(msgspec.Raw, payloads)), more=more)
-            case commands.GetOutline():
-                outline, more = self._playback.outline()
-                return Reply(bed.publisher.session, outline=outline, more=more)
-            case commands.AcknowledgeAlarm(alarm):
-                if alarm is not None and alarm not in ALARMS:
-                    raise InputError(f"no alarm is called {alarm!r}")
-                source.acknowledge(alarm)
-            case commands.PauseAudio(paused=True):
-                bed.audio.start(time.monotonic())
-            case commands.PauseAudio():
-                bed.audio.end()
-            case commands.Mark(text):
-                source.mark(text)
-            case commands.NewPatient():
-                self._new_patient()
-            case commands.Play(playing, speed):
-                self._playback.set_pace(speed, playing)
-            case commands.Seek(time_s):
-                self._playback.seek(time_s)
-            case commands.EditBeat(time_s, values):
-                self._playback.edit(Edit(time_s, values))
-            case commands.UndoEdit():
-                self._playback.undo_edit()
-            case commands.Stop():
-                self.stop()
-        self._status_due = 0.0
-        return Reply(bed.publisher.session)
-
-    @property
-    def _playback(self) -> Playback:
-        if not isinstance(self._source, Playback):
-            raise InputError("only a replay can do that")
-        return self._source
-
-    def _new_patient(self) -> None:
-        bed, source = self._bed, self._source
-        if isinstance(source, Playback):
-            source.start_over()
-            return
-        log.info("new patient")
-        bed.end_alarms(source.now_s)
-        bed.restart()
-        if bed.recorder:
-            bed.recorder.close(finished=True)
-            path = new_recording_path(bed.publisher.bed)
-            bed.record_to(path)
-            self.on_new_recording(path)
-        source.repeat_faults()

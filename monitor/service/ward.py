@@ -3,12 +3,14 @@
 import logging
 import threading
 import time
+from contextlib import suppress
 from dataclasses import replace
 from queue import Empty, Queue
 
 from drivers.errors import InputError
 from drivers.events import Event, Fault
 from drivers.source import Origin
+from monitor.recording import SavedTest
 from monitor.service.local import LocalService
 from monitor.service.options import ServiceOptions
 from monitor.wire.access import KeyFolder
@@ -35,16 +37,25 @@ def _keep(bed: ServiceOptions, stopping: threading.Event) -> None:
     retry_s = _FIRST_RETRY_S
     while not stopping.is_set():
         started = time.monotonic()
-        service = LocalService(bed, for_display=False)
+        service = LocalService(_past_finished_file(bed), for_display=False)
         cause = _await_failure(bed, service, stopping)
-        service.stop()
         if cause is None:
+            service.stop()
             return
+        service.kill()  # a clean stop would end the test, which is to be resumed
         if time.monotonic() - started > _LONGEST_RETRY_S:
             retry_s = _FIRST_RETRY_S
         log.error("%s %s, with status %s; next try in %.0f s", bed.bed, cause, service.exit_status, retry_s)
         _stand_in(bed, _Outage(f"its service {cause}"), retry_s, stopping)
         retry_s = min(2 * retry_s, _LONGEST_RETRY_S)
+
+
+def _past_finished_file(bed: ServiceOptions) -> ServiceOptions:
+    """A ward runs one test after another. Once the file that `record` names is finished, they go to the data folder."""
+    with suppress(InputError, OSError):
+        if bed.resume and bed.record and SavedTest(bed.record).finished:
+            return replace(bed, record=None)
+    return bed
 
 
 def _await_failure(bed: ServiceOptions, service: LocalService, stopping: threading.Event) -> str | None:

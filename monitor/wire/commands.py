@@ -111,9 +111,10 @@ class Mark(_Command, frozen=True, tag="mark"):
 
 
 class UndoMarker(_Command, frozen=True, tag="undo_marker"):
-    """Withdraw the marker that was set last, or the one at `time_s`."""
+    """Withdraw the marker that was set last, or the one at `time_s`. `was`, its text, picks one of several there."""
 
     time_s: float | None = None
+    was: str | None = None
 
 
 class EditMarker(_Command, frozen=True, tag="edit_marker"):
@@ -122,6 +123,7 @@ class EditMarker(_Command, frozen=True, tag="edit_marker"):
     time_s: float
     to_s: float | None = None
     text: _MarkerText | None = None
+    was: str | None = None  # its present text, where several share the time
 
 
 class SetPatient(_changes_to(Patient), frozen=True, kw_only=True, tag="set_patient"):  # type: ignore[misc,call-arg]
@@ -230,3 +232,4 @@ class Reply(msgspec.Struct, frozen=True):
     case: Case | None = None  # get_case, end_test
     file: str | None = None  # get_case, end_test: the full path of the recording, or of the file being replayed
     flags: list[str] = []  # get_case, end_test: what `analyze` and `report` need to read that file as the service does
+    marker: Landmark | None = None  # undo_marker, edit_marker: the marker as it was

@@ -1,5 +1,6 @@
 """The published messages of one session, kept for subscribers that join late or miss some."""
 
+import secrets
 import zlib
 from collections import deque
 from collections.abc import Collection, Iterator
@@ -21,12 +22,10 @@ class _Log:
     """The latest messages of one kind; all but the newest are compressed."""
 
     def __init__(self) -> None:
-        self.last_seq = 0
         self._open: list[_Entry] = []
         self._blocks: deque[_Entry] = deque(maxlen=_BLOCKS)
 
     def add(self, seq: int, payload: bytes) -> None:
-        self.last_seq = seq
         self._open.append((seq, payload))
         if len(self._open) == _BLOCK_MESSAGES:
             self._blocks.append((seq, zlib.compress(msgspec.msgpack.encode(self._open), level=1)))
@@ -41,15 +40,26 @@ class _Log:
 
 
 class History:
+    """One session: its name, and its beats, alarms and markers."""
+
     def __init__(self) -> None:
+        self.session = secrets.token_hex(4)
+        self._previous: dict[str, int] = {}
         # A log for each kind, so that a day of beats cannot push an alarm out.
         self._logs: dict[str, _Log] = {kind: _Log() for kind in KEPT_KINDS}
 
     @property
     def last(self) -> dict[str, int]:
-        return {kind: log.last_seq for kind, log in self._logs.items()}
+        """`previous` for each kind that is kept."""
+        return {kind: self.previous(kind) for kind in self._logs}
+
+    def previous(self, kind: str) -> int:
+        """The `seq` of the latest message of a kind, or 0."""
+        return self._previous.get(kind, 0)
 
     def add(self, kind: str, seq: int, payload: bytes) -> None:
+        """Note a message, and keep it if it is of a kind that is kept."""
+        self._previous[kind] = seq
         if kind in self._logs:
             self._logs[kind].add(seq, payload)
 

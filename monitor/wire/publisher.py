@@ -1,7 +1,6 @@
 """Numbers a bed's messages, keeps them, and sends them out."""
 
 import re
-import secrets
 from typing import Any, TypeVar
 
 import msgspec
@@ -16,11 +15,14 @@ _Message = TypeVar("_Message", bound=Envelope)
 
 
 def check_bed_name(bed: str) -> None:
+    """Refuse a name that would not do in a topic and a file name."""
     if not re.fullmatch(r"\w[\w -]{0,39}", bed):
         raise InputError(f"{bed!r} cannot name a bed: use up to 40 letters, digits, spaces, - and _")
 
 
 class Publisher:
+    """`seq` runs on through all of a bed's sessions."""
+
     def __init__(self, server: Server, bed: str) -> None:
         check_bed_name(bed)
         self.bed = bed
@@ -28,30 +30,26 @@ class Publisher:
         self._server = server
         self._encoder = msgspec.json.Encoder(enc_hook=float)  # NumPy's scalars; NaN goes out as null
         self._seq = 0
-        self.new_session()
 
-    def new_session(self) -> None:
-        self.session = secrets.token_hex(4)
-        self.history = History()
-        self._previous: dict[str, int] = {}
+    def envelope(self, history: History, *, seq: int, prev: int) -> dict[str, Any]:
+        """The keys that every message has, but for its time."""
+        return {
+            "v": VERSION,
+            "bed": self.bed,
+            "session": history.session,
+            "seq": seq,
+            "prev": prev,
+            "origin": self.origin,
+        }
 
-    def publish(self, message_type: type[_Message], *, send: bool = True, **fields: Any) -> _Message:
-        """With `send` off the message is only kept, for subscribers to fetch: it is history, not news."""
+    def publish(self, message_type: type[_Message], history: History, *, send: bool = True, **keys: Any) -> _Message:
+        """Add a message to a session. With `send` off it is only kept, for subscribers to fetch."""
         kind = str(message_type.__struct_config__.tag)
         seq = self._seq + 1
-        previous = self._previous.get(kind, 0)
-        message = message_type(
-            v=VERSION,
-            bed=self.bed,
-            session=self.session,
-            seq=seq,
-            prev=previous,
-            origin=self.origin,
-            **fields,
-        )
+        message = message_type(**self.envelope(history, seq=seq, prev=history.previous(kind)), **keys)
         payload = self._encoder.encode(message)
-        self._seq = self._previous[kind] = seq
+        self._seq = seq
         if send:
             self._server.broadcast(f"{self.bed}.{kind}", payload)
-        self.history.add(kind, seq, payload)
+        history.add(kind, seq, payload)
         return message

@@ -2,7 +2,11 @@
 
 import logging
 import socket
+from collections import deque
 from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from functools import partial
 from math import ceil
 from typing import cast
 
@@ -12,18 +16,25 @@ from zmq.utils import z85
 
 from drivers.errors import InputError
 from monitor.wire.access import MAX_PORT, Endpoint, KeyFolder, Right, Socket, is_loopback
-from monitor.wire.commands import MAX_COMMAND_BYTES, Command, Reply
+from monitor.wire.background import in_background
+from monitor.wire.commands import MAX_COMMAND_BYTES, Command, Fetch, Reply
 
 log = logging.getLogger(__name__)
 
 _QUEUED_MESSAGES = 5000  # for each subscriber; past that it misses messages, and can fetch them later
 _QUEUED_REPLIES = 16
+_MOST_WAITING = 8  # replies that are not ready yet
+_WAITING_S = 0.005  # between two looks at them
+_KEYS_S = 0.5  # the longest wait for the folder of keys
 _LINGER_MS = 2000  # time for the last alert to leave at a shutdown
 
-Handler = Callable[[Command], Reply]
+Later = Callable[[], Reply | None]  # asked at every turn of the loop, until it has the reply
+Handler = Callable[[Command], Reply | Later]
 
 
 class Server:
+    """Open to this machine alone, unless it has `keys` or is `insecure`. The `owner_key` may always control it."""
+
     def __init__(
         self,
         endpoint: str,
@@ -42,6 +53,9 @@ class Server:
         self._owner_key = owner_key
         self._own = keys.server() if keys else None
         self._decoder: msgspec.json.Decoder[Command] = msgspec.json.Decoder(Command)
+        self._waiting: deque[tuple[list[zmq.Frame], Later]] = deque()
+        self._lookup: Future[Right | None] | None = None
+        self._known_rights: dict[bytes, Right] = {}
         self._context = zmq.Context()
         self._gate = self._context.socket(zmq.REP)
         self._gate.bind("inproc://zeromq.zap.01")
@@ -60,6 +74,7 @@ class Server:
             self._poller.register(source, zmq.POLLIN)
 
     def broadcast(self, topic: str, payload: bytes) -> None:
+        """Send a message to every subscriber of its topic. It never waits for one."""
         self._publisher.send_multipart([topic.encode(), payload])
 
     def wake(self) -> None:
@@ -70,8 +85,9 @@ class Server:
             return  # already full of wake-ups, or closed
 
     def wait(self, timeout_s: float, handle: Handler, refuse: Callable[[str], Reply]) -> None:
-        """Sleep until woken, and answer at most one command, so that no client can hold up the beats."""
-        ready = dict(self._poller.poll(ceil(timeout_s * 1000)))
+        """Sleep until woken, and take at most one command, so that no client can hold up the beats."""
+        self.answer_waiting(refuse)
+        ready = dict(self._poller.poll(ceil(1000 * (min(timeout_s, _WAITING_S) if self._waiting else timeout_s))))
         if self._woken.fileno() in ready:
             self._woken.recv(4096)
         if self._gate in ready:
@@ -79,16 +95,43 @@ class Server:
         if self._control in ready:
             *route, request = self._control.recv_multipart(copy=False)
             try:
-                reply = handle(self._command(request))
+                command = self._command(request)
+                # A flood of readers' requests must not keep the operator from acknowledging an alarm.
+                if len(self._waiting) >= _MOST_WAITING and not command.controls and not isinstance(command, Fetch):
+                    raise InputError("the service is busy; ask again")
+                reply = handle(command)
             except (InputError, OSError) as error:
                 reply = refuse(str(error))
-            self._control.send_multipart([*route, msgspec.json.encode(reply)])
+            if isinstance(reply, Reply):
+                self._send(route, reply)
+            elif not self._answer(route, reply, refuse):
+                self._waiting.append((route, reply))
+
+    def answer_waiting(self, refuse: Callable[[str], Reply]) -> None:
+        """Send the replies that have become ready."""
+        for _ in range(len(self._waiting)):
+            waiting = self._waiting.popleft()
+            if not self._answer(*waiting, refuse):
+                self._waiting.append(waiting)
 
     def close(self) -> None:
+        """Give the last messages a moment to leave, and let go of the ports."""
         self._gate.close(linger=0)
         self._context.destroy()
         self._woken.close()
         self._waker.close()
+
+    def _answer(self, route: list[zmq.Frame], later: Later, refuse: Callable[[str], Reply]) -> bool:
+        try:
+            reply = later()
+        except (InputError, OSError) as error:
+            reply = refuse(str(error))
+        if reply:
+            self._send(route, reply)
+        return reply is not None
+
+    def _send(self, route: list[zmq.Frame], reply: Reply) -> None:
+        self._control.send_multipart([*route, msgspec.json.encode(reply, enc_hook=float)])  # NumPy's scalars
 
     def _bind(self, kind: int, endpoint: Endpoint, queue: int, flag: str) -> tuple[Socket, Endpoint]:
         bound: Socket = self._context.socket(kind)
@@ -122,7 +165,13 @@ class Server:
             return "control"
         if self._own and z85.encode(public_key) == self._own.public.encode():
             return "read"  # whoever runs the service may check on it
-        return self._keys.right_of(public_key) if self._keys else None
+        if self._keys and (self._lookup is None or self._lookup.done()):
+            self._lookup = in_background(partial(self._keys.right_of, public_key))
+            with suppress(TimeoutError):
+                right = self._lookup.result(_KEYS_S)
+                self._known_rights.pop(public_key, None)
+                self._known_rights |= {public_key: right} if right else {}
+        return self._known_rights.get(public_key)  # while the disk is stalled, as it last said
 
     def _command(self, request: zmq.Frame) -> Command:
         if len(request.bytes) > MAX_COMMAND_BYTES:

@@ -2,6 +2,7 @@ from typing import Annotated
 
 import typer
 
+from drivers.errors import InputError
 from monitor.cli.commands import SERVICE
 from monitor.service.options import ServiceOptions
 
@@ -22,3 +23,5 @@ def command(service: ServiceOptions, managed: Annotated[bool, typer.Option("--ma
     if parent:
         parent.attend(running)
     running.run()
+    if running.loss:
+        raise InputError(running.loss)

@@ -1,6 +1,6 @@
 import pytest
 
-from drivers.events import Acknowledge, Beat
+from drivers.events import Beat, Marker
 from monitor.recording import SavedTest
 from monitor.service.live import LiveInput
 from monitor.wire import commands
@@ -13,7 +13,9 @@ WAITED_S = 1200
 def waiting(serve, listen, device, monkeypatch):
     """A service that has waited twenty minutes for its device, and a listener to it."""
     now_s = LiveInput.now_s.fget
-    monkeypatch.setattr(LiveInput, "now_s", property(lambda live: now_s(live) + WAITED_S * (not live._bed.beats)))
+    monkeypatch.setattr(
+        LiveInput, "now_s", property(lambda live: now_s(live) + WAITED_S * (not live.bed.session.beats))
+    )
     service = serve(port=device.port, protocol="table")
     return service, listen(service.endpoint)
 
@@ -28,11 +30,11 @@ def test_a_marker_set_before_the_device_starts_does_not_hold_back_the_risk(waiti
 
 def test_what_the_operator_does_before_the_device_starts_is_recorded_before_its_beats(waiting, device):
     service, listener = waiting
-    assert listener.request(commands.AcknowledgeAlarm()).error is None
+    assert listener.request(commands.Mark("Supine")).error is None
     device.write("time_s,rri_ms\n1,800\n")
     listener.until(lambda: listener.of(BeatMessage))
-    acknowledged, beat = (e for e in SavedTest(service.recording).events() if isinstance(e, Acknowledge | Beat))
-    assert acknowledged.time_s <= beat.time_s
+    marker, beat = (e for e in SavedTest(service.recording).events() if isinstance(e, Marker | Beat))
+    assert marker.time_s <= beat.time_s
 
 
 def test_a_device_that_starts_late_otherwise_keeps_its_own_times(waiting, device):

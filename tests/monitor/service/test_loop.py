@@ -12,8 +12,7 @@ from monitor.wire.messages import BeatMessage
 
 def test_a_stop_that_comes_in_the_middle_of_a_turn_is_not_lost(serve, monkeypatch):
     signals = [Service.stop]  # a signal handler may run between any two steps, but it runs only once
-    monkeypatch.setattr(Service, "_publish_status", lambda *_, **__: None)
-    monkeypatch.setattr(Service, "_ended", property(lambda service: bool(signals and signals.pop()(service))))
+    monkeypatch.setattr(Service, "_publish_status", lambda service, **_: signals and signals.pop()(service))
     service = serve(demo="mixed")
     service.thread.join(10)
     assert not service.thread.is_alive()

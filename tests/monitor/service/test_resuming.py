@@ -17,15 +17,14 @@ def kept(path, kind=Beat):
 
 
 @pytest.fixture
-def run(serve, listen):
-    """Serve until the session has this many beats, and then stop. Returns the recording."""
+def run(serve, listen, crash):
+    """Serve until the session has this many beats, and then fail. Returns the recording."""
 
     def until(beats, **plan):
         service = serve(**plan)
         listener = listen(service.endpoint)
         listener.until(lambda: len(listener.of(BeatMessage)) >= beats)
-        service.stop()
-        service.thread.join()
+        crash(service)
         return service.recording
 
     return until
@@ -54,12 +53,11 @@ def test_a_followed_file_with_another_test_gets_a_recording_of_its_own(run, expo
     assert (len(kept(first)), len(kept(second))) == (30, 35)
 
 
-def test_after_a_new_patient_the_former_ones_file_is_not_resumed(serve, listen, device, tmp_path):
+def test_after_a_new_patient_the_former_ones_file_is_not_resumed(serve, listen, crash, device, tmp_path):
     plan = {"port": device.port, "protocol": "table", "record": tmp_path / "first.sqlite", "resume": True}
     service = serve(**plan)
-    for command in (commands.NewPatient(), commands.Stop()):
-        listen(service.endpoint).request(command)
-    service.thread.join()
+    listen(service.endpoint).request(commands.NewPatient())
+    crash(service)
     assert serve(**plan).recording == service.recording != plan["record"]
     with pytest.raises(InputError, match="finished test"):
         serve(**plan, bed="another")
