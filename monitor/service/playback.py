@@ -33,7 +33,7 @@ from monitor.wire.messages import ReplayState
 
 log = logging.getLogger(__name__)
 
-_STRIPS_S = 8.0  # a seek sends enough waves to fill a display's strips
+_STRIPS_S = 20.0  # a seek sends enough waves to fill a display's strips
 _LOOK_ON_S = 5.0  # events come only roughly in the order of time
 
 

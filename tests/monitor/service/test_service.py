@@ -102,4 +102,4 @@ def test_a_seek_sends_the_waves_just_before_it(serve, listen):
     for command in (commands.Play(playing=False), commands.Seek(100)):
         listener.request(command)
     listener.until(lambda: any(wave.time_s > 98 for wave in listener.of(WaveMessage)))
-    assert not any(80 < wave.time_s < 90 for wave in listener.of(WaveMessage))
+    assert not any(60 < wave.time_s < 78 for wave in listener.of(WaveMessage))
