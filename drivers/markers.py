@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
+from drivers.aliases import plain
 from drivers.events import Marker
 
 MarkerKind = Literal[
@@ -22,22 +24,49 @@ MarkerKind = Literal[
 PhaseName = Literal["supine", "tilt", "nitroglycerin", "stand", "walk", "recovery"]
 MARKER_SEPARATOR = " | "  # between the markers in one cell of a table
 
-# Each is matched against a marker's letters and digits alone. The whole text must match, so that a note such as
-# "no syncope" stays a note.
-_ANGLE = "[1-9][0-9](deg(rees?)?|grad)?"
-_DOSE = r"\d+(ug|µg|μg|mcg|mg|hub|puffs?)"
-_TILT = "(headup)?tilt(ing|test|table)?|headup|hutt?|kipp(en|ung|tisch)"
+# The patterns are matched against a marker as `plain` leaves it. The whole text must match, and every word that may
+# stand around the main one is listed here. That is what keeps "no syncope", "before tilt" and "tilt up failed" notes.
+_BEGIN = "(start(ed|ing)?|begin(n|ning)?|initiat(e|ed|ion)|onset|debut|inicio|inizio|poczatek)(of)?(the|d[eou])?"
+_END = "(end|stop|ende|fin|fim|fine|koniec|einde|slut)(of)?(the|d[eou])?"
+_PATIENT = "(patient|subject|pt)(is)?"
+_PACE = "(slow|rapid|fast|passive|gradual)(ly)?"
+_ANGLE = "[1-9][0-9](deg(rees?|res?)?|grad(er|en|i|os)?|graus)?"
+_DOSE = r"\d+(ug|μg|mcg|mg|hub|puffs?)"
+_TILT = (
+    f"({_PACE})?((headup)?tilt(ed|ing|test|table)?|headup|hutt?|kipp(en|ung|tisch)|vip(ning|peleje|(?=op|ned))|kantel(en|ing)"
+    "|inclina(ison|cion|cao|zione)|bascul(e|ement|acion)|pionizacj[ai])"
+)
+_SUPINE = (
+    "supine(rest|position|baseline)?|rest(ing)?(supine)?|baseline|lying(down)?|liedown|ruhe(phase)?|liegend?|hinlegen"
+    "|repos|reposo|repouso|riposo|spoczynek|rust|hvile|couchee?|supin[oa]|decubit(us|o)(dorsal|supino)?|liggende?"
+)
+_STAND = (
+    "(active)?stand(ing)?(up)?(from(supine|lying|sitting))?|(sit|supine|lying)tostand(ing)?|(aktives)?(auf)?stehen"
+    "|debout|depie|empe|inpiedi|wstanie|(op)?staan|staende"
+)
 _SPELLINGS: dict[MarkerKind, str] = {
-    "supine": "(start|begin)?(supine(rest)?|rest(ing)?|baseline|lying|ruhe(phase)?|liegend?)(start)?",
-    "tilt_up": f"(start(of)?|begin)?({_ANGLE})?({_TILT})(up|start|on|hoch)?((to)?{_ANGLE})?|upright|aufrichten",
-    "tilt_down": f"({_TILT})(down|back|end|off|stop|ende|runter|00?(deg)?)|(end|stop)(of)?({_TILT})|zur(ü|ue)ckkippen",
-    "stand": "(active)?stand(ing|up)?|stehen|aufstehen",
-    "walk": "walk(ing)?|6mwt",
-    "recovery": "recovery|erholung",
-    "nitroglycerin": f"({_DOSE})?(nitro(gly[cz]erine?|lingual)?|ntg|gtn)(spray|sl|given|gabe|{_DOSE})*",
-    "symptoms": "symptom[se]?|pr(e|ä|ae)sy?n[ck]ope|nearsyncope|dizzy|dizziness|nausea|schwindel|(ü|ue)belkeit",
-    "syncope": "syn[ck]ope|faint(ed)?|t?loc|ohnmacht",
+    "supine": f"({_BEGIN})?(transition|return(ed)?)?(back)?(to)?({_SUPINE})(start|again)?",
+    # "End of tilt up" says only that the table has arrived, and so is neither of these two.
+    "tilt_up": f"({_BEGIN})?({_ANGLE})?{_TILT}(up|start|on|hoch|op)?((to|at)?{_ANGLE})?(start)?|upright|aufrichten"
+    "|tableup",
+    "tilt_down": f"({_BEGIN})?{_TILT}((back)?down|back|end|off|stop|ende|runter|ned|(to)?00?(deg(rees)?)?)"
+    f"(tosupine)?(start)?|{_END}{_TILT}|zurue?ckkippen|tabledown",
+    "stand": f"({_BEGIN})?({_STAND})(start)?",
+    "walk": f"({_BEGIN})?(walk(ing)?|6mwt)",
+    "recovery": f"({_BEGIN})?(recovery|erholung|recupera(tion|cion|cao)|recupero|herstel|restitution)",
+    "nitroglycerin": f"({_DOSE})?(nitro(gl[yi][cz]er[iy]n[ea]?|lingual)?|ntg|gtn|trinitrin[ea])"
+    f"(spray|sl|sublingual|given|administered|gabe|{_DOSE})*",
+    "symptoms": "(onsetof)?(symptom(s|e|es|en|er)?|sintom(as|i)|objawy)(onset)?|pr(e|a|ae)s[yi]?n[ck]ope|nearsyncope"
+    "|dizzy|dizziness|lighthead(ed|edness)|nause[ae]|schwindel|ue?belkeit|mareo|tontura|vertig(e|ini)|zawrotyglowy"
+    "|duizelig|svimmel",
+    "syncope": "s[yi]n[ck]ope|faint(ed|s)?|t?loc|lossofconsciousness|ohnmacht|omdlenie|desma[yi]o|svenimento"
+    "|flauwgevallen|besvim(else|et)",
 }
+# A second try may have its number, as in "Stand 2".
+_PATTERNS = {kind: re.compile(f"({_PATIENT})?({spelling})[1-9]?") for kind, spelling in _SPELLINGS.items()}
+# Task Force CARDIO puts UM: before a typed marker, and WFDB an annotation's three numbers.
+_PREFIX = re.compile(r"\A\s*(UM:|(-?\d+\s+){3})", re.IGNORECASE)
+_LONGEST_PHRASE = 80
 _PHASE_BEGUN: dict[MarkerKind, PhaseName] = {
     "supine": "supine",
     "tilt_up": "tilt",
@@ -51,14 +80,20 @@ _PHASE_BEGUN: dict[MarkerKind, PhaseName] = {
 
 @dataclass(frozen=True, slots=True)
 class Phase:
+    """A stretch of a test in one posture, or after a drug."""
+
     name: PhaseName
     start_s: float
     end_s: float
 
 
+@lru_cache(maxsize=1024)
 def marker_kind(text: str) -> MarkerKind:
-    letters = re.sub(r"^um:|[\W_]", "", text.strip().lower())  # Task Force CARDIO puts UM: before typed ones
-    return next((kind for kind, pattern in _SPELLINGS.items() if re.fullmatch(pattern, letters)), "note")
+    """What a marker's text means. Anything that is not known word for word is a note."""
+    if len(text) > _LONGEST_PHRASE:
+        return "note"
+    letters = plain(_PREFIX.sub("", text))
+    return next((kind for kind, pattern in _PATTERNS.items() if pattern.fullmatch(letters)), "note")
 
 
 def phases(markers: Iterable[Marker], start_s: float, end_s: float) -> list[Phase]:

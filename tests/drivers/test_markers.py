@@ -13,11 +13,23 @@ SPELLINGS = {
     "syncope": ["Syncope", "Synkope", "LOC"],
     "note": ["no syncope", "Valsalva", "Start Recording", "Continue DAQ after Pause", "Ende der Aufzeichnung", ""],
 }
+PHRASES = [
+    ("supine", "Transition back to supine; Back to supine; Décubitus dorsal; Reposo; Supine 2"),
+    ("tilt_up", "Initiate slow tilt up; Initiation of rapid tilt up; Start fast tilt up; Patient tilted up to 60°"),
+    ("tilt_up", "Début inclinaison; Pionizacja; Vip op; Tilt 70"),
+    ("tilt_down", "Initiate slow tilt down; Start rapid tilt down; Tilt back down; Fin du tilt; Table down"),
+    ("stand", "Stand up; Stand-up from supine; 0 -1 0 \tStand up; Sit to stand; Em pé"),
+    ("nitroglycerin", "Nitroglicerina; GTN 400 mcg sublingual; Trinitrine"),
+    ("syncope", "Síncope; Patient fainted; Omdlenie; Loss of consciousness"),
+    ("note", "Conclude slow tilt up; End rapid tilt up; End slow tilt back down; End of baseline"),
+    ("note", "No tilt up; Tilt up not possible; Do not stand up; Before tilt; Pre-tilt; Tilt in 2 min; NTG refused"),
+    ("note", "keine Synkope; pas de syncope; sin síncope; Loss of ECG signal; Blood pressure signal back up"),
+]
 
 
-@pytest.mark.parametrize("kind", SPELLINGS)
-def test_the_usual_spellings_are_known(kind):
-    assert {text: marker_kind(text) for text in SPELLINGS[kind]} == dict.fromkeys(SPELLINGS[kind], kind)
+@pytest.mark.parametrize(("kind", "texts"), [*SPELLINGS.items(), *((kind, t.split("; ")) for kind, t in PHRASES)])
+def test_the_usual_spellings_and_phrases_are_known(kind, texts):
+    assert {text: marker_kind(text) for text in texts} == dict.fromkeys(texts, kind)
 
 
 def test_markers_cut_a_test_into_phases_though_they_repeat():
