@@ -18,22 +18,71 @@ def plain(name: str) -> str:
     return re.sub(r"[\W_]", "", name.lower())
 
 
+_PRESSURE = (
+    "a?bp|(blood|arterial)?pressure|(blut)?druck|(pression|tension)(arterielle)?|(presion|tension|pressao)(arterial)?"
+    "|pressione(arteriosa)?|[pt]a|cisnienie(tetnicze)?(krwi)?|(arteriele)?(bloed)?druk|bd|(blod|arterie)?tryk|bt"
+)
+
+
 def _pressure(words: str) -> str:
-    return f"(beat|a?bp|rr)?({words})(a?bp|(blood|arterial)?pressure)?"
+    """With or without a word for pressure, on either side. In several countries that word is "RR"."""
+    return f"(beat|rr|finger|{_PRESSURE})?({words})({_PRESSURE})?"
 
 
+# After English and German come French, Spanish, Portuguese, Italian, Polish, Dutch and Danish.
 ALIASES: dict[str, tuple[str, ...]] = {
-    "time": ("time|zeit|beattime", "t|timestamp|datetime|clock(time)?|elapsed(time)?|reltime|sec(ond)?s|uhrzeit"),
-    "rri": ("rri?|rrint|rrintervall?s?|nni?|nnintervals?", "ibi|(pulse|interbeat)?interval|heartperiod"),
-    "hr": ("(beat)?hr|heartrate|herzfrequenz|hrecg", "pulse|pulserate|puls|hrap|hf|bpm"),
-    "sbp": ("resys", "sbp|sap|" + _pressure("sys|syst|systolic|systolisch"), "fisys"),
-    "dbp": ("redia", "dbp|dap|" + _pressure("dia|dias|diast|diastolic|diastolisch"), "fidia"),
-    "map": ("remap", "map|mbp|(beat|a?bp)mean|mean(bp|(arterial|blood)?pressure)|mitteldruck", "fimap|mean"),
-    "sv": ("sv|strokevolume|schlagvolumen",),
-    "co": ("co|hzv|cardiacoutput|herzzeitvolumen",),
-    "tpr": ("tpr|(total)?peripheralresistance(cgs)?", "svr|(total)?peripheralresistancemedicalunit"),
-    "marker": ("markers?|events?|ereignis", "labels?|annotations?|phase", "comments?|notes?|kommentar|bemerkung"),
-    # Flags, 0 or 1: two of a Finapres NOVA, and one of the monitor's own output.
+    "time": (
+        "time|zeit|beattime|temps|tiempo|tempo|czas|tijd|tid",
+        "t|timestamp|datetime|clock(time)?|elapsed(time)?|reltime|sec(ond)?s|uhrzeit|heure|hora|ora|godzina|tijdstip",
+    ),
+    "rri": (
+        "rri?|rrint|rrinterval+(s|e|o|len|ler)?|nni?|nnintervals?|rrabstand|(interval+[eo]s?|intervalli|odstepy?"
+        "|interwaly?)rr",
+        "ibis?|(pulse|interbeat)?interval|heartperiod|interval+[eo]|odstep|interwal",
+    ),
+    "hr": (
+        "(beat)?hr|heartrate|herzfrequenz|hrecg|fc|frequencecardiaque|fre[cq]uen(ci|z)acardiaca"
+        "|czestosc(akcji|rytmu|pracy)?serca|hart(slag|frequentie)|hjertefrekvens",
+        "pulse|pulserate|puls|hrap|hf|bpm|pouls|pulso|polso|tetno|pols",
+    ),
+    "sbp": (
+        "resys",
+        "sbp|sap|[pt]as|sb[dt]|bovendruk|"
+        + _pressure("sys|syst|systol(ic|e|isch(er?)?|ique|isk)|sistolic[ao]|skurczowe"),
+        "fisys",
+    ),
+    "dbp": (
+        "redia",
+        "dbp|dap|[pt]ad|db[dt]|onderdruk|"
+        + _pressure("dia|dias|diast|diastol(ic[ao]?|e|isch(er?)?|ique|isk)|rozkurczowe"),
+        "fidia",
+    ),
+    "map": (
+        "remap",
+        f"map|mbp|[pt]am|beatmean|({_PRESSURE})(mean|moyenne|media|srednie)"
+        f"|(mean|mittel|srednie|gemiddelde|middel)({_PRESSURE})",
+        "fimap|(rr)?mean",
+    ),
+    "sv": (
+        "sv|strokevolume|schlagvolumen|ves|volumedejection(systolique)?|volumen?(sistolico|latido|deejecao)"
+        "|gittatasistolica|objetoscwyrzutowa|slagvolumen?",
+    ),
+    "co": (
+        "co|hzv|cardiacoutput|herzzeitvolumen|debitcardiaque|(gasto|debito)cardiaco|(gittata|portata)cardiaca"
+        "|pojemnoscminutowa|rzutserca|hartminuutvolume|minutvolumen",
+    ),
+    "tpr": (
+        "tpr|(total)?peripheralresistance(cgs)?",
+        "svr|(total)?peripheralresistancemedicalunit|rpt|rvs|oporobwodowy|perifereweerstand|perifermodstand",
+    ),
+    "marker": (
+        "markers?|events?|ereignis|marqueurs?|evenements?|marca(dor|tore)|evento?s?|znacznik|zdarzenie|markering"
+        "|gebeurtenis|markor|haendelse",
+        "labels?|annotations?|phase|fa[sz][ea]",
+        "comments?|notes?|kommentar|bemerkung|commentaires?|comentarios?|commento|notas?|komentarz|uwagi|opmerking",
+    ),
+    # Flags, 0 for none: a program's mark on an abnormal beat, two of a Finapres NOVA, and one of the monitor's own.
+    "abnormal": ("rrflags?",),
     "calibrating": ("physiocalactive",),
     "no_beat": ("nobeatdetected",),
     "sv_relative": ("svrelative",),

@@ -3,7 +3,7 @@
 import importlib
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
@@ -28,6 +28,10 @@ class FileError(InputError):
 class AmbiguousFile(InputError):  # noqa: N818 (nothing is wrong with the file)
     """The user can make the file readable by choosing its sheet, columns or units; see `drivers.preview`."""
 
+    def __init__(self, message: str, channels: Sequence[tuple[str, str]] = ()) -> None:
+        super().__init__(message)
+        self.channels = channels  # the name and unit of each, where the choice is among a file's channels
+
 
 class _NamedAmbiguityError(AmbiguousFile, FileError):
     """An ambiguity whose message already names its file."""
@@ -46,7 +50,7 @@ def naming_file(path: Path) -> Iterator[None]:
     except FileError:
         raise
     except AmbiguousFile as error:
-        raise _NamedAmbiguityError(f"{path}: {error}") from error
+        raise _NamedAmbiguityError(f"{path}: {error}", error.channels) from error
     except InputError as error:
         raise file_error(path, str(error), error.line if isinstance(error, LineError) else None) from error
     except OSError as error:  # it may be about another file, such as the one being written

@@ -13,7 +13,20 @@ from drivers.events import Beat
 MMHG_PER_KPA = 7.50062
 DYN_S_CM5_PER_WOOD_UNIT = 80.0  # a Wood unit is a resistance of 1 mmHg per l/min
 
-SECONDS = ("s", "sec", "secs", "second", "seconds", "sek")
+SECONDS = (
+    "s",
+    "sec",
+    "secs",
+    "second",
+    "seconds",
+    "sek",
+    "sekunden",
+    "secondes",
+    "seg",
+    "segundos",
+    "secondi",
+    "seconden",
+)
 MILLISECONDS = ("ms", "msec", "millisecond", "milliseconds")
 
 

@@ -17,10 +17,12 @@ def matches(file: InputFile) -> bool:
 
 
 def read(file: InputFile) -> BeatDataset:
+    """The beats, each with the interval that ends at it."""
     return read_table(file, "BeatScope Easy", _Beats().mend)
 
 
 def follow(options: ReadOptions) -> TableLines:
+    """A parser for an export that grows."""
     return TableLines(options, _Beats().mend)
 
 

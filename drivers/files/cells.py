@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from math import isfinite, nan
 
-from drivers.errors import InputError, LineError
+from drivers.errors import AmbiguousFile, InputError, LineError
 from drivers.files.text import MAX_LINE
 
 SEPARATORS = ",;\t|"
@@ -22,9 +22,10 @@ _GROUPING = " '’\xa0\u202f"  # besides the mark that is not the decimal one
 _NUMBER = re.compile(r"\s*[-+]?[\d.,:]*\d\s*")
 _VALUE = re.compile(rf"\s*[-+−]?[.,]?\d([-+\d.,:eETZ/{_GROUPING}]*[\d.Z])?( ?[AP]M)?\s*")
 _CLOCK = re.compile(
-    r"(?:[\d./-]{6,10},?[ T])?"  # a date adds nothing: midnight shows as a fall in the time
+    r"(?:[\d./-]{6,10},?[ T/_])?"  # a date adds nothing: midnight shows as a fall in the time
     r"(?:(?P<hours>\d+):)?(?P<minutes>\d+):(?P<seconds>[0-5]\d(?:[.,]\d+)?)"
-    r"(?: ?(?P<half>[AP])M|Z|(?P<zone_hours>[-+]\d\d):?(?P<zone_minutes>\d\d))?",
+    r"(?::(?P<fraction>\d{2,3}))?"  # a Doppler machine's hundredths
+    r"(?: ?(?P<half>[AP])M|Z| ?(?P<zone_hours>[-+]\d\d):?(?P<zone_minutes>\d\d))?",
     re.IGNORECASE,
 )
 _FORMULA = re.compile(r"\s*[-+=@]")
@@ -84,20 +85,28 @@ def guarded(text: str) -> str:
 
 
 def unguarded(cell: str) -> str:
+    """The text that `guarded` was given."""
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell, 1) else cell
 
 
 def is_missing(cell: str) -> bool:
+    """Whether a cell is empty, or says that there is no value."""
     return cell.strip().lower() in _MISSING
 
 
 def is_number(cell: str) -> bool:
+    """Whether a cell has nothing but digits and the marks between them."""
     return _NUMBER.fullmatch(cell[:_LONGEST_VALUE]) is not None
 
 
 def is_value(cell: str) -> bool:
     """Whether a cell looks like a number in any notation, a time or a date, rather than like words."""
     return _VALUE.fullmatch(cell.strip()[:_LONGEST_VALUE]) is not None
+
+
+def is_comment(cell: str) -> bool:
+    """Whether a row's first cell makes it a comment, unlike a beat's number (#12) or a spreadsheet's error (#REF!)."""
+    return bool(re.match(r"#(?!\d+$|[A-Z/0]+[!?]$)", cell.strip())) and not is_missing(cell)
 
 
 def number(cell: str, decimal: str | None = ".") -> float:
@@ -141,7 +150,7 @@ def decimal_mark(rows: Iterable[Sequence[str]]) -> str:
                 if len(cell) == len("1,050"):
                     unsure.setdefault(index, cell)
     if both := hundreds & unsure.keys():
-        raise InputError(f"{unsure[min(both)]!r} could be a fraction or thousands; use --decimal . or --decimal ,")
+        raise AmbiguousFile(f"{unsure[min(both)]!r} could be a fraction or thousands; use --decimal . or --decimal ,")
     return mark
 
 
@@ -153,6 +162,7 @@ def clock_s(cell: str) -> float:
     if found["half"]:
         hours = hours % 12 + 12 * (found["half"].upper() == "P")
     time_s = 3600 * hours + 60 * int(found["minutes"]) + float(found["seconds"].replace(",", "."))
+    time_s += float(f"0.{found['fraction'] or 0}")
     if zone := found["zone_hours"]:  # which changes when summer time begins
         return (time_s - 3600 * int(zone) - 60 * int(zone[0] + found["zone_minutes"])) % DAY_S
     return time_s

@@ -13,15 +13,18 @@ _MISSED_BEAT = 1.85  # a gap this many times what the rate implies has a beat mi
 
 
 def matches(file: InputFile) -> bool:
+    """By its own names for the columns."""
     letters = squash(file.title)
     return "beatsysmmhg" in letters and "beathrbpm" in letters
 
 
 def read(file: InputFile) -> BeatDataset:
+    """The beats, with intervals from their times."""
     return read_table(file, "CNAP Monitor 500", _Beats().mend)
 
 
 def follow(options: ReadOptions) -> TableLines:
+    """A parser for an export that grows."""
     return TableLines(options, _Beats().mend)
 
 

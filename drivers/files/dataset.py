@@ -1,14 +1,21 @@
 """A beat file once it has been read."""
 
 import heapq
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import TYPE_CHECKING, Self
 from datetime import datetime
+from itertools import zip_longest
 
-from drivers.details import Details
+from drivers.details import Details, describe_unused
 from drivers.events import Event, Marker, Tick, Wave
 from drivers.files.columns import Columns
+from drivers.signals import PRESSURES
 from drivers.source import Origin
+
+if TYPE_CHECKING:
+    from drivers.wavefiles.dataset import WaveDataset
 
 
 @dataclass
@@ -21,6 +28,7 @@ class BeatDataset:
     details: Details = field(default_factory=list)
     clock_zero: datetime | None = None  # the local time at which `time_s` is 0
     waves: Callable[[], Iterator[Wave]] | None = None  # in the order of time; they are shown, and never detected in
+    from_rate: bool = False  # its intervals were worked out from a heart rate
 
     @property
     def span_s(self) -> tuple[float, float]:
@@ -36,6 +44,11 @@ class BeatDataset:
     def describe(self) -> Details:
         """What the reader understood."""
         return [("format", self.format), *self.details]
+
+    def beside(self, raw: "WaveDataset") -> Self:
+        """With the waves that were recorded together with the beats."""
+        shown = [(label, text) for label, text in raw.describe() if label in raw.rates_hz]
+        return replace(self, waves=partial(raw.waves, raw.chunk_s), details=self.details + shown)
 
     def _waves_among_beats(self, waves: Iterator[Wave]) -> Iterator[Event]:
         """Each has a tick, so that in a replay a pause alarms on time although the next event is not a beat."""
@@ -53,10 +66,24 @@ def in_order(events: Iterable[Event]) -> list[Event]:
     return sorted(events, key=lambda event: (event.time_s, not isinstance(event, Marker)))
 
 
-def describe_columns(columns: Columns) -> Details:
+def describe_header(names: Sequence[str], columns: Columns, units: Sequence[str] = ()) -> Details:
+    """The columns that are read, and those that are not. `units` is the row below the names, if there is one."""
+    used = {column.index for column in columns.values()}
+    labelled = enumerate(zip_longest(names, units[: len(names)], fillvalue=""))
+    unused = [
+        (at + 1, " ".join(name.split()), unit.strip(" []()"))
+        for at, (name, unit) in labelled
+        if name and at not in used
+    ]
+    lacking = [key for key in PRESSURES if key not in columns]
+    return _describe_columns(columns) + describe_unused("column", unused, lacking or PRESSURES)
+
+
+def _describe_columns(columns: Columns) -> Details:
     return [(f"column {key}", str(column)) for key, column in sorted(columns.items(), key=lambda item: item[1].index)]
 
 
 def describe_skipped(lines: list[int]) -> Details:
+    """The lines among the rows that held no beat."""
     listed = ", ".join(map(str, lines[:20])) + (", …" if len(lines) > 20 else "")
     return [("skipped rows", f"{len(lines)}, with no beat: line {listed}" if lines else "none")]

@@ -6,7 +6,9 @@ from collections import deque
 from collections.abc import Sequence
 from pathlib import Path
 
-from drivers.errors import InputError, encodable, naming_file
+from drivers.checks.reading import checked
+from drivers.details import MENDED
+from drivers.errors import AmbiguousFile, InputError, encodable, naming_file
 from drivers.events import Beat, Event, Fault
 from drivers.files.columns import find_columns, settle_units
 from drivers.files.header import MOST_TITLE_LINES, as_header
@@ -19,17 +21,21 @@ from drivers.source import LineParser, Origin
 from drivers.stream import LineStream
 
 _POLL_S = 0.05
+_LONGEST_LOCK_S = 2.0  # less than a pause, so that a lasting lock is named before its silence alarms
 _CHUNK_BYTES, _CHUNK_EVENTS = 65_536, 1000
 _TAIL_BYTES = 256  # read again each time, to see that the file is still the same
 _MARK_BYTES = 4  # fewer cannot show the encoding
 _MOST_PREAMBLE_LINES = 20  # from here on, a line that gives nothing counts as a bad one
+_FEWEST_JUDGED_LINES = 30  # fewer may all be titles
 _CANNOT_FOLLOW = "--follow takes plain text that grows row by row, which this is not"
 
 
 class FollowedFile:
+    """A `Feed` of the beats in a text file: first those that it has, and then each line as it is completed."""
+
     def __init__(self, path: Path, options: ReadOptions) -> None:
         with naming_file(path):
-            _check_followable(InputFile(path, options))
+            _check_when_unlocked(path, options)
         self._path = path
         self._options = options
         self._parser = _AnyFormat(path, options)
@@ -38,17 +44,21 @@ class FollowedFile:
         self._offset = 0
         self._tail = b""
         self._lost = False
+        self._failing_since: float | None = None
         self._read_ahead: deque[Event] = deque()
 
     @property
     def origin(self) -> Origin:
+        """Live, unless a line of the file says otherwise."""
         return self._stream.origin
 
     @property
     def skipped(self) -> int:
+        """How many lines could not be read."""
         return self._stream.skipped
 
     def read(self, timeout_s: float) -> list[Event]:
+        """The events of the lines that have come since the last call."""
         if self._read_ahead:
             return [self._read_ahead.popleft() for _ in range(min(len(self._read_ahead), _CHUNK_EVENTS))]
         return self._read_on(timeout_s)
@@ -78,10 +88,8 @@ class FollowedFile:
         try:
             data = self._new_bytes()
         except OSError as error:
-            time.sleep(timeout_s)
-            was_lost, self._lost = self._lost, True
-            cause = encodable(f"{self._path.name}: {error.strerror}")
-            return [] if was_lost else [Fault(0.0, "port_lost", True, cause)]
+            return self._unreadable(error, timeout_s)
+        self._failing_since = None
         if self._lost:
             self._lost = False
             return [Fault(0.0, "port_lost", False)]
@@ -92,6 +100,17 @@ class FollowedFile:
         self._offset += len(data)
         self._tail = (self._tail + data)[-_TAIL_BYTES:]
         return self._stream.push(self._decoder.decode(data))
+
+    def _unreadable(self, error: OSError, timeout_s: float) -> list[Event]:
+        """On Windows a writer locks its file while it adds to it or replaces it. Only a lasting lock is a loss."""
+        self._failing_since = self._failing_since or time.monotonic()
+        if isinstance(error, PermissionError) and time.monotonic() - self._failing_since < _LONGEST_LOCK_S:
+            time.sleep(min(timeout_s, _POLL_S))
+            return []
+        time.sleep(timeout_s)
+        was_lost, self._lost = self._lost, True
+        cause = encodable(f"{self._path.name}: {error.strerror}")
+        return [] if was_lost else [Fault(0.0, "port_lost", True, cause)]
 
     def _new_bytes(self) -> bytes:
         # Opened anew each time, because on Windows an open file cannot be replaced by its writer.
@@ -114,15 +133,43 @@ def _decoder_for(start: bytes, options: ReadOptions) -> codecs.IncrementalDecode
     return codecs.getincrementaldecoder(options.encoding or encoding_of(start))(OR_CP1252)
 
 
+def _check_when_unlocked(path: Path, options: ReadOptions) -> None:
+    deadline = time.monotonic() + _LONGEST_LOCK_S
+    while True:
+        try:
+            return _check_followable(InputFile(path, options))
+        except PermissionError:
+            if time.monotonic() >= deadline:
+                raise
+            time.sleep(_POLL_S)
+
+
+def _check_beats_so_far(file: InputFile) -> None:
+    """Rows that arrive one by one cannot be mended with hindsight, so refuse a file whose first rows need that."""
+    try:
+        dataset = checked(format_of(file).read(file), file.options)
+    except AmbiguousFile:
+        if len(file.lines) >= _FEWEST_JUDGED_LINES:
+            raise
+    except InputError:  # a bad line, or no beat yet
+        return
+    else:
+        if mends := [text for label, text in dataset.describe() if label == MENDED]:
+            raise InputError(f"cannot be followed, since only a finished file is mended: {mends[0]}")
+
+
 def _check_followable(file: InputFile) -> None:
     """Say at once what is wrong with the part that is there already. Later, trouble can only be an alarm."""
     options = file.options
-    if file.is_packed or file.start.startswith(b"SQLite") or format_of(file).follow is None:
+    if file.is_packed or format_of(file).follow is None:
         raise InputError(_CANNOT_FOLLOW)
-    *lines, _ = _decoder_for(file.start, options).decode(file.start).replace("\r", "\n").split("\n")  # whole ones
+    *lines, _ = (
+        _decoder_for(file.start, options).decode(file.start).replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    )  # whole ones
     if headers := [header for line in lines[:MOST_TITLE_LINES] if (header := as_header(line, options))]:
         names = max(headers, key=lambda header: header.known).names
         settle_units(find_columns(names, options), options.units)
+    _check_beats_so_far(file.with_lines(lines))
 
 
 class _AnyFormat:

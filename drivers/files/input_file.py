@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -30,6 +31,7 @@ from drivers.source import Dataset, LineParser, Origin, announced_origin
 
 MAX_LINES = 2_000_000  # of a file that is read whole: a week at 198 beats a minute
 MAX_STREAMED_BYTES = 2**30  # of a file that is read in blocks: ten hours of three channels at 1,000 Hz, as text
+_CONTROL = re.compile(rb"\0+|[\1-\x08\x0e-\x1a\x1c-\x1f]")
 _START_BYTES = MAX_LINE
 _TOP_LINES = MOST_TITLE_LINES + 50  # the titles, and enough rows to see what they hold
 _BLOCK_CHARACTERS = 1 << 18
@@ -73,6 +75,13 @@ class InputFile:
             top = [decode_line(line.rstrip("\n\0\x1a")) for line in lines]
             return [] if "\0" in "".join(top[:1]) else top
         return []  # whoever reads it whole names the cause
+
+    @property
+    def is_text(self) -> bool:
+        """False if it has control characters throughout. Text with a stretch of damage is still text."""
+        first = self.start.rstrip(b"\0\x1a")
+        is_wide = (self.options.encoding or encoding_of(self.start)).lower().startswith(("utf-16", "utf-32", "utf16"))
+        return is_wide or len(_CONTROL.findall(first)) <= max(2, len(first) // 100)
 
     @cached_property
     def title(self) -> str:
@@ -160,3 +169,5 @@ class Format:
     read: Callable[[InputFile], Dataset]
     follow: Callable[[ReadOptions], LineParser] | None = None  # None if it cannot be read while it grows
     has_waves: bool = False  # `read` can give a `WaveDataset`
+    # Its usual endings, which a file chooser offers. They decide nothing.
+    suffixes: tuple[str, ...] = (".csv", ".txt", ".tsv", ".gz")

@@ -1,46 +1,61 @@
-"""Bare RR intervals, one a line."""
+"""Bare RR intervals, one a line; or the times of beats, which `Table` tells from them."""
 
 import re
-from itertools import pairwise
-from statistics import median
 
-from drivers.errors import InputError
+from drivers.checks.columns import are_samples
+from drivers.errors import AmbiguousFile
 from drivers.files.beat_table import Table
 from drivers.files.cells import is_missing
-from drivers.files.columns import unit_by_size
 from drivers.files.dataset import BeatDataset
 from drivers.files.header import MOST_TITLE_LINES, Header, as_header
 from drivers.files.input_file import InputFile
 from drivers.files.lines import TableLines
+from drivers.files.text import MAX_LINE
 from drivers.options import NO_OPTIONS, ReadOptions
 
 _HEADER = Header(["RR"], ",", 1)
 _INTERVAL = re.compile(r'\s*"?(\d+(\.\d*)?|\d+,\d+|\.\d+)(e[-+]?\d+)?"?[\s,;]*', re.IGNORECASE)
 _CONVINCING_LINES = 5
-_FEWEST_TIMES = 20  # intervals never rise so many times in a row, and to ten times their size
+_ROW = re.compile(r"(?:[\d.]++[\s,;]++){20,}+[\d.]*")  # some programs write all the intervals on one line
+_JUDGED_VALUES = 5000
 
 
 def matches(file: InputFile) -> bool:
     """Lone numbers, under title lines at most, none of which names a column. The user may know better."""
     if file.options.columns:
         return False
+    if _is_one_row(file):
+        return True
     lines = file.top[:MOST_TITLE_LINES]
     start = _first_interval(lines)
     return start is not None and not any(as_header(line, NO_OPTIONS) for line in lines[:start])
 
 
 def read(file: InputFile) -> BeatDataset:
-    return read_from(file, _first_interval(file.lines[:MOST_TITLE_LINES]) or 0, "RR text")
+    """The intervals, added up to times."""
+    if _is_one_row(file):
+        row = " ".join(file.lines).strip()
+        file = file.with_lines(re.split(r",?[\s;]+" if re.search(r"[\s;]", row) else ",", row))
+    return read_from(file, _first_interval(file.top[:MOST_TITLE_LINES]) or 0, "RR text")
 
 
 def read_from(file: InputFile, start: int, name: str) -> BeatDataset:
+    """The lone numbers from the line with this index on."""
     table = Table(file, layout=(_HEADER, start))
-    if "rri" in table.columns and "rri" not in file.options.units and _are_times(table.sample("rri")):
-        raise InputError("its numbers only rise, like the times of beats; it should hold the intervals between them")
-    return table.dataset(name, table.rows())
+    if (
+        "rri" in table.columns
+        and "rri" not in file.options.units
+        and are_samples(table.sample(table.columns["rri"], _JUDGED_VALUES))
+    ):
+        raise AmbiguousFile(
+            "its numbers look like a waveform, and not like intervals; use --column ecg=1 with --rate HZ, "
+            "or --unit rri=ms if they are intervals"
+        )
+    return table.read(name)
 
 
 def follow(options: ReadOptions) -> TableLines:
+    """A parser for a list that grows."""
     return TableLines(options, header=_HEADER)
 
 
@@ -54,8 +69,7 @@ def _first_interval(lines: list[str]) -> int | None:
     return next(runs, None)
 
 
-def _are_times(values: list[float]) -> bool:
-    steps = [later - earlier for earlier, later in pairwise(values)]
-    if len(values) < _FEWEST_TIMES or min(steps) <= 0 or values[-1] < 10 * values[0]:
-        return False
-    return unit_by_size("rri", median(steps)) is not None
+def _is_one_row(file: InputFile) -> bool:
+    """`top` has a very long line in several pieces."""
+    first, *rest = [line for line in file.top if line.strip()] or [""]
+    return _ROW.fullmatch(first.strip()) is not None and (not rest or len(first) >= MAX_LINE)

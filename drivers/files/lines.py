@@ -1,5 +1,6 @@
 """A beat table that arrives line by line, from a port or a growing file."""
 
+from drivers.checks.losses import LiveLosses
 from drivers.errors import InputError
 from drivers.events import Event
 from drivers.files.cells import is_value
@@ -15,12 +16,14 @@ class TableLines:
     def __init__(self, options: ReadOptions, mend: Mend = unchanged, header: Header | None = None) -> None:
         self._options = options
         self._mend = mend
+        self._losses = LiveLosses()
         self._header_line = ""
         self._table: tuple[Header, RowReader] | None = None
         if header:
             self._begin(header)
 
     def parse(self, line: str) -> list[Event]:
+        """The events of a row; a header or a row of units has none."""
         if line == self._header_line:
             return []
         if self._table:
@@ -49,4 +52,5 @@ class TableLines:
     def _row(self, cells: list[str], header: Header, reader: RowReader) -> list[Event]:
         if "".join(cells[len(header.names) :]).strip():
             raise InputError("has more cells than the header")
-        return [event for row in self._mend(reader.read(cells)) for event in row.events()]
+        events = [event for row in self._mend(reader.read(cells)) for event in row.events()]
+        return events if "hr" in reader.columns else self._losses.marked(events)

@@ -1,7 +1,7 @@
 """What NOVAScope exports from a Finapres NOVA: a few files of several signals, or one file for each."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable
 from pathlib import Path
 
 from drivers.errors import naming_file
@@ -9,6 +9,9 @@ from drivers.files.beat_table import Table
 from drivers.files.cells import squash
 from drivers.files.columns import FLAG_KEYS, KEYS, Column
 from drivers.files.dataset import BeatDataset
+from drivers.files.dates import from_text
+from drivers.events import Marker
+from datetime import datetime
 from drivers.files.input_file import InputFile
 from drivers.files.lines import TableLines
 from drivers.files.rows import Row
@@ -22,9 +25,11 @@ _CONTENT = [key for key in KEYS if key != "time"]
 # The files of one export differ only in how their names end.
 _ENDING = re.compile(
     r"(?<![a-z])(Basic[ _]Nova|Advanced[ _]Hemodynamics|Markers|(re|fi)(SYS|DIA|MAP)|RR-int|IBI|HR[ _]AP|SV|CO|TPR"
-    r"|PhysioCalActive|noBeatDetected)\.csv(\.gz)?$",
+    r"|PhysioCalActive|noBeatDetected|reBAP|fiAP|ECG(?:[ _]I{1,3})?)\.csv(\.gz)?$",
     re.IGNORECASE,
 )
+_WAVE_ENDING = re.compile("rebap|fiap|ecg.*")
+_STARTED = re.compile(r"\d{4}-\d\d-\d\d_[\d.:]{8,}")
 
 
 def matches(file: InputFile) -> bool:
@@ -34,26 +39,28 @@ def matches(file: InputFile) -> bool:
 
 
 def read(file: InputFile) -> BeatDataset:
+    """The beats of one export, from all of its files that lie beside this one."""
     table = Table(file, _CONTENT)
     parts = {file.path: (table, list(table.rows()))}
     # The user's choice of columns is about the file that they named.
     options = ReadOptions(encoding=file.options.encoding, decimal=file.options.decimal)
-    for path in _siblings(file.path):
+    for path in (path for ending, path in siblings(file.path).items() if not _WAVE_ENDING.fullmatch(ending)):
         with naming_file(path):
             sibling = Table(InputFile(path, options), _CONTENT)
             parts[path] = sibling, list(sibling.rows())
 
     sources = _best_sources(parts, file)
-    rows = _markers([rows for _, rows in parts.values()])
+    markers = once_each([_markers(own_rows) for _, own_rows in parts.values()])
+    rows = [Row(marker.time_s, {}, [marker.text], is_beat=False) for marker in markers]
     for path, (_, own_rows) in parts.items():
         keys = {key for key, (source, _) in sources.items() if source == path}
         for row in own_rows:
             if values := {key: value for key, value in row.values.items() if key in keys}:
                 rows.append(Row(row.time_s, values))
-    rows.sort(key=lambda row: row.time_s)
 
-    beats = _Beats()
-    dataset = table.dataset("Finapres NOVA", [*(done for row in rows for done in beats.mend(row)), *beats.finish()])
+    dataset = table.dataset("Finapres NOVA", joined(rows))
+    dataset.clock_zero = clock_zero(file)
+    dataset.from_rate = "rri" in sources and sources["rri"][1].key == "hr"
     taken = [(key, path, column) for key, (path, column) in sources.items() if path != file.path]
     dataset.details = [detail for detail in dataset.details if detail[0] not in {f"column {t[0]}" for t in taken}]
     dataset.details += [(f"column {key}", f"{column}, in {path.name}") for key, path, column in taken]
@@ -62,16 +69,50 @@ def read(file: InputFile) -> BeatDataset:
 
 
 def follow(options: ReadOptions) -> TableLines:
+    """A parser for one file of an export that grows."""
     return TableLines(options, _Beats().mend)
 
 
-def _siblings(path: Path) -> Iterator[Path]:
+def siblings(path: Path) -> dict[str, Path]:
+    """The other files of an export, by how their names end, in lower case."""
+    found = {}
     if own := _ENDING.search(path.name):
         prefix = path.name[: own.start()]
         for other in sorted(path.parent.iterdir()):
             ending = _ENDING.search(other.name)
             if ending and other.name[: ending.start()] == prefix and other.name != path.name and other.is_file():
-                yield other
+                found[ending[1].lower().replace("_", " ")] = other
+    return found
+
+
+def clock_zero(file: InputFile) -> datetime | None:
+    """A measurement is named after its start, which newer versions give more exactly later in the same line."""
+    return from_text("".join(_STARTED.findall(file.title)[-1:]))
+
+
+def listed_markers(file: InputFile) -> list[Marker]:
+    """Those in the export's file of markers, if it has one."""
+    if not (path := siblings(file.path).get("markers")):
+        return []
+    with naming_file(path):
+        return _markers(Table(InputFile(path, ReadOptions(encoding=file.options.encoding)), _CONTENT).rows())
+
+
+def once_each(files: Iterable[list[Marker]]) -> list[Marker]:
+    """The markers of several files, without those that an earlier file has too."""
+    markers: list[Marker] = []
+    known: dict[str, list[float]] = {}
+    for own in files:
+        markers += [m for m in own if not any(abs(m.time_s - at_s) < _SAME_MARKER_S for at_s in known.get(m.text, ()))]
+        for marker in own:
+            known.setdefault(marker.text, []).append(marker.time_s)
+    return markers
+
+
+def joined(rows: Iterable[Row]) -> list[Row]:
+    """One row a beat, from rows that each hold some of its values."""
+    beats = _Beats()
+    return [*(done for row in sorted(rows, key=lambda row: row.time_s) for done in beats.mend(row)), *beats.finish()]
 
 
 def _best_sources(parts: dict[Path, tuple[Table, list[Row]]], file: InputFile) -> dict[str, tuple[Path, Column]]:
@@ -89,18 +130,8 @@ def _best_sources(parts: dict[Path, tuple[Table, list[Row]]], file: InputFile) -
     return sources
 
 
-def _markers(files: list[list[Row]]) -> list[Row]:
-    """The markers of all the files, once each."""
-    markers: list[Row] = []
-    known: dict[str, list[float]] = {}
-    for rows in files:
-        found = [(row.time_s, text) for row in rows for text in row.markers]
-        for time_s, text in found:
-            if not any(abs(time_s - other_s) < _SAME_MARKER_S for other_s in known.get(text, ())):
-                markers.append(Row(time_s, {}, [text], is_beat=False))
-        for time_s, text in found:
-            known.setdefault(text, []).append(time_s)
-    return markers
+def _markers(rows: Iterable[Row]) -> list[Marker]:
+    return [Marker(row.time_s, text) for row in rows for text in row.markers]
 
 
 class _Beats:

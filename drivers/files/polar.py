@@ -9,10 +9,12 @@ from drivers.files.input_file import InputFile
 
 
 def matches(file: InputFile) -> bool:
+    """By its first section."""
     return file.title.lstrip('\n "').startswith("[Params]")
 
 
 def read(file: InputFile) -> BeatDataset:
+    """The intervals under [HRData]."""
     sections = {line.strip(' \t,;"'): index for index, line in enumerate(file.lines) if "[" in line}
     start = sections.get("[HRData]", 0)
     if not any(re.match(r"\W*Interval\s*=\s*238\b", line) for line in file.lines[:start]):

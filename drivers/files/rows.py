@@ -2,21 +2,23 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from math import isnan, nan
 from typing import Any
 
 from drivers.errors import InputError
 from drivers.events import Beat, Event, Marker
 from drivers.files.cells import DAY_S, clock_s, is_missing, number, tidy, unguarded
-from drivers.files.columns import Column, Columns, unit_by_size
+from drivers.files.columns import Column, Columns, unit_by_size, unix_unit
+from drivers.files.dates import from_text, from_unix
 from drivers.markers import MARKER_SEPARATOR
 from drivers.signals import PRESSURES, SIGNALS
 
 FROM_THE_CUFF = (*PRESSURES, "sv")  # stroke volume too is modelled from the finger's pressure wave
 NOMINAL_INTERVAL_MS = 1000.0  # spaces the beats of a table that has neither times nor intervals
-_EPOCH_S = 1e8  # a later time is a Unix time: no test lasts three years
+EPOCH_S = 1e8  # a later time is a Unix time: no test lasts three years
 _JUST_AFTER_S = 0.001
-_FIELDS = {key: signal.column for key, signal in SIGNALS.items()} | {"co": "co_l_min", "tpr": "tpr_dyn_s_cm5"}
+BEAT_FIELDS = {key: signal.column for key, signal in SIGNALS.items()} | {"co": "co_l_min", "tpr": "tpr_dyn_s_cm5"}
 
 
 @dataclass(slots=True)
@@ -30,6 +32,9 @@ class Row:
     doubtful: tuple[str, ...] = ()
 
     def events(self) -> list[Event]:
+        """Its markers, and then its beat."""
+        if isnan(self.time_s):
+            raise InputError("has no time, and there is no earlier row to count from")
         events: list[Event] = [Marker(self.time_s, text) for text in self.markers]
         if self.is_beat:
             events.append(self._beat())
@@ -38,7 +43,8 @@ class Row:
     def _beat(self) -> Beat:
         get = self.values.get
         flagged = ("rri", *FROM_THE_CUFF) if get("no_beat") else FROM_THE_CUFF if get("calibrating") else ()
-        measured: dict[str, Any] = {_FIELDS[key]: value for key, value in self.values.items() if key in _FIELDS}
+        flagged = ("rri", *flagged) if get("abnormal") and "rri" not in flagged else flagged
+        measured: dict[str, Any] = {BEAT_FIELDS[key]: value for key, value in self.values.items() if key in BEAT_FIELDS}
         return Beat(
             self.time_s,
             **measured,
@@ -52,13 +58,17 @@ Mend = Callable[[Row], list[Row]]
 
 
 def unchanged(row: Row) -> list[Row]:
+    """The `Mend` of a table that needs none."""
     return [row]
 
 
 class RowReader:
+    """Reads the rows under one header, and remembers what it takes to give each a time."""
+
     def __init__(self, columns: Columns, decimal: str | None) -> None:
         """The columns' units must be settled. With no decimal mark, either is taken as one."""
         self.columns = columns
+        self.clock_zero: datetime | None = None  # known once a first row has had a date
         self.width = 1 + max((column.index for key, column in columns.items() if key != "marker"), default=0)
         self._decimal = decimal
         self._numeric = [column for key, column in columns.items() if key not in ("time", "marker")]
@@ -68,6 +78,7 @@ class RowReader:
         self._last_label = ""
 
     def read(self, cells: Sequence[str]) -> Row:
+        """The next row. Its time is NaN if neither it nor any row before it has one."""
         if len(cells) < self.width:
             raise InputError(f"has {len(cells)} cells where {self.width} are needed; is it cut short?")
         values = self._values(cells)
@@ -76,13 +87,26 @@ class RowReader:
         if "hr" in values:
             rate = values.pop("hr")
             values["rri"] = 60_000 / rate if rate > 0 else nan
-        time_s = self._time_s(cells, values, is_beat)
+        # No interval ends at the first beat, and some programs write 0 for that.
+        is_first_of_all = isnan(self._last_beat_s) and values.get("rri") == 0
+        if is_first_of_all:
+            values["rri"] = nan
+        time_s = self._time_s(cells, values, is_beat, is_first_of_all)
         self._last_s = time_s
         if is_beat:
             self._last_beat_s = time_s
             # A column of phases repeats its label on every beat, and only a change is an event.
             label, self._last_label = "" if label == self._last_label else label, label
         return Row(time_s, values, label.split(MARKER_SEPARATOR) if label else (), is_beat)
+
+    @property
+    def counts_from_first(self) -> bool:
+        """Whether the times are those of a clock, and so are counted from the first row."""
+        return self._origin_s is not None
+
+    def forget_label(self) -> None:
+        """Rows with no marker have been read in another way, so the last one's text is news if it comes again."""
+        self._last_label = ""
 
     def marker_row(self, text: str) -> Row:
         """A marker with no time of its own, which lies between the row before and the next."""
@@ -100,6 +124,8 @@ class RowReader:
         return values
 
     def _number(self, cells: Sequence[str], column: Column) -> float:
+        if column.key == "abnormal" and (letter := cells[column.index].strip()).isalpha():
+            return float(letter not in ("N", "n"))
         try:
             return number(cells[column.index], self._decimal)
         except InputError as error:
@@ -112,7 +138,7 @@ class RowReader:
             return ""
         return tidy(unguarded(text))
 
-    def _time_s(self, cells: Sequence[str], values: dict[str, float], is_beat: bool) -> float:
+    def _time_s(self, cells: Sequence[str], values: dict[str, float], is_beat: bool, is_first_of_all: bool) -> float:
         column = self.columns.get("time")
         if column and not isnan(time_s := self._stated_s(cells, column)):
             return time_s
@@ -122,8 +148,8 @@ class RowReader:
             self._last_interval_ms = values["rri"]
         elif column:
             raise InputError("has neither a time nor an interval")
-        if column and isnan(self._last_beat_s):
-            raise InputError("has no time, and there is no earlier row to count from")
+        if isnan(self._last_beat_s) and (column or is_first_of_all):
+            return nan if column else 0.0
         return round((0.0 if isnan(self._last_beat_s) else self._last_beat_s) + self._last_interval_ms / 1000, 6)
 
     def _after_last_s(self) -> float:
@@ -133,9 +159,16 @@ class RowReader:
         """The row's own time. Clock times and Unix times are counted from the first."""
         if colons := cells[column.index].count(":"):
             # A spreadsheet shows a time with a fraction as mm:ss.0, and that starts again every hour.
+            if self._origin_s is None:
+                self.clock_zero = from_text(cells[column.index])
             return self._counted_s(clock_s(cells[column.index]), DAY_S if colons > 1 else 3600)
-        time_s = self._number(cells, column) * column.factor
-        if time_s > _EPOCH_S and (isnan(self._last_s) or self._origin_s is not None):
+        time = self._number(cells, column)
+        if not column.unit and time > EPOCH_S:
+            column.unit = unix_unit(time)
+        time_s = time * column.factor
+        if time_s > EPOCH_S and (isnan(self._last_s) or self._origin_s is not None):
+            if self._origin_s is None:
+                self.clock_zero = from_unix(time_s)
             return self._counted_s(time_s, nan)
         return time_s if column.factor == 1 else round(time_s, 6)
 

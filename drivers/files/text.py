@@ -30,10 +30,12 @@ codecs.register_error(OR_CP1252, _as_cp1252)
 
 
 def too_large(limit: int = MAX_BYTES) -> InputError:
+    """The refusal of a file past its limit."""
     return InputError(f"is larger than the limit of {limit / 2**20:g} MB, unpacked")
 
 
 def badly_packed() -> InputError:
+    """The refusal of a file that cannot be unpacked."""
     return InputError("its compressed data are truncated or damaged")
 
 
@@ -57,6 +59,7 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
 
 
 def encoding_of(data: bytes) -> str:
+    """Unicode where the bytes show it, and else the code page of Western Windows."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -79,7 +82,7 @@ def decode(data: bytes, encoding: str | None) -> str:
     text = text.rstrip("\0\x1a")  # padding, and the end-of-file mark of DOS
     text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
     if (at := text.find("\0")) >= 0:
-        raise LineError("holds a NUL byte: the file is damaged, or in no known format", text.count("\n", 0, at) + 1)
+        raise LineError("holds a NUL byte: the file is damaged", text.count("\n", 0, at) + 1)
     return text
 
 
@@ -114,6 +117,7 @@ class LineSplitter:
         self._partial = ""
 
     def push(self, text: str) -> list[str]:
+        """The lines that this text completes."""
         *lines, self._partial = re.split("[\r\n]", self._partial + text)
         if len(self._partial) > MAX_LINE:
             lines.append("\0")

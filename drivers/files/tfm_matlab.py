@@ -5,13 +5,13 @@ from math import isfinite
 
 import numpy as np
 
-from drivers.errors import InputError
+from drivers.errors import AmbiguousFile, InputError
 from drivers.events import Event, Floats, Marker
 from drivers.files.cells import squash, tidy
 from drivers.files.columns import Column, Columns, check_size, find_columns, settle_units
-from drivers.files.dataset import BeatDataset, describe_columns, in_order
+from drivers.files.dataset import BeatDataset, describe_header, in_order
 from drivers.files.input_file import MAX_LINES
-from drivers.files.matlab import Value, read_variables
+from drivers.files.matlab import UNKNOWN_MATLAB, Value, read_variables
 from drivers.files.rows import Row
 from drivers.options import ReadOptions
 
@@ -26,10 +26,11 @@ def has_beats(data: bytes) -> bool:
 
 
 def read(data: bytes, options: ReadOptions) -> BeatDataset:
+    """The device's beats, its markers and its cuff readings."""
     variables = read_variables(data, ("BeatToBeat", "IV", "OscBP", "Simulated"))
     beats, interventions, cuff = (struct_of(variables.get(name)) for name in ("BeatToBeat", "IV", "OscBP"))
     if not beats:
-        raise InputError("has no struct BeatToBeat, so it is not a Task Force Monitor export")
+        raise InputError(UNKNOWN_MATLAB)
     with np.errstate(all="ignore"):  # a value that overflows is missing, like any that is not finite
         columns, series = _series(beats, options)
     markers = [*markers_of(interventions), *_cuff_readings(cuff)]
@@ -39,7 +40,8 @@ def read(data: bytes, options: ReadOptions) -> BeatDataset:
         "Task Force Monitor MATLAB",
         in_order([*markers, *_beats({key: values[timed] for key, values in series.items()})]),
         "simulated" if "Simulated" in variables else "replayed",
-        [*describe_columns(columns), ("skipped rows", f"{untimed}, with no time" if untimed else "none")],
+        [*describe_header(list(beats), columns), ("skipped rows", f"{untimed}, with no time" if untimed else "none")],
+        from_rate="hr" in columns,
     )
 
 
@@ -69,7 +71,7 @@ def _series(fields: Struct, options: ReadOptions) -> tuple[Columns, dict[str, Fl
 def _check_against_rate(rri_ms: Floats, rate: Floats) -> None:
     rri_ms, rate = rri_ms[rri_ms > 0], rate[rate > 0]
     if len(rri_ms) and len(rate) and abs(np.median(rri_ms) * np.median(rate) / 60_000 - 1) > _RATE_TOLERANCE:
-        raise InputError("its RRI does not agree with its HR; use --unit rri=ms to trust it, or --column rri=none")
+        raise AmbiguousFile("its RRI does not agree with its HR; use --unit rri=ms to trust it, or --column rri=none")
 
 
 def _aligned(column: Column, cells: list[Floats], times: list[Floats]) -> Floats:
@@ -87,7 +89,9 @@ def _aligned(column: Column, cells: list[Floats], times: list[Floats]) -> Floats
             values[start : start + len(cell)] = cell
         start += len(stretch)
     if waiting:
-        raise InputError(f"the cells of {column.name} do not match those of the times; use --column {column.key}=none")
+        raise AmbiguousFile(
+            f"the cells of {column.name} do not match those of the times; use --column {column.key}=none"
+        )
     return values
 
 
@@ -98,6 +102,7 @@ def _beats(series: dict[str, Floats]) -> Iterator[Event]:
 
 
 def markers_of(interventions: Struct) -> Iterator[Marker]:
+    """The entries of the struct IV."""
     names, times = interventions.get("Name"), interventions.get("Reltime")
     # Cell by cell, so that an empty one cannot shift the later times.
     times_s = stretches_of(times) if isinstance(times, list) else list(joined(times).reshape(-1, 1))
@@ -118,6 +123,7 @@ def _cuff_readings(readings: Struct) -> Iterator[Marker]:
 
 
 def struct_of(value: Value) -> Struct:
+    """A variable's fields, or none if it is no struct."""
     return value if isinstance(value, dict) else {}
 
 
@@ -127,6 +133,7 @@ def stretches_of(field: Value) -> list[Floats]:
 
 
 def joined(field: Value) -> Floats:
+    """All the numbers in a field."""
     if isinstance(field, list):
         return np.concatenate([np.empty(0), *map(joined, field)])
     return field if isinstance(field, np.ndarray) else np.empty(0)

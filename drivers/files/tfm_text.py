@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator, Sequence
 from math import inf, nan
 
+from drivers.checks.losses import LiveLosses
 from drivers.errors import InputError, LineError
 from drivers.events import Beat, Event, Marker
 from drivers.files.beat_table import check_last_line
 from drivers.files.cells import is_missing, is_value, number, records, split_cells, tidy
 from drivers.files.columns import find_columns, settle_units
-from drivers.files.dataset import BeatDataset, describe_columns, describe_skipped, in_order
+from drivers.files.dataset import BeatDataset, describe_header, describe_skipped, in_order
 from drivers.files.header import MOST_TITLE_LINES
 from drivers.files.input_file import InputFile
 from drivers.files.rows import RowReader
@@ -27,11 +28,18 @@ class TfmLines:
 
     def __init__(self, options: ReadOptions) -> None:
         self._options = options
-        self._names: list[str] = []
+        self.names: list[str] = []
         self._in_preamble = False
+        self._losses = LiveLosses()
         self._take_header(HEADER.split(), ReadOptions(units=options.units, decimal=options.decimal))
 
     def parse(self, line: str) -> list[Event]:
+        """The events of a live line."""
+        events = self.read(line)
+        return events if "hr" in self.reader.columns else self._losses.marked(events)
+
+    def read(self, line: str) -> list[Event]:
+        """A line's beat or marker."""
         line = line.strip()
         if line.startswith("[") and line.count("]") > 1:  # the units, which are always the same, and may run together
             return []
@@ -44,17 +52,17 @@ class TfmLines:
         elif not self._in_preamble and (marker := _marker(line)):
             return [marker]
         *cells, rest = line.split(";")
-        if rest or len(cells) != len(self._names):
-            raise InputError(f"is not a row of {len(self._names)} values, each followed by ';'; is it cut short?")
+        if rest or len(cells) != len(self.names):
+            raise InputError(f"is not a row of {len(self.names)} values, each followed by ';'; is it cut short?")
         events = self.reader.read(cells).events()
         self._in_preamble = False
         return events
 
     def _take_header(self, names: list[str], options: ReadOptions) -> None:
-        if names != self._names or options.columns:
+        if names != self.names or options.columns:
             columns = find_columns(names, options)
             settle_units(columns, options.units)
-            self._names, self.reader = names, RowReader(columns, options.decimal)
+            self.names, self.reader = names, RowReader(columns, options.decimal)
 
 
 def as_line(event: Beat | Marker, beat_number: int) -> str:
@@ -83,10 +91,12 @@ def _marker(line: str) -> Marker | None:
 
 
 def matches(file: InputFile) -> bool:
+    """A header of the device's own names, split otherwise than its rows or with units in brackets below it."""
     return _find_layout(file.top[:MOST_TITLE_LINES]) is not None
 
 
 def read(file: InputFile) -> BeatDataset:
+    """The whole export, also after a spreadsheet has saved it again."""
     layout = _find_layout(file.lines[:MOST_TITLE_LINES])
     assert layout is not None
     start, separator = layout
@@ -95,8 +105,10 @@ def read(file: InputFile) -> BeatDataset:
     skipped: list[int] = []
     events = in_order(_events(file.lines, start, separator, parser, skipped))
     file.check_markers(event.text for event in events if isinstance(event, Marker))
-    details = describe_columns(parser.reader.columns) + describe_skipped(skipped)
-    return BeatDataset("Task Force Monitor text", events, file.origin(start), details)
+    details = describe_header(parser.names, parser.reader.columns) + describe_skipped(skipped)
+    return BeatDataset(
+        "Task Force Monitor text", events, file.origin(start), details, from_rate="hr" in parser.reader.columns
+    )
 
 
 def _events(lines: Sequence[str], start: int, separator: str, parser: TfmLines, skipped: list[int]) -> Iterator[Event]:
@@ -110,7 +122,7 @@ def _events(lines: Sequence[str], start: int, separator: str, parser: TfmLines, 
             elif not re.match(r"[-\d\[]", text) and not re.search(r"\d;", text):  # words, or a row of nothing but NAN
                 skipped += [line] if text else []
                 continue
-            for event in parser.parse(text):
+            for event in parser.read(text):
                 if not isinstance(event, Marker):
                     if event.time_s < last_beat_s:
                         raise InputError("its time is earlier than that of the row before")

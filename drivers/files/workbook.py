@@ -4,13 +4,13 @@ import csv
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from typing import Any
 
-from drivers.errors import InputError, require
+from drivers.errors import AmbiguousFile, InputError, require
 from drivers.files.header import MOST_TITLE_LINES, find_header
 from drivers.files.input_file import InputFile
 from drivers.files.text import MAX_BYTES, too_large
@@ -23,31 +23,51 @@ _COLUMN_LETTERS = re.compile(rb' r="([A-Z]{1,3})\d')
 _ROW_NUMBER = re.compile(rb' r="[A-Z]{1,3}(\d{1,9})"')
 
 
-@dataclass(frozen=True)
-class Sheet:
-    name: str
-    file: InputFile
-
-
 def matches(file: InputFile) -> bool:
+    """The containers of xlsx and ods, and of xls."""
     return file.start.startswith((_ZIP, _OLE))
 
 
-def chosen_sheet(file: InputFile) -> Sheet:
-    """The sheet that `--sheet` names, or else the only one that holds beats."""
-    data, options = file.data(), file.options
-    calamine = require("python_calamine", "tables")
-    with _library_errors():
-        if data.startswith(_ZIP):
-            _check_size(data)
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-        name = _choose_sheet(book, options)
-        rows = _rows(book, name)
-    has_fractions = any(isinstance(cell, float) and cell % 1 for row in rows for cell in row)
-    # Where all fractions are stored as text, they may be in any notation.
-    return Sheet(
-        name, InputFile(file.path, replace(options, decimal=".") if has_fractions else options, _as_text(rows))
-    )
+class Workbook:
+    """An open workbook of a size that can be read."""
+
+    def __init__(self, file: InputFile) -> None:
+        self._file, data = file, file.data()
+        with _library_errors():
+            if data.startswith(_ZIP):
+                _check_archive(data)
+            self._book = require("python_calamine", "tables").CalamineWorkbook.from_filelike(io.BytesIO(data))
+        self.names: list[str] = self._book.sheet_names
+        if not self.names:
+            raise InputError("has no sheets")
+
+    def rows(self, name: str, most: int | None = None) -> list[list[object]]:
+        """A sheet's cells, in rows of equal length."""
+        with _library_errors():
+            rows: list[list[object]] = self._book.get_sheet_by_name(name).to_python(skip_empty_area=False, nrows=most)
+        return rows
+
+    def sheet(self, name: str, most: int | None = None) -> InputFile:
+        """A sheet as a text file."""
+        rows, options = self.rows(name, most), self._file.options
+        # Where all fractions are stored as text, they may be in any notation.
+        has_fractions = any(isinstance(cell, float) and cell % 1 for row in rows for cell in row)
+        return InputFile(self._file.path, replace(options, decimal=".") if has_fractions else options, _as_text(rows))
+
+    def chosen_name(self, holds_data: Callable[[InputFile], bool]) -> str:
+        """The sheet that `--sheet` names, or else the only one whose top `holds_data`."""
+        if (wanted := self._file.options.sheet) is not None:
+            if wanted not in self.names:
+                raise AmbiguousFile(f"has no sheet called {wanted!r}; there are {', '.join(self.names)}")
+            return wanted
+        if len(self.names) == 1:
+            return self.names[0]
+        tops = {name: self.sheet(name, MOST_TITLE_LINES) for name in self.names}
+        filled = [name for name, top in tops.items() if top.title.strip()]
+        choice = [name for name in filled if holds_data(tops[name])] or filled or self.names[:1]
+        if len(choice) > 1:
+            raise AmbiguousFile(f"could have its beats in the sheets {', '.join(choice)}; choose one with --sheet")
+        return choice[0]
 
 
 @contextmanager
@@ -60,8 +80,10 @@ def _library_errors() -> Iterator[None]:
         raise InputError(f"is truncated, damaged or not a workbook ({type(error).__name__})") from error
 
 
-def _check_size(data: bytes) -> None:
+def _check_archive(data: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if not any(name.startswith(("xl/", "content.xml")) for name in archive.namelist()):
+            raise InputError("is a ZIP archive, and no workbook; unpack it first")
         if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
             raise too_large()
         for name in archive.namelist():
@@ -82,32 +104,6 @@ def _column_number(letters: bytes) -> int:
     for letter in letters:
         number = 26 * number + letter - ord("A") + 1
     return number
-
-
-def _choose_sheet(book: Any, options: ReadOptions) -> str:
-    names: list[str] = book.sheet_names
-    if options.sheet is not None:
-        if options.sheet not in names:
-            raise InputError(f"has no sheet called {options.sheet!r}; there are {', '.join(names)}")
-        return options.sheet
-    if len(names) == 1:
-        return names[0]
-    tops = {name: _as_text(_rows(book, name, MOST_TITLE_LINES)) for name in names}
-    filled = [name for name, top in tops.items() if top.strip()]
-    with_beats = []
-    for name in filled:
-        with suppress(InputError):
-            find_header(tops[name].split("\n"), options)
-            with_beats.append(name)
-    choice = with_beats or filled or names[:1]
-    if len(choice) > 1:
-        raise InputError(f"could have its beats in the sheets {', '.join(choice)}; choose one with --sheet")
-    return choice[0]
-
-
-def _rows(book: Any, name: str, most: int | None = None) -> list[list[object]]:
-    rows: list[list[object]] = book.get_sheet_by_name(name).to_python(skip_empty_area=False, nrows=most)
-    return rows
 
 
 def _as_text(rows: list[list[object]]) -> str:

@@ -7,12 +7,13 @@ from typing import Self
 
 from drivers.files.cells import SEPARATORS, is_value, split_cells
 from drivers.files.columns import SIGNAL_KEYS, Column, candidates
+from drivers.files.header import splittings
 from drivers.options import ReadOptions
 from drivers.wavefiles.channels import KEYS, Label, find, is_unit, kind_of
 
 _BRACKETED_UNIT = re.compile(r"(.*?)\s*[\[(]([^\[\]()]*)[\])]")
 _SUFFIXED_UNIT = re.compile(r"(.*?)[_ /-](ohms?[_ /-]s|ohms?|mm ?hg|kpa|[muµ]?v)", re.IGNORECASE)
-_LONGEST_LINE = 2000  # characters; a longer line is no header, and would be slow to search
+_LONGEST_LINE = 4000  # characters; a longer line is no header, and would be slow to search
 
 
 @dataclass(frozen=True)
@@ -26,16 +27,13 @@ class WaveHeader:
     @classmethod
     def parse(cls, line: str, options: ReadOptions) -> Self | None:
         """The line, split so that it names the most."""
-        line = line.strip("\ufeff\r\n").removeprefix("#")
-        headers = []
-        for separator in [separator for separator in SEPARATORS if separator in line] or [",", " "]:
-            names = [name.strip("' ") for name in split_cells(line[:_LONGEST_LINE], separator)]
-            if (header := cls(names, separator, options)).wave_count and not any(map(is_value, names)):
-                headers.append(header)
+        headers = [cls(names, separator, options) for names, separator in splittings(line[:_LONGEST_LINE])]
+        headers = [header for header in headers if header.wave_count]
         return max(headers, key=lambda header: header.wave_count + len(header.columns), default=None)
 
     @property
     def labels(self) -> list[Label]:
+        """Each column's name and unit."""
         found = (_BRACKETED_UNIT.fullmatch(name) or _SUFFIXED_UNIT.fullmatch(name) for name in self.names)
         return [
             Label(parts[1], re.sub(r"[_ -]s$", "/s", parts[2], flags=re.IGNORECASE)) if parts else Label(name)
@@ -44,6 +42,7 @@ class WaveHeader:
 
     @property
     def wave_count(self) -> int:
+        """How many columns are, or are said to be, waveforms."""
         labels = self.labels
         given = {find(labels, name) for key, name in self.options.columns.items() if key in KEYS}
         return sum(index in given or bool(kind_of(label)) for index, label in enumerate(labels))
@@ -56,6 +55,7 @@ class WaveHeader:
 
     @property
     def names_beats(self) -> bool:
+        """Whether a column is named like a signal of beats."""
         return bool(self.columns.keys() & SIGNAL_KEYS)
 
     def with_units(self, line: str) -> Self | None:

@@ -1,15 +1,17 @@
 """The rows of a waveform table, from a file or a port."""
 
+from datetime import datetime
 from math import inf
 
 import numpy as np
 
-from drivers.errors import InputError
+from drivers.details import Details
+from drivers.errors import AmbiguousFile, InputError
 from drivers.events import Floats, Marker
-from drivers.files.cells import is_missing, is_value, split_cells, squash
+from drivers.files.cells import is_comment, is_missing, is_value, split_cells, squash
 from drivers.files.columns import Column, Columns, settle_units
 from drivers.files.rows import RowReader
-from drivers.wavefiles.channels import choose
+from drivers.wavefiles.channels import Label, choose, describe_left_out
 from drivers.wavefiles.header import WaveHeader
 
 _LATEST_PLAIN_S = 1e7  # a later time may be a Unix time, which the row reader counts from the first
@@ -25,12 +27,23 @@ class WaveRows:
         settle_units(others, options.units)
         self._time, self._marker = others.get("time"), others.get("marker")
         if not self._time and not options.rate_hz:
-            raise InputError("has no time column; give --rate HZ, or name one with --column time=NUMBER")
+            raise AmbiguousFile("has no time column; give --rate HZ, or name one with --column time=NUMBER")
         waves: Columns = {c.channel: Column(c.channel, c.index, header.names[c.index]) for c in self.choices}
         self._reader = RowReader({**others, **waves}, decimal)
         self._decimal = decimal
         self._step_s = 1 / (options.rate_hz or inf)
         self._counted = 0
+
+    @property
+    def clock_zero(self) -> datetime | None:
+        """The date and time of the first row, where the rows have them."""
+        return self._reader.clock_zero
+
+    def describe_unused(self) -> Details:
+        """The columns that are not read."""
+        asides = {column.index for column in (self._time, self._marker) if column}
+        labels = [Label("") if at in asides else label for at, label in enumerate(self.header.labels)]
+        return describe_left_out(labels, self.choices)
 
     def one(self, line: str) -> tuple[list[float] | None, list[Marker]]:
         """A row's samples, if it has any, and its markers. A comment, a note or the header again has neither."""
@@ -54,7 +67,7 @@ class WaveRows:
         separator, width = self.header.separator, len(self.header.names)
         if self._decimal == ",":
             text = "" if "." in text or separator == "," else text.replace(",", ".")
-        if '"' in text or not text.strip():
+        if '"' in text or not text.strip() or (self._time and self._reader.counts_from_first):
             return None
         if separator != " ":
             text = text.rstrip("\n") + "\n"
@@ -64,6 +77,8 @@ class WaveRows:
             cells = np.loadtxt(text.split("\n"), delimiter=separator.strip(" ") or None, comments=None, ndmin=2)
         except ValueError:
             return None
+        if self._marker and self._marker.index == cells.shape[1] == width - 1:  # only a row with a marker has its cell
+            cells = np.column_stack([cells, np.zeros(len(cells))])
         if cells.shape[1] < width or not np.isnan(cells[:, width:]).all():
             return None
         if self._marker and (abs(cells[:, self._marker.index]) > 0).any():
@@ -73,13 +88,13 @@ class WaveRows:
         if not (abs(times_s) < _LATEST_PLAIN_S).all():
             return None
         self._counted += len(cells)
+        self._reader.forget_label()
         return np.column_stack([times_s, *(cells[:, choice.index] for choice in self.choices)])
 
     def _is_aside(self, cells: list[str]) -> bool:
-        first = cells[0].strip()
-        if first.startswith("#") and not is_missing(first) and not first.endswith(("!", "?")):  # unlike #REF!
+        if is_comment(cells[0]):
             return True
-        if any(map(is_value, cells)):
+        if any(map(is_value, cells)) or (not self._time and cells[0].lstrip(" -")[:1].isdecimal()):
             return False
         if again := WaveHeader.parse(self.header.separator.join(cells), self.header.options):
             before, now = ([squash(label.name) for label in h.labels if label.name] for h in (self.header, again))

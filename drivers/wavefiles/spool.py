@@ -28,6 +28,7 @@ class Spool:
         self._end_s = -np.inf
 
     def append(self, wave: Wave) -> None:
+        """The next samples, which begin a new stretch unless they follow on."""
         if abs(wave.time_s - self._end_s) > 0.5 / wave.rate_hz:
             self._starts.append((wave.time_s, self._count))
         self._file.write(wave.samples.tobytes())
@@ -37,6 +38,7 @@ class Spool:
         self.has_samples = self.has_samples or bool(np.isfinite(wave.samples).any())
 
     def tracks(self) -> Iterator[Track]:
+        """One for each stretch."""
         stops = [first for _, first in self._starts[1:]] + [self._count]
         for (start_s, first), stop in zip(self._starts, stops, strict=True):
             yield Track(self._choice, start_s, self._rate_hz, stop - first, partial(self._read, first))

@@ -1,7 +1,6 @@
 """A Task Force Monitor's MATLAB export, which holds beats, raw signals or both."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 from math import inf
 
 import numpy as np
@@ -38,11 +37,8 @@ def read(file: InputFile) -> BeatDataset | WaveDataset:
         raw = _raw_signals(data, NO_OPTIONS)
     except InputError as error:
         beats.details.append(warning(f"its waveforms are not shown: {error}"))
-    else:
-        if raw:
-            beats.waves = partial(raw.waves, raw.chunk_s)
-            beats.details += [(label, text) for label, text in raw.describe() if label in raw.rates_hz]
-    return beats
+        return beats
+    return beats.beside(raw) if raw else beats
 
 
 def _raw_signals(data: bytes, options: ReadOptions) -> WaveDataset | None:
@@ -54,10 +50,11 @@ def _raw_signals(data: bytes, options: ReadOptions) -> WaveDataset | None:
     if not np.isfinite(starts_s).all() or starts_s != sorted(starts_s):
         raise InputError("the times in IV are missing or out of order, so the raw signals cannot be placed")
     names = [name for name in _RATES_HZ if name in raw]
-    choices = choose([Label(name) for name in names], options)
+    labels = [Label(name) for name in names]
+    choices = choose(labels, options)
     tracks = [track for c in choices for track in _tracks(c, stretches_of(raw[c.label.name]), starts_s)]
     markers = markers_of(interventions)
-    return WaveDataset.from_tracks("Task Force Monitor, raw signals", tracks, markers, options)
+    return WaveDataset.from_tracks("Task Force Monitor, raw signals", tracks, markers, options, labels=labels)
 
 
 def _tracks(choice: Choice, stretches: list[Floats], starts_s: Sequence[float]) -> Iterator[Track]:

@@ -1,120 +1,113 @@
-"""The waveform table as a file, the CNAP Monitor's among them. It is read in blocks, since it may be very large."""
+"""Anybody's table of samples as a file: the monitor's own, a CNAP Monitor's, a Doppler machine's."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Sequence
 from contextlib import suppress
-from itertools import chain
+from dataclasses import replace
 
 import numpy as np
 
-from drivers.errors import InputError, LineError
-from drivers.events import Floats, Marker
-from drivers.files.cells import SEPARATORS, clock_s, decimal_mark, is_value, number, split_cells
+from drivers.errors import InputError
+from drivers.files.cells import clock_s, decimal_mark, is_value, number, split_cells
+from drivers.files.header import numbered_header
 from drivers.files.input_file import InputFile
-from drivers.files.text import (
-    decode_line,
-    is_garbled,
-)
-from drivers.options import ReadOptions
 from drivers.wavefiles.channels import KEYS
-from drivers.wavefiles.dataset import WaveDataset, check_span
-from drivers.wavefiles.grid import Grid, rate_of
+from drivers.wavefiles.dataset import Track, WaveDataset
+from drivers.wavefiles.grid import rate_of
 from drivers.wavefiles.header import WaveHeader
 from drivers.wavefiles.rows import WaveRows
-from drivers.wavefiles.spool import Spool
+from drivers.wavefiles.samples import SampleParser, tracks_of
 
 _FASTEST_HEART_HZ = 10.0  # rows that come more slowly than this may be beats
+_STATED_RATE = re.compile(
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|abtast(?:rate|frequenz)|[ée]chantillonnage|muestreo|amostragem|campionamento"
+    r"|pr[óo]bkowania|samplefrequentie|\bfs\b)(?:\W{0,3}k?hz)?[^\w.]{0,6}"
+    r"(?P<rate>\d+(?:[.,]\d+)?)(?: ?k?hz)?",
+    re.IGNORECASE,
+)
 
 
 def matches(file: InputFile) -> bool:
     """A header that names a waveform, above rows that come too fast to be beats."""
-    return _find_header(file.top, file.options) is not None
+    return find_header(file) is not None
 
 
 def read(file: InputFile) -> WaveDataset:
     """The table's channels, each on its own even grid."""
-    head, options = file.top, file.options
-    found = _find_header(head, options)
+    parser, tracks, start = read_tracks(file)
+    rows = parser.rows
+    return WaveDataset.from_tracks(
+        "waveform table",
+        tracks,
+        parser.markers,
+        file.options,
+        file.origin(start),
+        details=rows.describe_unused(),
+        clock_zero=rows.clock_zero,
+    )
+
+
+def read_tracks(file: InputFile) -> tuple[SampleParser, list[Track], int]:
+    """The parser, which has the markers; the tracks; and the index of the first row."""
+    found = find_header(file)
     assert found
     header, start = found
-    decimal = options.decimal or decimal_mark(split_cells(line, header.separator) for line in head[start:])
-    rows, markers = WaveRows(header, decimal), list[Marker]()
-    blocks = _blocks(file, start, rows, markers)
-    first = next(blocks, None)
-    if first is None or len(first) < 2:
-        raise InputError("has a header but no samples")
-    grid = Grid(rows.choices, first)
-    spools = {choice.channel: Spool(choice) for choice in rows.choices}
-    for block in chain([first], blocks):
-        check_span(block[-1, 0] - first[0, 0])
-        for wave in grid.waves(block):
-            spools[wave.channel].append(wave)
-    tracks = [track for spool in spools.values() if spool.has_samples for track in spool.tracks()]
-    return WaveDataset.from_tracks("waveform table", tracks, markers, options, file.origin(start))
+    rows = (split_cells(line, header.separator) for line in file.top[start:])
+    parser = SampleParser(WaveRows(header, file.options.decimal or decimal_mark(rows)))
+    return parser, tracks_of(parser, file.blocks(start), start), start
 
 
-def _find_header(head: list[str], options: ReadOptions) -> tuple[WaveHeader, int] | None:
+def find_header(file: InputFile) -> tuple[WaveHeader, int] | None:
     """The header and the index of the line below it, looking upward, since a title may mention "ECG"."""
-    words = [index for index, line in enumerate(head) if line.strip() and not line.lstrip('"- ')[:1].isdigit()]
+    top, options = file.top, file.options
+    words = [index for index, line in enumerate(top) if line.strip() and not line.lstrip('"- ')[:1].isdigit()]
     for index in reversed(words):
-        if header := WaveHeader.parse(head[index], options):
-            start = next((below for below in range(index + 1, len(head)) if head[below].strip()), len(head))
-            if with_units := header.with_units("".join(head[start : start + 1])):
+        if header := WaveHeader.parse(top[index], options):
+            start = next((below for below in range(index + 1, len(top)) if top[below].strip()), len(top))
+            if with_units := header.with_units("".join(top[start : start + 1])):
                 header, start = with_units, start + 1
-            if _heads_samples(header, head[start:]):
+            rows = [split_cells(line, header.separator) for line in top[start:] if line.strip()]
+            if _heads_samples(header := _with_stated_rate(header, top[:index], rows), rows):
                 return header, start
-    if any(options.columns.get(key, "").isdecimal() for key in KEYS) and head:  # columns by number need no header
-        separator = next((separator for separator in SEPARATORS[::-1] if separator in head[0]), " ")
-        numbers = range(1, len(split_cells(head[0], separator)) + 1)
-        return WaveHeader([f"column {number}" for number in numbers], separator, options), 0
+    # Columns that are chosen by number need no header.
+    if any(options.columns.get(key, "").isdecimal() for key in KEYS) and (layout := numbered_header(top)):
+        numbered, start = layout
+        return _with_stated_rate(WaveHeader(numbered.names, numbered.separator, options), top[:start], []), start
     return None
 
 
-def _heads_samples(header: WaveHeader, lines: list[str]) -> bool:
-    rows = [split_cells(line.rstrip("\n"), header.separator) for line in lines if line.strip()]
-    if not (time := header.columns.get("time")):
+def _with_stated_rate(header: WaveHeader, titles: list[str], rows: list[list[str]]) -> WaveHeader:
+    """A rate in a title stands in for times, and overrules those that are too coarse or in an unknown unit."""
+    options = header.options
+    stated = next(filter(None, map(_STATED_RATE.search, titles)), None)
+    if not stated or options.rate_hz or "time" in options.columns.keys() | options.units.keys():
+        return header
+    rate_hz = number(stated["rate"], None) * (1000 if "khz" in stated[0].lower() else 1)
+    if "time" not in header.columns:
+        return replace(header, options=replace(options, rate_hz=rate_hz))
+    if header.names_beats or not abs(_rate_of_rows(header, rows) - rate_hz) > 0.05 * rate_hz:
+        return header
+    return replace(header, options=replace(options, rate_hz=rate_hz, columns={**options.columns, "time": "none"}))
+
+
+def _heads_samples(header: WaveHeader, rows: list[list[str]]) -> bool:
+    if "time" not in header.columns:
         below = rows[0] if rows else []
-        return not header.names_beats and len(below) == len(header.names) and any(map(is_value, below))
+        are_alike = _filled_width(below) <= len(header.names) and _filled_width(header.names) <= len(below)
+        may_be_beats = header.names_beats and not (header.options.rate_hz or 0) > _FASTEST_HEART_HZ
+        return not may_be_beats and are_alike and any(map(is_value, below))
     if not header.names_beats:
         return len(header.names) > 1 and (not rows or any(any(map(is_value, cells)) for cells in rows[:3]))
-    times_s = []
+    return _rate_of_rows(header, rows) > _FASTEST_HEART_HZ
+
+
+def _filled_width(cells: Sequence[str]) -> int:
+    return max((at + 1 for at, cell in enumerate(cells) if cell.strip()), default=0)
+
+
+def _rate_of_rows(header: WaveHeader, rows: list[list[str]]) -> float:
+    time, times_s = header.columns["time"], []
     for cell in (cells[time.index] for cells in rows if len(cells) > time.index):
         with suppress(InputError, KeyError):  # a note, or a unit that the beat reader will refuse
             times_s.append(clock_s(cell) if ":" in cell else number(cell, None) * time.factor)
-    return rate_of(np.array(times_s)[np.isfinite(times_s)]) > _FASTEST_HEART_HZ
-
-
-def _blocks(file: InputFile, line: int, rows: WaveRows, markers: list[Marker]) -> Iterator[Floats]:
-    """The rows below a line, adding their markers to the list."""
-    last_s = -np.inf
-    for text in file.blocks(line):
-        block = rows.many(text)
-        if block is None or (np.diff(block[:, 0], prepend=last_s) < 0).any():
-            block = _row_by_row(text, line, last_s, rows, markers)
-        line += text.count("\n")
-        if len(block):
-            last_s = block[-1, 0]
-            yield block
-
-
-def _row_by_row(text: str, above: int, last_s: float, rows: WaveRows, markers: list[Marker]) -> Floats:
-    block = []
-    footer = None  # the fault in a line that begins with a word, which counts only if samples follow
-    for line, record in enumerate(text.rstrip("\x1a\0").split("\n"), above + 1):
-        try:
-            samples, marked = rows.one(decoded := decode_line(record))
-            if marked and decoded != record and is_garbled(decoded):
-                raise InputError("its text is in neither UTF-8 nor cp1252; name its code page with --encoding")
-        except InputError as error:
-            if not record.lstrip('" ')[:1].isalpha():
-                raise footer or LineError(error, line) from None
-            footer = footer or LineError(error, line)
-            continue
-        markers += [Marker(max(marker.time_s, last_s), marker.text) for marker in marked]
-        if samples:
-            if footer:
-                raise footer
-            if samples[0] < last_s:
-                raise LineError("its time is earlier than that of the row before", line)
-            last_s = samples[0]
-            block.append(samples)
-    return np.array(block)
+    return rate_of(np.array(times_s)[np.isfinite(times_s)])

@@ -35,6 +35,7 @@ class WaveTableWriter:
         return self._lines(round(wave.time_s, _DECIMALS))
 
     def finish(self) -> str:
+        """The rows that are left."""
         return self._lines(inf)
 
     def _lines(self, before_s: float) -> str:
@@ -53,6 +54,7 @@ class WaveTableWriter:
 
 
 def write_wave_table(dataset: Dataset, path: Path) -> None:
+    """Write a new file."""
     if path.exists():
         raise file_error(path, "exists, and is never overwritten")
     writer = WaveTableWriter(dataset)

@@ -33,6 +33,7 @@ AS_PEOPLE_SAVE_IT = {
     "the header again": CLEAN.replace("1.9", "time_s,rri_ms,sbp_mmhg,marker\n# cuff 2\n1.9"),
     "an empty better column": "Time,RR,IBI,reSYS,SBP\n0,,800,0,120.5\n1.05,,1050,0,119\n1.9,,850,0,\n",
     "a column of names": "Subject,Time,RR,SBP\nMax,0,800,120.5\n#2,1.05,1050,119\nMax,1.9,850,\n",
+    "the first time missing": CLEAN.replace("\n0,", "\n,"),
     "a time missing": CLEAN.replace("1.05,", ","),
 }
 
@@ -55,7 +56,7 @@ BAD = {
     "line 5: is a second header": CLEAN + "time_s,sbp_mmhg,rri_ms\n2.7,120,800\n",
     "line 3: holds words": "RR\n800\nca. 810\n820\n",
     "line 3: holds a NUL": "RR\n800\n8\0\0\n820\n",
-    "line 2: has no time": "time_s,rri_ms\n,800\n1,800\n",
+    "line 2: has no time": "time_s,rri_ms\n,800\n,800\n",
     "line 2: is longer than": "RR\n" + "8" * 20_000,
     "could both be sbp; use --column sbp=2": "RR,SBP,Sys\n800,1,2\n",
     "'1,050' could be .* --decimal": "RR;SBP\n800;120\n1,050;120\n",
@@ -63,7 +64,7 @@ BAD = {
     "cannot be ms; use --unit rri=s": "RR (ms)\n0.8\n0.81\n",
     "about 15, .* --column rri=none": "Time,RR,HR\n1,15,60\n2,15,60\n",  # a respiratory rate
     "advances by about 0.01.* --unit time=": "Time,HR\n0.01,60\n0.025,60\n",
-    "--column time=NAME": "Czas,SBP\n0.8,120\n",
+    "--column time=NAME": "Aika,SBP\n0.8,120\n",
     "--encoding": CLEAN.replace("Kippen", "обморок").encode("cp1251"),
     "cp1250": CLEAN.replace("Kippen", "zawroty głowy").encode("cp1250"),
     "truncated": gzip.compress(CLEAN.encode())[:-9],
@@ -141,3 +142,44 @@ def test_what_was_left_out_is_listed(read):
 def test_a_stray_line_of_patient_details_is_not_repeated_in_the_message(read, line):
     with pytest.raises(InputError, match=r"line 5: under .*, a cell is not a number$"):
         read(f"{CLEAN}{line}\n")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Temps (s);Intervalle RR;Pression systolique;Diastolique;PAM;VES;Événement",
+        "Tiempo;Intervalo RR;Presión sistólica;TAD;Presión arterial media;Volumen sistólico;Evento",
+        "Tempo (seg);RR;Pressão arterial sistólica;Diastólica;PAM;Volume sistólico;Comentário",
+        "Tempo;Intervallo RR;Pressione sistolica;PAD;Pressione media;Gittata sistolica;Commento",
+        "Czas;Odstęp RR;Ciśnienie skurczowe;RR rozkurczowe;Średnie ciśnienie tętnicze;Objętość wyrzutowa;Zdarzenie",
+        "Tijd;RR-interval;Systolische bloeddruk;Onderdruk;Gemiddelde bloeddruk;Slagvolume;Opmerking",
+        "Tid;RR-interval;Systolisk BT;DiastoliskBT;Middeltryk;Slagvolumen;Hændelse",
+    ],
+    ids=["fr", "es", "pt", "it", "pl", "nl", "da"],
+)
+def test_the_usual_names_are_known_in_other_languages(read, header):
+    result = read(f"{header}\n5;800;120;70;90;65;Tilt\n")
+    assert [result.column(field)[0] for field in ("dbp_mmhg", "map_mmhg", "sv_ml")] == [70, 90, 65]
+    assert (result.beats, result.markers) == ([(5, 800, 120)], [(5, "Tilt")])
+
+
+@pytest.mark.parametrize("header", ["IBI,RR (mmHg)\n", "IBI,Cuff_mmHg\n", "IBI,Cuff\nms,mm Hg\n"])
+def test_an_unused_column_in_mmhg_gets_a_warning_with_its_flag(read, header):
+    assert "--column sbp=2" in read(f"{header}800,120\n").details["warning"]
+    assert "warning" not in read(f"{header}800,120\n", columns={"sbp": "2"}).details
+
+
+def test_a_resistance_is_not_taken_for_an_unused_pressure(read):
+    assert "warning" not in read("RR,Zao (mmHg.s/ml),Cwk (ml/mmHg),dp/dt (mmHg/s)\n800,1,2,900\n").details
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "0,800,120,Ruhe\n0.5,,,Ruhe\n0.8,0,,\n1.6,800,121,Ruhe\n2.4,800,,Ruhe\n3.2,,,\n4,800,122,a | b\n",
+        "0,0,120,\n\n0.8,800,121,0\n1.6,800,122,\n2.4,800,123,\n",
+    ],
+)
+def test_plain_numbers_read_by_column_give_what_they_do_row_by_row(read, rows):
+    text = "time_s,rri_ms,SBP (kPa),marker\n" + rows
+    assert repr(read(text).recording.content) == repr(read(text + "# not plain\n").recording.content)

@@ -1,9 +1,11 @@
 import gzip
+from pathlib import Path
 
 import pytest
 
 from drivers.errors import InputError
 from drivers.events import Beat, Marker
+from drivers.files import follow
 from drivers.files.follow import FollowedFile
 from drivers.options import NO_OPTIONS
 
@@ -87,3 +89,23 @@ def test_what_cannot_be_followed_is_refused_at_the_start(path, content, message)
     append(path, content)
     with pytest.raises(InputError, match=f"growing: .*{message}"):
         FollowedFile(path, NO_OPTIONS)
+
+
+def test_a_writers_momentary_lock_is_no_disconnection_but_a_lasting_one_is(path, monkeypatch):
+    append(path, "time_s,rri_ms\n1,800\n")
+    locks, open_file = [PermissionError(13, "Permission denied")] * 3, Path.open
+
+    def open_unless_locked(*arguments):
+        """As on Windows, where a file that its writer has open for itself cannot be opened."""
+        if locks:
+            raise locks.pop()
+        return open_file(*arguments)
+
+    monkeypatch.setattr(Path, "open", open_unless_locked)
+    feed = FollowedFile(path, NO_OPTIONS)
+    locks += [PermissionError(13, "Permission denied")] * 2
+    assert [[type(event) for event in feed.read(0)] for _ in range(3)] == [[], [], [Beat]]
+
+    monkeypatch.setattr(follow, "_LONGEST_LOCK_S", 0)
+    locks.append(PermissionError(13, "Permission denied"))
+    assert [(fault.name, fault.active) for fault in feed.read(0)] == [("port_lost", True)]

@@ -79,3 +79,21 @@ def test_a_mutated_file_gives_beats_in_order_or_a_clear_error(read, export, muta
         assert times_s
         assert times_s == sorted(times_s)
         assert np.isfinite(times_s).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("a.adicht", bytes(range(256)), "is a LabChart data file.*File, Export"),
+        ("a", b"\x0e\x10\0\0\0\0\0\0.FIT\0\0", "is a Garmin FIT file"),
+        ("a.mat", b"MATLAB 7.3 MAT-file, HDF5", "-v7"),
+        ("a.mat", b"\x1e\0\0\0\1\0\0\0\1\0\0\0\0\0\0\0\4\0\0\0val\0\1\0", "is a MATLAB file, but neither"),
+        ("a.csv", b"%PDF-1.4\n", "is a PDF"),
+        ("a.zip", b"PK\3\4" + bytes(26) + b"PK\5\6" + bytes(18), "ZIP archive.*unpack"),
+        ("a.dat", bytes(range(256)), "neither text nor in a format.*needs its .hea"),
+    ],
+)
+def test_a_format_that_is_not_read_is_named_and_not_called_damaged(read, name, content, message):
+    with pytest.raises(InputError, match=message) as raised:
+        read(content, name)
+    assert "damaged" not in str(raised.value).rpartition(name + ":")[2]

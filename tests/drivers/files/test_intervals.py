@@ -1,3 +1,5 @@
+from itertools import accumulate
+
 import pytest
 
 from drivers.errors import InputError
@@ -39,3 +41,28 @@ def test_a_lone_column_can_be_named_as_something_else(read):
 def test_what_is_not_intervals_is_refused(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+RRI_MS = [800 + 37 * (n % 5) for n in range(30)]
+ENDS_MS = list(accumulate(RRI_MS))
+NO_HEADER = {
+    "on one line": " ".join(map(str, RRI_MS)),
+    "counted": "".join(f"{n + 1},{rri}\n" for n, rri in enumerate(RRI_MS)),
+    "with flags": "".join(f"{rri},0\t{int(n == 3)}\n" for n, rri in enumerate(RRI_MS)),
+    "with letters": "".join(f"{rri / 1000} {'NV'[n == 3]}\n" for n, rri in enumerate(RRI_MS)),
+    "times in ms": "".join(f"{end},{rri}\n" for end, rri in zip(ENDS_MS, RRI_MS, strict=True)),
+    "times last": "".join(f"{rri};{end / 1000}\n" for end, rri in zip(ENDS_MS, RRI_MS, strict=True)).replace(".", ","),
+}
+
+
+@pytest.mark.parametrize("name", NO_HEADER)
+def test_a_table_with_no_header_is_told_by_its_numbers(read, name):
+    result = read(NO_HEADER[name])
+    assert result.beats == [(end / 1000, rri, None) for end, rri in zip(ENDS_MS, RRI_MS, strict=True)]
+    assert [at for at, keys in enumerate(result.column("doubtful")) if keys] == [3] * name.startswith("with")
+
+
+def test_further_columns_with_no_name_get_a_warning_and_can_be_named(read):
+    text = NO_HEADER["times in ms"].replace("\n", ",120\n")
+    assert "--column sbp=3" in read(text).details["warning"]
+    assert read(text, columns={"sbp": "3"}).beats[0] == (0.8, 800, 120)

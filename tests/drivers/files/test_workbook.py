@@ -100,3 +100,31 @@ def test_a_mutated_workbook_gives_its_beats_or_a_clear_error(read, share, damage
     at = int(share * len(WHOLE))
     with suppress(InputError):
         assert read(WHOLE[:at] + damage + WHOLE[at + len(damage) :]).beats == BEATS
+
+
+def test_a_sheet_may_hold_a_waveform(read):
+    rows = [["Time (s)", "ABP"], *([n / 100, 80 + n % 40] for n in range(200))]
+    assert read(xlsx(notes=[["x"]], wave=rows)).recording.rates_hz == {"bp_mmhg": 100}
+
+
+def test_mindware_segments_that_do_not_touch_have_lost_beats_between_them(read):
+    book = openpyxl.Workbook()
+    book.active.title = "BPV Stats"
+    sheets = {
+        "BPV Stats": [["Segment Number", 1, 2], ["Start Time", 0, 20], ["End Time", 2, 22]],
+        "IBI": [[1, 2], [300, 500], [800, 900], [900, 600]],
+        "Systolic Amplitudes": [[1, 2], [120, 122], [121, 123]],
+        "Diastolic Amplitudes": [[1, 2], [70, 72], [71, None]],
+        "Settings": [],
+    }
+    for name, rows in sheets.items():
+        sheet = book[name] if name in book else book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    result = read(saved(book))
+    assert result.beats == [(0.3, None, 120), (1.1, 800, 121), (20.5, None, 122), (21.4, 900, 123)]
+    assert [(event.time_s, event.name) for event in result.recording.content[2:4]] == [
+        (1.1, "beats_lost"),
+        (20.5, "beats_lost"),
+    ]
+    assert (result.column("dbp_mmhg"), "one beat off" in result.details["warning"]) == ([70, 71, None, 72], True)

@@ -1,0 +1,204 @@
+"""LabChart's text export: blocks of rows, each under lines of `Key=` and values, with comments at the ends of rows."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import chain, groupby, islice, zip_longest
+from math import isfinite, nan
+
+from drivers.details import warning
+from drivers.errors import AmbiguousFile, InputError, LineError
+from drivers.events import Marker
+from drivers.files.cells import SEPARATORS, number, split_cells
+from drivers.files.dates import from_spreadsheet
+from drivers.files.input_file import InputFile
+from drivers.files.text import decode_line
+from drivers.markers import MARKER_SEPARATOR
+from drivers.options import ReadOptions
+from drivers.wavefiles.channels import Label
+from drivers.wavefiles.counted import CountedRows, decimal_of, stated_rate
+from drivers.wavefiles.dataset import WaveDataset
+from drivers.wavefiles.labchart_blocks import BlockClock, at_one_rate
+from drivers.wavefiles.rows import WaveRows
+from drivers.wavefiles.samples import TrackBuilder
+
+_KEY_LINE = re.compile(r'^\ufeff?"?([A-Za-z]+)=(.*)\n?', re.MULTILINE)
+_COMMENT_START = re.compile(r"#(?:\*|-?\d+) ")  # for all channels, or for one
+_SECONDS = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "µs": 1e-6, "μs": 1e-6, "us": 1e-6, "min": 60.0}
+_TIME_FACTORS = (1.0, 1e-3, 60.0, 3600.0)  # of the units that the column of times can have
+_MOST_BLOCKS, _MOST_LAYOUTS = 10_000, 20
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """Some of the rows of a block."""
+
+    block: int
+    keys: dict[str, str]  # the rest of each line of the block's header
+    text: str
+    above: int  # how many lines lie above it
+
+
+def matches(file: InputFile) -> bool:
+    """The first keys of a block's header."""
+    keys = {found[1] for found in _KEY_LINE.finditer(file.title)}
+    return "ChannelTitle" in keys or {"Interval", "ExcelDateTime"} <= keys
+
+
+def read(file: InputFile) -> WaveDataset:
+    """All blocks that have an ECG or a pressure."""
+    reader = _Reader(file)
+    for _, pieces in groupby(_pieces(file), key=lambda piece: piece.block):
+        reader.read_block(pieces)
+    return reader.dataset()
+
+
+class _Reader:
+    def __init__(self, file: InputFile) -> None:
+        self._file = file
+        self._clock = BlockClock()
+        self._markers: list[Marker] = []
+        # Blocks with the same channels share their choice of them, and their temporary files.
+        self._layouts: dict[CountedRows, tuple[ReadOptions, WaveRows, TrackBuilder]] = {}
+        self._unusable: list[AmbiguousFile] = []
+
+    def read_block(self, pieces: Iterator[_Piece]) -> None:
+        first = next(pieces)
+        layout, own_start_s = _layout(first, self._file.options)
+        try:
+            options, _, builder = self._layouts.get(layout) or self._take_layout(layout, first.block)
+        except AmbiguousFile as error:
+            self._unusable.append(error)
+            return
+        start_s = self._clock.start_s(
+            from_spreadsheet(_number(first.keys.get("ExcelDateTime", ""), layout)), own_start_s
+        )
+        parser, count, last = layout.parser(options), 0, first
+        for piece in chain([first], pieces):
+            block = parser.parse(_with_plain_comments(layout.stripped(piece.text), layout.separator), piece.above)
+            block[:, 0] += start_s
+            builder.add(block)
+            count, last = count + len(block), piece
+        _check_times(layout, first, last, count)
+        self._markers += [Marker(round(start_s + marker.time_s, 6), marker.text) for marker in parser.markers]
+        self._clock.end_s = start_s + count / layout.rate_hz
+
+    def dataset(self) -> WaveDataset:
+        if not self._layouts:
+            raise next(iter(self._unusable), InputError("has a header but no samples"))
+        tracks, details = at_one_rate(track for _, _, builder in self._layouts.values() for track in builder.tracks())
+        _, rows, _ = next(iter(self._layouts.values()))
+        details += rows.describe_unused() + self._clock.describe()
+        if self._unusable:
+            details.append(warning(f"{len(self._unusable)} of its blocks are left out: each {self._unusable[0]}"))
+        options, clock_zero = self._file.options, self._clock.clock_zero
+        return WaveDataset.from_tracks(
+            "LabChart text", tracks, self._markers, options, details=details, clock_zero=clock_zero
+        )
+
+    def _take_layout(self, layout: CountedRows, block: int) -> tuple[ReadOptions, WaveRows, TrackBuilder]:
+        def texts() -> Iterator[str]:
+            return (piece.text for piece in _pieces(self._file) if piece.block >= block)
+
+        if len(self._layouts) + len(self._unusable) >= _MOST_LAYOUTS:
+            raise InputError(f"has more than the limit of {_MOST_LAYOUTS} blocks with channels of their own")
+        options = layout.with_pressure_chosen(self._file.options, texts)
+        rows = layout.parser(options).rows
+        self._layouts[layout] = options, rows, TrackBuilder(rows.choices)
+        return self._layouts[layout]
+
+
+def _pieces(file: InputFile) -> Iterator[_Piece]:
+    keys: dict[str, str] = {}
+    block, above, has_rows = 0, 0, False
+    for text in file.blocks(0):
+        # The parts are rows, and then in turn a key, the rest of its line, and rows.
+        parts = _KEY_LINE.split(text) if "=" in text else [text]
+        for at in range(0, len(parts), 3):
+            if at:
+                if has_rows:
+                    keys, block, has_rows = {}, block + 1, False
+                keys[parts[at - 2]] = decode_line(parts[at - 1])
+                above += 1
+            if keys and parts[at].strip(f'{SEPARATORS} "\n'):
+                has_rows = True
+                yield _Piece(block, keys, parts[at], above)
+            above += parts[at].count("\n")
+        if block > _MOST_BLOCKS:
+            raise InputError(f"has more than the limit of {_MOST_BLOCKS:,} blocks")
+
+
+def _layout(piece: _Piece, options: ReadOptions) -> tuple[CountedRows, float]:
+    """What a block's header and first rows say, and the block's own time at its first row."""
+    if "ChannelTitle" not in piece.keys:
+        raise LineError("its block names no channels; export it from LabChart with the block header", piece.above + 1)
+    separator = next((each for each in piece.keys["ChannelTitle"][:2] if each in SEPARATORS), "\t")
+    titles, ranges, units = (
+        _cells(piece.keys.get(key, ""), separator) for key in ("ChannelTitle", "Range", "UnitName")
+    )
+    labels = []
+    for title, full_range, unit in islice(zip_longest(titles, ranges, units, fillvalue=""), len(titles)):
+        labels.append(Label(title, full_range.partition(" ")[2] if unit in ("", "*") else unit))
+    rows = _rows(piece.text[:20_000], separator)[:-1] or _rows(piece.text, separator)
+    leading = max(0, max(len(split_cells(row, separator)) for row in rows) - len(labels))
+    layout = CountedRows(
+        tuple(labels), 1.0, separator, leading, decimal_of(rows, separator, options), has_comments=True
+    )
+    size, _, unit = "".join(_cells(piece.keys.get("Interval", ""), separator)[:1]).partition(" ")
+    step_s = _number(size, layout) * _SECONDS.get(unit.strip() or "s", nan)
+    times = [_number(row, layout) for row in rows] if leading == 1 else [nan]
+    # An export can be thinned out, and then its times tell the step.
+    stated = (times[-1] - times[0]) / max(1, len(times) - 1)
+    if not isfinite(step_s) or (step_s > 0 and 1.9 < stated / step_s < 900):
+        step_s = float(f"{stated:.3g}")
+    rate_hz = stated_rate(options.rate_hz or (1 / step_s if step_s > 0 else nan))
+    is_in_seconds = abs(stated * rate_hz - 1) < 0.1 and abs(times[0]) < 1e6
+    return replace(layout, rate_hz=round(rate_hz, 6)), times[0] if is_in_seconds else 0.0
+
+
+def _cells(rest_of_line: str, separator: str) -> list[str]:
+    cells = split_cells(rest_of_line.removeprefix('"').lstrip(" ").removeprefix(separator), separator)
+    while cells and not cells[-1].strip():
+        cells.pop()
+    return [cell.strip() for cell in cells]
+
+
+def _rows(text: str, separator: str) -> list[str]:
+    """Without their comments."""
+    rows = (_COMMENT_START.split(line)[0].rstrip(f'{separator} "') for line in text.split("\n"))
+    return [row for row in rows if row]
+
+
+def _number(cells: str, layout: CountedRows) -> float:
+    """The first of some cells, or NaN."""
+    with suppress(InputError):
+        return number(cells.lstrip(f'{layout.separator} "').partition(layout.separator)[0].rstrip('"'), None)
+    return nan
+
+
+def _with_plain_comments(text: str, separator: str) -> str:
+    """With the comments of each row in one quoted cell, as a table has its markers."""
+
+    def plain(found: re.Match[str]) -> str:
+        cells = found[2].rstrip(f"{separator} ").removesuffix('"').replace('""', '"') if found[1] else found[2]
+        comments = (each.strip(f"{separator} ") for each in _COMMENT_START.split(cells))
+        return '{}"{}"'.format(separator, MARKER_SEPARATOR.join(filter(None, comments)).replace('"', '""'))
+
+    return re.sub(f'[{separator} ]("?)({_COMMENT_START.pattern}.*)', plain, text) if "#" in text else text
+
+
+def _check_times(layout: CountedRows, first: _Piece, last: _Piece, count: int) -> None:
+    """Refuse a block whose own times say that rows are missing, since every later beat would be misplaced."""
+    if layout.leading != 1:
+        return
+    rows = _rows(first.text[:20_000], layout.separator)[:1] + _rows(last.text[-20_000:], layout.separator)[-1:]
+    times = [_number(row, layout) for row in rows]
+    elapsed, counted_s = times[-1] - times[0], (count - 1) / layout.rate_hz
+    slack_s = 0.002 * counted_s + 0.05
+    if isfinite(elapsed) and not any(abs(elapsed * factor - counted_s) < slack_s for factor in _TIME_FACTORS):
+        raise LineError(
+            f"its block's times advance by {elapsed:g}, but its rows at {layout.rate_hz:g} Hz by {counted_s:g} s; "
+            "are rows missing? --rate HZ gives another rate",
+            first.above + 1,
+        )

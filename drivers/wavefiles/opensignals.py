@@ -1,0 +1,59 @@
+"""The text that OpenSignals saves from a BITalino or biosignalsplux: a line of JSON, and rows of converter counts."""
+
+import json
+import re
+from typing import Any
+
+from drivers.errors import InputError
+from drivers.events import Floats
+from drivers.files.dates import from_text
+from drivers.files.input_file import InputFile
+from drivers.wavefiles.channels import Label
+from drivers.wavefiles.counted import CountedRows, stated_rate
+from drivers.wavefiles.dataset import WaveDataset
+from drivers.wavefiles.samples import tracks_of
+
+_FULL_SCALE_MV = 3.0  # of the ECG sensor, around the middle of the converter's range
+
+
+def matches(file: InputFile) -> bool:
+    """By its first line."""
+    return file.title.lstrip('"\n').startswith("# OpenSignals Text File Format")
+
+
+def read(file: InputFile) -> WaveDataset:
+    """The ECG in millivolts. The columns of several devices stand side by side."""
+    try:
+        start = next(at for at, line in enumerate(file.top) if "EndOfHeader" in line) + 1
+        described = next(line for line in file.top[:start] if "{" in line)
+        devices = sorted(json.loads(described.strip("# \t")).values(), key=lambda device: device.get("position", 0))
+        columns = [column for device in devices for column in _columns(device)]
+        rate_hz = float(devices[0]["sampling rate"])
+        began = from_text(_padded(f"{devices[0].get('date')} {devices[0].get('time')}"))
+    except (StopIteration, ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError):
+        raise InputError("is an OpenSignals file whose header is damaged") from None
+    layout = CountedRows(tuple(label for label, _ in columns), stated_rate(file.options.rate_hz or rate_hz), "\t")
+    parser = layout.parser(file.options)
+
+    def in_millivolts(block: Floats) -> Floats:
+        for at, choice in enumerate(parser.rows.choices, 1):
+            if choice.channel.startswith("ecg"):
+                block[:, at] = (block[:, at] / 2 ** columns[choice.index][1] - 0.5) * _FULL_SCALE_MV
+        return block
+
+    tracks = tracks_of(parser, file.blocks(start), start, in_millivolts)
+    details = parser.rows.describe_unused()
+    return WaveDataset.from_tracks("OpenSignals", tracks, (), file.options, details=details, clock_zero=began)
+
+
+def _columns(device: dict[str, Any]) -> list[tuple[Label, int]]:
+    """Each column with its number of bits. The sensors, and at times the bits, are listed for the last ones only."""
+    names, sensors, bits = device["column"], device["sensor"], device["resolution"]
+    names = [*names[: len(names) - len(sensors)], *("ECG" if "ECG" in sensor else sensor for sensor in sensors)]
+    bits = ([16] * len(names) + bits)[-len(names) :] if isinstance(bits, list) else [bits] * len(names)
+    return [(Label(str(name)), min(max(int(size), 1), 32)) for name, size in zip(names, bits, strict=True)]
+
+
+def _padded(moment: str) -> str:
+    """The program writes 2020-1-5 9:3:0.5."""
+    return re.sub(r"(?<![\d.])(\d)(?!\d)", r"0\1", moment)
