@@ -177,7 +177,8 @@ def _merge_held(timeline: Timeline) -> None:
 def _lags_s(timeline: Timeline) -> Floats:
     """How far each row's time lies behind the sum of the intervals. A missing interval is taken from the times."""
     times_s, intervals_s = timeline.times_s, timeline.intervals_s[1:]
-    return times_s - np.append(0.0, np.cumsum(np.where(np.isnan(intervals_s), np.diff(times_s), intervals_s)))
+    sums_s: Floats = np.append(0.0, np.cumsum(np.where(np.isnan(intervals_s), np.diff(times_s), intervals_s)))
+    return times_s - sums_s
 
 
 def _is_bunched(timeline: Timeline) -> bool:

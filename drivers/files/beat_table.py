@@ -29,8 +29,9 @@ from drivers.files.rows import Mend, Row, RowReader, unchanged
 from drivers.markers import marker_kind
 from drivers.source import Origin
 
-_SAMPLE_ROWS = 200  # enough for a median that artefacts do not move
+_SAMPLE_ROWS = 100  # enough for a median that artefacts do not move
 _PACKET_ROWS = 8  # the times of so many rows are steady, even if they are those of radio packets
+_NOT_ZERO = re.compile(r"\W*[0.,:]*[1-9]")
 _SUMMARY = re.compile(r"(mean|average|avg|median|sd|std|stdev|min|minimum|max|maximum|total|sum|mittelwert)\W*", re.I)
 
 
@@ -55,6 +56,7 @@ class Table:
         self._skipped: list[int] = []
         self._unit_row: list[str] = []
         self._notes: Details = []
+        self._samples: dict[tuple[int, int], list[float]] = {}
         self.columns = find_columns(self._header.names, options, self._is_filled)
         for line, cells in islice(self._cells(), 1):
             if take_unit_row(cells, self.columns):
@@ -99,11 +101,12 @@ class Table:
 
     def sample(self, column: Column, most: int = _SAMPLE_ROWS) -> list[float]:
         """The first values of a column that are not zero."""
-        values = []
-        for cell in islice(filter(_is_not_zero, self._column_cells(column)), most):
-            with suppress(InputError):  # a clock time, or a bad cell that is reported with its line later
-                values.append(number(cell, self._decimal))
-        return values
+        if (column.index, most) not in self._samples:
+            values = self._samples[column.index, most] = []
+            for cell in islice(filter(_NOT_ZERO.match, self._column_cells(column)), most):
+                with suppress(InputError):  # a clock time, or a bad cell that is reported with its line later
+                    values.append(number(cell, self._decimal))
+        return self._samples[column.index, most]
 
     def _find_time_axis(self) -> None:
         """With no column named as the time, take one of clock times; else see that each row is the next beat."""
@@ -225,7 +228,7 @@ class Table:
 
     def _is_filled(self, column: Column) -> bool:
         cells = self._column_cells(column)
-        return not all(map(is_missing, cells)) if column.key == "marker" else any(map(_is_not_zero, cells))
+        return not all(map(is_missing, cells)) if column.key == "marker" else any(map(_NOT_ZERO.match, cells))
 
     def _numeric_cells(self) -> Iterator[list[str]]:
         indices = [column.index for key, column in self.columns.items() if key != "marker"]
@@ -292,7 +295,3 @@ def check_last_line(lines: Sequence[str], separator: str) -> None:
         *before, last = (re.sub('"[^"]*"', "", line).count(separator) for line in lines[-3:])
         if last < min(before):
             raise LineError("has fewer cells than the rows before it; is the file cut short?", len(lines))
-
-
-def _is_not_zero(cell: str) -> bool:
-    return re.match(r"\W*[0.,:]*[1-9]", cell) is not None

@@ -3,10 +3,11 @@
 import heapq
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import TYPE_CHECKING, Self
 from datetime import datetime
+from functools import partial
 from itertools import zip_longest
+from operator import attrgetter
+from typing import TYPE_CHECKING, Self
 
 from drivers.details import Details, describe_unused
 from drivers.events import Event, Marker, Tick, Wave
@@ -63,7 +64,9 @@ class BeatDataset:
 
 def in_order(events: Iterable[Event]) -> list[Event]:
     """By time, with a marker before a beat of the same time."""
-    return sorted(events, key=lambda event: (event.time_s, not isinstance(event, Marker)))
+    events = list(events)
+    markers: list[Event] = [event for event in events if type(event) is Marker]
+    return sorted(markers + [event for event in events if type(event) is not Marker], key=attrgetter("time_s"))
 
 
 def describe_header(names: Sequence[str], columns: Columns, units: Sequence[str] = ()) -> Details:

@@ -129,7 +129,7 @@ def read_vns(file: InputFile) -> BeatDataset:
     """The raw intervals. The corrected ones are the same beats again, and would hide a pause."""
     titles = [at for at, line in enumerate(file.lines) if _VNS_BEATS.match(line)]
     title = next((at for at in titles if "Rohwerte" in file.lines[at]), titles[0])
-    rows = {}
+    rows: dict[int, list[str]] = {}
     for at in range(title + 1, len(file.lines)):
         line = file.lines[at].strip(' \t,;"')
         if line[:1].isalpha() and rows:  # the next section

@@ -6,10 +6,10 @@ SciPy reads it too, but trusts the sizes and type codes in the file, so one dama
 import struct
 import zlib
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from itertools import islice
 from math import prod
 from typing import NamedTuple, Self, TypeAlias
-from contextlib import suppress
 
 import numpy as np
 
@@ -108,7 +108,12 @@ def _level_4_matrices(data: memoryview) -> Iterator[_Matrix]:
         order = "<" if 0 <= struct.unpack_from("<i", data, at)[0] < 1000 else ">"
         code, rows, columns, is_complex, name_size = struct.unpack_from(f"{order}5I", data, at)
         name = str(data[at + 20 : at + 20 + min(name_size, 64)], "latin-1")
-        if code % 1000 > 51 or code % 10 > 1 or is_complex > 1 or not (name.endswith("\0") and name[:-1].isidentifier()):
+        if (
+            code % 1000 > 51
+            or code % 10 > 1
+            or is_complex > 1
+            or not (name.endswith("\0") and name[:-1].isidentifier())
+        ):
             raise ValueError("not a matrix")
         number_type = order + _LEVEL_4_TYPES[code % 100 // 10]
         start = at + 20 + name_size

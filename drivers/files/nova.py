@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Iterable
+from datetime import datetime
 from pathlib import Path
 
 from drivers.errors import naming_file
+from drivers.events import Marker
 from drivers.files.beat_table import Table
 from drivers.files.cells import squash
 from drivers.files.columns import FLAG_KEYS, KEYS, Column
 from drivers.files.dataset import BeatDataset
 from drivers.files.dates import from_text
-from drivers.events import Marker
-from datetime import datetime
 from drivers.files.input_file import InputFile
 from drivers.files.lines import TableLines
 from drivers.files.rows import Row

@@ -5,16 +5,14 @@ import io
 import re
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date, datetime, timedelta
-from typing import Any
 
 from drivers.errors import AmbiguousFile, InputError, require
-from drivers.files.header import MOST_TITLE_LINES, find_header
+from drivers.files.header import MOST_TITLE_LINES
 from drivers.files.input_file import InputFile
 from drivers.files.text import MAX_BYTES, too_large
-from drivers.options import ReadOptions
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MAX_CELLS = 30_000_000  # blank ones included, since the library holds the whole rectangle in memory

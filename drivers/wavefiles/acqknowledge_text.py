@@ -4,12 +4,12 @@ import re
 from functools import partial
 
 from drivers.errors import InputError
-from drivers.files.cells import SEPARATORS, is_value, number, split_cells
+from drivers.files.cells import SEPARATORS, number, split_cells
 from drivers.files.dates import from_text
 from drivers.files.header import likely_separator
 from drivers.files.input_file import InputFile
 from drivers.wavefiles.channels import Label
-from drivers.wavefiles.counted import CountedRows, stated_rate, decimal_of
+from drivers.wavefiles.counted import CountedRows, decimal_of, stated_rate
 from drivers.wavefiles.dataset import WaveDataset
 from drivers.wavefiles.samples import tracks_of
 
@@ -47,7 +47,12 @@ def read(file: InputFile) -> WaveDataset:
     tracks = tracks_of(parser, map(layout.stripped, file.blocks(start)), start)
     recorded = next((line for line in file.top[:first] if line.lstrip('"').startswith("Recording on")), "")
     return WaveDataset.from_tracks(
-        "AcqKnowledge text", tracks, (), file.options, details=parser.rows.describe_unused(), clock_zero=from_text(recorded)
+        "AcqKnowledge text",
+        tracks,
+        (),
+        file.options,
+        details=parser.rows.describe_unused(),
+        clock_zero=from_text(recorded),
     )
 
 
@@ -56,4 +61,6 @@ def _is_row_of_counts(rows: list[str], separator: str) -> bool:
     if len(rows) < 2:
         return False
     counts, samples = ([cell.strip() for cell in split_cells(row.rstrip(f"{separator} "), separator)] for row in rows)
-    return bool(counts) and (not counts[0] or (all(map(str.isdecimal, counts)) and not all(map(str.isdecimal, samples))))
+    return bool(counts) and (
+        not counts[0] or (all(map(str.isdecimal, counts)) and not all(map(str.isdecimal, samples)))
+    )

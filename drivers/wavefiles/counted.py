@@ -13,7 +13,7 @@ import numpy as np
 
 from drivers.errors import InputError
 from drivers.events import Floats
-from drivers.files.cells import decimal_mark, split_cells
+from drivers.files.cells import split_cells
 from drivers.options import ReadOptions
 from drivers.wavefiles.channels import Label
 from drivers.wavefiles.header import WaveHeader

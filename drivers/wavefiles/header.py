@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
-from drivers.files.cells import SEPARATORS, is_value, split_cells
+from drivers.files.cells import is_value, split_cells
 from drivers.files.columns import SIGNAL_KEYS, Column, candidates
 from drivers.files.header import splittings
 from drivers.options import ReadOptions

@@ -5,7 +5,6 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime
 from pathlib import PurePosixPath
 from xml.etree import ElementTree
 
@@ -31,7 +30,16 @@ _DESCRIPTION = "Measurement.xml"
 _MOST_DESCRIPTION_BYTES = 16 * 2**20
 _TICK_S = 1e-4
 _FULL_SCALE, _MISSING = 32_767, -32_768
-_DAMAGE = (zipfile.BadZipFile, zlib.error, ElementTree.ParseError, EOFError, LookupError, ValueError, RuntimeError, OSError)
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    ElementTree.ParseError,
+    EOFError,
+    LookupError,
+    ValueError,
+    RuntimeError,
+    OSError,
+)
 
 
 @dataclass(frozen=True)
@@ -50,7 +58,9 @@ class _Archive:
         entries = self._zip.infolist()
         described = next((entry for entry in entries if PurePosixPath(entry.filename).name == _DESCRIPTION), None)
         if described is None:
-            raise InputError(f"has no {_DESCRIPTION}, so it is not a Finapres NOVA recording; export CSV from NOVAScope")
+            raise InputError(
+                f"has no {_DESCRIPTION}, so it is not a Finapres NOVA recording; export CSV from NOVAScope"
+            )
         if described.file_size > _MOST_DESCRIPTION_BYTES:
             raise too_large(_MOST_DESCRIPTION_BYTES)
         if sum(entry.file_size for entry in entries) > MAX_STREAMED_BYTES:
@@ -79,7 +89,9 @@ class _Archive:
         ticks = np.frombuffer(self._zip.read(self._folder + signal.times_file), "<u4")
         raw = np.frombuffer(self._zip.read(self._folder + signal.values_file), "<i2")[: len(ticks)]
         with np.errstate(all="ignore"):
-            values = np.where(raw == _MISSING, np.nan, signal.lowest + raw * ((signal.highest - signal.lowest) / _FULL_SCALE))
+            values = np.where(
+                raw == _MISSING, np.nan, signal.lowest + raw * ((signal.highest - signal.lowest) / _FULL_SCALE)
+            )
         rows = np.column_stack([(ticks[: len(raw)] * _TICK_S).round(4), values])
         return rows[np.argsort(rows[:, 0], kind="stable")]
 
@@ -135,7 +147,9 @@ def _beats(archive: _Archive, options: ReadOptions) -> BeatDataset | None:
                 rows.append(Row(time_s, {key: round(value * column.factor, 0 if key in FLAG_KEYS else 3)}))
     events = [*archive.markers(), *(event for row in nova.joined(rows) for event in row.events())]
     details = describe_header(names, columns)
-    return BeatDataset("Finapres NOVA .nsc", in_order(events), "replayed", details, archive.began, from_rate="hr" in columns)
+    return BeatDataset(
+        "Finapres NOVA .nsc", in_order(events), "replayed", details, archive.began, from_rate="hr" in columns
+    )
 
 
 def _waves(archive: _Archive, options: ReadOptions) -> WaveDataset:
