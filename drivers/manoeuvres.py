@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
+from drivers.markers import marker_kind
+
 ManoeuvreName = Literal["valsalva", "deep_breathing", "stand", "massage_left", "massage_right"]
 
 
@@ -16,7 +18,7 @@ class Manoeuvre:
     instruction: str  # shown beside the countdown
     action_s: float  # how long the patient or the doctor acts
     response_s: float  # how long after that the response is measured, and has died away
-    spelling: str  # a pattern for the letters and digits of the markers that mean it
+    spelling: str | None = None  # a pattern for its markers' letters and digits; standing is known as a posture
     breaths_per_minute: float | None = None  # where breathing is paced
 
     @property
@@ -43,7 +45,7 @@ MANOEUVRES: dict[ManoeuvreName, Manoeuvre] = {
             rf"{_START}deepbreath(ing|s)(test)?\d?{_START}",
             breaths_per_minute=6,
         ),
-        Manoeuvre("stand", "Stand", "Stand up, and keep still", 5, 35, "(active)?stand(ing|up)?|stehen|aufstehen"),
+        Manoeuvre("stand", "Stand", "Stand up, and keep still", 5, 35),
         Manoeuvre(
             "massage_left", "Carotid massage left", "Massage the left side", 10, 20, f"{_MASSAGE}l(eft)?|left{_MASSAGE}"
         ),
@@ -61,5 +63,9 @@ MANOEUVRES: dict[ManoeuvreName, Manoeuvre] = {
 
 def manoeuvre_of(text: str) -> Manoeuvre | None:
     """The manoeuvre that a marker begins. The whole text must match, so "no Valsalva today" is none."""
+    if marker_kind(text) == "stand":
+        return MANOEUVRES["stand"]
     letters = re.sub(r"^um:|[\W_]", "", text.strip().lower())
-    return next((known for known in MANOEUVRES.values() if re.fullmatch(known.spelling, letters)), None)
+    return next(
+        (known for known in MANOEUVRES.values() if known.spelling and re.fullmatch(known.spelling, letters)), None
+    )

@@ -139,8 +139,6 @@ class _FileDialog(QtWidgets.QFileDialog):
         super().__init__()
         self._parent = parent
         self.setOption(QtWidgets.QFileDialog.DontUseNativeDialog, Stage.of(parent) is not None)
-        if name := self.findChild(QtWidgets.QLineEdit, "fileNameEdit"):
-            name.setFocus()
 
     def sizeHint(self) -> QtCore.QSize:
         return QtCore.QSize(*_FILE_DIALOG_EM) * em(self._parent)

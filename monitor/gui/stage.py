@@ -25,6 +25,7 @@ class Stage(QtWidgets.QFrame):
         self._page = page
         self._free_area = free_area
         self._dialogs: list[QtWidgets.QDialog] = []
+        self._left_at: dict[QtWidgets.QWidget, QtWidgets.QWidget] = {}  # the field to return to in each
         self._title, self._hint = Label(look="heading", elastic=True), Label(_TYPING_HINT, "dim")
         self._scroller = QtWidgets.QScrollArea()  # for a screen that is too small for a form
         self._scroller.setWidgetResizable(True)
@@ -68,6 +69,8 @@ class Stage(QtWidgets.QFrame):
         dialog.finished.connect(lambda: self._withdraw(dialog))
         self._dialogs.append(dialog)
         self._show_latest()
+        if isinstance(field := _first_field(dialog), QtWidgets.QLineEdit | QtWidgets.QAbstractSpinBox):
+            field.selectAll()  # so that typing replaces what is proposed
 
     def bring_back(self, title: str) -> bool:
         """Show the open dialog that has this title, with what was typed in it. False if there is none."""
@@ -84,15 +87,18 @@ class Stage(QtWidgets.QFrame):
         area = self._free_area()
         self.setGeometry(self._fitted(self._size_for(dialog, area.width()), area))
         if self.isVisible() and not self.isAncestorOf((self.window() or self).focusWidget()):
-            _focus_first_field(dialog)
+            _first_field(dialog).setFocus()
 
     def _withdraw(self, dialog: QtWidgets.QDialog) -> None:
         if dialog in self._dialogs:
             self._dialogs.remove(dialog)
             self._show_latest()
+            self._left_at.pop(dialog, None)
 
     def _show_latest(self) -> None:
-        if earlier := self._scroller.takeWidget():
+        if earlier := self._scroller.widget():
+            self._left_at[earlier] = earlier.focusWidget() or earlier
+            self._scroller.takeWidget()
             earlier.setParent(self)  # which hides it
         self.setVisible(self.dialog is not None)
         if dialog := self.dialog:
@@ -103,7 +109,7 @@ class Stage(QtWidgets.QFrame):
             dialog.show()
             self.raise_()
             self.refresh()
-            _focus_first_field(dialog)
+            (self._left_at.get(dialog) or _first_field(dialog)).setFocus()
 
     def _size_for(self, dialog: QtWidgets.QDialog, widest: int) -> QtCore.QSize:
         margins = self._column.contentsMargins() + self.contentsMargins()
@@ -122,8 +128,9 @@ class Stage(QtWidgets.QFrame):
         )
 
 
-def _focus_first_field(dialog: QtWidgets.QDialog) -> None:
-    """The field that had the keyboard last, or else the first text box, or else the button that Enter presses."""
+def _first_field(dialog: QtWidgets.QDialog) -> QtWidgets.QWidget:
+    """The first text box, or else the button that Enter presses."""
     boxes = [box for box in dialog.findChildren(TEXT_BOXES) if box.isVisibleTo(dialog)]
     defaults = [button for button in dialog.findChildren(QtWidgets.QPushButton) if button.isDefault()]
-    (dialog.focusWidget() or next(iter([*boxes, *defaults]), dialog)).setFocus(Qt.TabFocusReason)
+    fields: list[QtWidgets.QWidget] = [*boxes, *defaults, dialog]
+    return fields[0]

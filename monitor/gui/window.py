@@ -16,6 +16,7 @@ from monitor.gui.sound import Speaker
 from monitor.gui.state.alarms import DISPLAY_FAULT
 from monitor.gui.state.bed import BedState, Notice
 from monitor.gui.widgets import KeyButton, Label, action, apply_theme, row
+from monitor.service.awake import StayAwake
 from monitor.service.local import LocalService
 from monitor.wire.access import Credentials, Endpoint, is_loopback
 from monitor.wire.client import Client
@@ -49,6 +50,7 @@ class Window(QtWidgets.QWidget):
         self.pages = QtWidgets.QStackedWidget()
         self.notice, self.no_sound = Label(elastic=True), Label("NO SOUND", "problem")
         self.speaker = Speaker()
+        self._awake = StayAwake()
         self._lay_out()
         action(self, "Full screen", self._toggle_full_screen, "F11")
 
@@ -83,6 +85,7 @@ class Window(QtWidgets.QWidget):
         self._timer.stop()
         sys.excepthook = self._previous_hook
         self.speaker.update({})
+        self._awake.set(False)
         for view in self.views:
             view.bed.client.close()
             view.exports.finish()
@@ -94,7 +97,7 @@ class Window(QtWidgets.QWidget):
     def _frame(self) -> None:
         """Each step is guarded by itself, so that a fault in one leaves the others to announce it."""
         polls = (bed.poll for bed in self.beds)
-        for step in (*polls, self._sound, self._follow_cases, self._show_notices, self._show_page):
+        for step in (*polls, self._sound, self._stay_awake, self._follow_cases, self._show_notices, self._show_page):
             try:
                 step()
             except Exception as error:
@@ -104,6 +107,11 @@ class Window(QtWidgets.QWidget):
         audible = {(index, e.name): e.priority for index, bed in enumerate(self.beds) for e in bed.alarms.audible}
         self.speaker.update(audible)
         self.no_sound.setVisible(not self.speaker.works)
+
+    def _stay_awake(self) -> None:
+        """A lost link does not let the screen sleep: that is when its alarm must be seen."""
+        statuses = (bed.status for bed in self.beds if bed.status and not bed.replay and not bed.test_ended)
+        self._awake.set(any(status.state != "stopped" for status in statuses))
 
     def _follow_cases(self) -> None:
         for view in self.views:

@@ -45,7 +45,6 @@ class LimitsForm(dialogs.Form):
             box.put(bed.limits.get(key))
             box.textEdited.connect(self._name_profile)
         self._list_profiles()
-        self.profile.setFocus()
 
     def limits(self) -> LimitSettings:
         """What has been entered. Raises `InputError` for the first field that is wrong."""

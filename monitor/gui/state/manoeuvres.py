@@ -40,7 +40,7 @@ class Attempts:
         has_all_beats = beats.latest is not None and beats.latest.time_s >= end_s
         if not has_all_beats and self._bed.now_s < end_s + STALE_S:
             return None
-        response = measure_manoeuvre(manoeuvre, start_s, beats["time_s"], beats["rri_ms"], beats["sbp_mmhg"])
+        response = measure_manoeuvre(manoeuvre, start_s, beats["time_s"], beats["rri"], beats["sbp"])
         if has_all_beats:  # otherwise late beats may still change it
             self._measured[manoeuvre, start_s] = response
         return response

@@ -36,6 +36,29 @@ class Operator:
     def values(self):
         return [readout.figures.main.value for readout in self.view.chart.readouts]
 
+    @property
+    def markers(self):
+        return [marker.text for marker in self.bed.markers]
+
+    @property
+    def patient(self):
+        return self.view.header.identity.patient.text()
+
+    @property
+    def prompt(self):
+        return self.view.header.prompt.text()
+
+    def click_history(self, text, link):
+        """In the row of the history that has one text, click the cell that has another."""
+        history = self.view.history
+        if history.isHidden():
+            self.press("H")
+        history.refresh()
+        columns = range(history.columnCount())
+        rows = [[history.item(row, column).text() for column in columns] for row in range(history.rowCount())]
+        row = next(index for index, cells in enumerate(rows) if text in cells)
+        history.cellClicked.emit(row, rows[row].index(link))
+
     def press(self, keys):
         from monitor.gui.qt import QtGui, QtWidgets
 
@@ -131,3 +154,18 @@ def replay(serve, open_window):
         return operator
 
     return open_at
+
+
+@pytest.fixture
+def live(serve, device, listen, open_window, until):
+    """A window that has joined a live test after its first 90 s, whose device clock began at 1,000 s."""
+    service = serve(port=device.port, protocol="table")
+    device.write("time_s,rri_ms,sbp_mmhg,dbp_mmhg\n")
+    device.write("".join(f"{1000 + n},{1000 + n % 7},{120 + n % 5},{70 + n % 3}\n" for n in range(91)))
+    early = listen(service.endpoint)
+    early.until(lambda: early.status and early.status.beats == 91)
+    operator = open_window(service.endpoint)
+    operator.service = service
+    until(lambda: len(operator.bed.beats) == operator.bed.status.beats == 91)
+    operator.view.redraw()
+    return operator

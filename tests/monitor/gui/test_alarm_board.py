@@ -66,3 +66,20 @@ def test_what_was_acknowledged_without_a_link_sounds_again_when_the_link_returns
     assert (names(board.shown), board.audible) == ([LINK_LOST, "no_data"], [])
     board.end_own(LINK_LOST)
     assert names(board.audible) == ["no_data"]
+
+
+def test_an_acknowledged_alarm_that_the_service_raises_again_is_heard_as_a_reminder(board):
+    standing = alarm(11)
+    heard = []
+    for seq, standing.acknowledged in enumerate((False, True, False), 12):
+        board.take_status(status(seq, standing))
+        heard.append([episode.is_reminder for episode in board.audible])
+    assert heard == [[False], [], [True]]
+
+
+def test_a_standing_alarm_outlasts_the_fetching_of_a_corrected_history(board):
+    board.take_status(status(11, alarm(11)))
+    board.forget_history()
+    assert names(board.audible) == ["no_data"]
+    board.take_status(status(12))
+    assert board.shown == []

@@ -3,24 +3,9 @@ import pytest
 pytest.importorskip("PyQt5.QtWidgets", exc_type=ImportError)
 
 from monitor.clinic.schedules import find_schedule
-from monitor.gui.panels.coach import breath
 from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
+from monitor.wire.commands import EndTest
 from monitor.wire.messages import MarkerMessage
-
-
-@pytest.fixture
-def live(serve, device, listen, open_window, until):
-    """A window that has joined a live test after its first 90 s, whose device clock began at 1,000 s."""
-    service = serve(port=device.port, protocol="table")
-    device.write("time_s,rri_ms,sbp_mmhg,dbp_mmhg\n")
-    device.write("".join(f"{1000 + n},{1000 + n % 7},{120 + n % 5},{70 + n % 3}\n" for n in range(91)))
-    early = listen(service.endpoint)
-    early.until(lambda: early.status and early.status.beats == 91)
-    operator = open_window(service.endpoint)
-    operator.service = service
-    until(lambda: len(operator.bed.beats) == operator.bed.status.beats == 91)
-    operator.view.redraw()
-    return operator
 
 
 def test_a_window_that_joins_late_has_the_history_and_says_live(live):
@@ -71,19 +56,6 @@ def test_the_posture_keys_follow_a_protocol_without_a_table(live, until):
     assert [marker.text for marker in live.bed.markers] == ["Stand"]
 
 
-def test_the_pacer_has_a_key_and_paces_fifteen_breaths_a_minute(replay):
-    operator = replay(10)
-    operator.press("B")
-    assert operator.view.coach.isVisible()
-    assert [breath(at_s, 15)[0] for at_s in range(60)] == [
-        "Breathe in",
-        "Breathe in",
-        "Breathe out",
-        "Breathe out",
-    ] * 15
-    assert (breath(0, 15)[1], breath(2, 15)[1]) == (0, 1)
-
-
 def test_new_patient_asks_and_then_clears_everything(live, device, until):
     live.press("U")
     live.press("Ctrl+N")
@@ -112,3 +84,11 @@ def test_closing_the_window_asks_first(live, listen, answer, stops):
         other = listen(live.service.endpoint)
         other.until(lambda: other.status)
     assert live.service.thread.is_alive() != stops
+
+
+def test_the_screen_stays_awake_for_a_live_test_and_not_for_a_replay(live, replay, until):
+    replayed = replay(10)
+    until(lambda: live.window._awake._released)
+    assert not replayed.window._awake._released
+    live.bed.client.request(EndTest())
+    until(lambda: live.banner.headline == "The test has ended" and not live.window._awake._released)

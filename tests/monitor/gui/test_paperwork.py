@@ -1,0 +1,128 @@
+"""The patient, the protocol, the limits and the end of a test, as entered in the window."""
+
+from datetime import date
+
+import pytest
+
+pytest.importorskip("PyQt5.QtWidgets", exc_type=ImportError)
+
+from drivers.errors import InputError
+from monitor.clinic.case import Patient
+from monitor.clinic.profiles import load_profiles
+from monitor.clinic.schedules import Schedule, Step, find_schedule
+from monitor.gui.forms.patient import PatientForm
+from monitor.wire.commands import NewPatient, SetPatient
+
+
+@pytest.fixture
+def form(qtbot):
+    qtbot.addWidget(made := PatientForm())
+    return made
+
+
+def test_the_patients_form_gives_back_what_it_was_filled_with(form):
+    assert form.patient() == Patient()
+    patient = Patient(id="7", name="Zoë <b>", born=date(1980, 3, 4), sex="other", height_cm=170.5, operator="Kim")
+    form.fill(patient)
+    assert form.patient() == patient
+
+
+@pytest.mark.parametrize("typed", ["1980-03-04", "1980/3/4", "4.3.1980", " 04.03.1980 "])
+def test_a_date_of_birth_is_read_in_any_order_that_cannot_be_mistaken(form, typed):
+    form.born.setText(typed)
+    assert form.patient().born == date(1980, 3, 4)
+
+
+@pytest.mark.parametrize(
+    ("field", "typed", "problem"),
+    [
+        ("born", "03/04/1980", "year-month-day"),
+        ("born", "1980-04-31", "year-month-day"),
+        ("born", "2980-01-01", "today"),
+        ("height_cm", "1,75", "Height must be a number from 30 to 250 cm"),
+        ("weight_kg", "nan", "Weight must be"),
+        ("weight_kg", "heavy", "Weight must be"),
+    ],
+)
+def test_a_wrong_entry_is_refused_by_name_and_selected(form, field, typed, problem):
+    getattr(form, field).setText(typed)
+    with pytest.raises(InputError, match=problem):
+        form.patient()
+    assert getattr(form, field).selectedText() == typed
+
+
+def test_the_patient_shows_in_the_header_and_in_no_title_or_file_name(live, open_window, until):
+    live.press("I")
+    live.type("Ada Byron\t4711\tsoon\n")
+    assert "year-month-day" in live.dialog().problem.text()
+    live.bed.client.request(SetPatient(operator="Kim"))  # from another window, meanwhile
+    live.type(f"{date.today().year - 36}-01-01\n")
+    until(lambda: live.patient == "Ada Byron · 4711 · 36 y" and live.view.stage.dialog is None)
+    assert live.bed.case.patient.operator == "Kim"
+
+    live.press("Ctrl+S")
+    public = [live.window.windowTitle(), live.dialog().windowTitle(), *live.dialog().selectedFiles(), live.notice]
+    assert not any(private in text for text in public for private in ("Ada", "Byron", "4711"))
+
+
+def test_details_typed_for_one_patient_do_not_reach_the_next_unasked(live, until):
+    test = live.bed.test
+    live.press("I")
+    live.type("Ada")
+    live.bed.client.request(NewPatient())
+    until(lambda: live.bed.test != test)
+    live.type("\n")
+    assert "has ended" in live.dialog().problem.text()
+    live.type("\n")
+    until(lambda: live.patient == "Ada")
+
+
+def test_a_form_keeps_what_was_typed_when_the_service_does_not_answer(live, until, monkeypatch):
+    monkeypatch.setattr("monitor.wire.client._ANSWER_S", 0.2)
+    live.press("N")
+    live.service.stop()
+    live.service.thread.join()
+    live.type("sweating\n")
+    until(lambda: "does not answer" in live.dialog().problem.text())
+    assert live.dialog().text.text() == "sweating"
+
+
+def test_the_protocol_reaches_the_case_a_rejoined_window_and_the_next_patient(live, open_window, until):
+    live.view.paperwork.choose(find_schedule("fast-italian"))
+    until(lambda: live.bed.case.schedule == "Fast Italian")
+    assert (live.bed.case.angle_deg, live.bed.case.drug) == (60, "Nitroglycerin, 300 µg")
+
+    ours = Schedule("Ours", (Step(phase="supine", minutes=1, then="Tilt up to 70°"),), angle_deg=70)
+    live.view.paperwork.choose(ours)
+    until(lambda: live.bed.case.schedule == "Ours")
+    rejoined = open_window(live.service.endpoint, schedule=find_schedule("italian"))
+    until(lambda: rejoined.prompt == "NOW: Tilt up to 70°" and rejoined.view.header.choice.currentText() == "Ours")
+
+    test = live.bed.test
+    live.bed.client.request(NewPatient())
+    until(lambda: live.bed.test != test and live.bed.case and live.bed.case.angle_deg == 70)
+
+
+def test_limits_are_checked_changed_and_kept_as_a_profile(live, until):
+    until(lambda: live.bed.limits)
+    live.press("L")
+    form = live.dialog()
+    assert form.profile.currentText() == "adult"
+    assert set(form.boxes) == set(live.bed.limits)
+    live.type("200\n")
+    assert "below the high one" in form.problem.text()
+    live.type("33")
+    assert form.profile.currentText() == "this patient's own"
+
+    live.answer("Save as a profile")
+    live.type("Rower\n")
+    assert load_profiles()["Rower"].low_rate_bpm == 33
+    assert form.profile.currentText() == "Rower"
+    live.answer("Use for this patient")
+    until(lambda: live.bed.limits["low_rate_bpm"] == 33 and live.view.stage.dialog is None)
+
+    live.press("L")
+    live.dialog().profile.setFocus()
+    live.type("c\n")
+    until(lambda: live.bed.status.profile == "child")
+    assert live.bed.limits["high_rate_bpm"] == load_profiles()["child"].high_rate_bpm
