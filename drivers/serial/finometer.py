@@ -26,6 +26,7 @@ class FinometerLines:
         self._interval_s = 1.0
 
     def parse(self, line: str) -> list[Event]:
+        """The beat of one record. Raises `InputError` for any other line."""
         if not (record := _RECORD.fullmatch(line)):
             raise InputError("is not a Finometer record")
         sbp, dbp, mean, rate, rri = (_value(record[field]) for field in ("sbp", "dbp", "map", "rate", "rri"))
@@ -40,6 +41,7 @@ def _value(field: str) -> float:
 
 
 def as_line(event: Beat | Marker, _: int) -> str:
+    """A beat as the device would send it. It has no way to send a marker."""
     if isinstance(event, Marker):
         return ""
     values = (event.sbp_mmhg, event.dbp_mmhg, event.map_mmhg, event.rate_bpm)

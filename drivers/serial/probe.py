@@ -30,6 +30,7 @@ class Heard:
 
     @property
     def is_text(self) -> bool:
+        """Whether enough readable characters came to show that the baud rate is right."""
         return self.size >= _CONVINCING_BYTES and self.printable >= _TEXT_SHARE * self.size
 
 

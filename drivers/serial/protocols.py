@@ -26,6 +26,8 @@ def _table_line(event: Beat | Marker, _: int) -> str:
 
 @dataclass(frozen=True)
 class SerialProtocol:
+    """One row of `PROTOCOLS`: the usual baud rate, how to read the lines, and how to write them."""
+
     baud: int
     parser: Callable[[ReadOptions], LineParser]
     header: str
@@ -42,6 +44,7 @@ PROTOCOLS = {
 
 
 def protocol_named(name: str) -> SerialProtocol:
+    """The protocol that `--protocol` names. Raises `InputError` with the choices."""
     if name not in PROTOCOLS:
         raise InputError(f"no protocol is called {name!r}; there are {', '.join(PROTOCOLS)}")
     return PROTOCOLS[name]
