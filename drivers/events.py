@@ -13,6 +13,7 @@ Span = tuple[float, float]  # from and to, in seconds
 WaveChannel = Literal["ecg_mv", "bp_mmhg", "dzdt_ohm_s", "z0_ohm", "ecg2_mv", "ecg3_mv", "pleth"]
 FaultName = Literal[
     "port_lost",
+    "stream_lost",
     "line_noise",
     "lead_off",
     "pressure_lost",

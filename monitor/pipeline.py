@@ -1,14 +1,15 @@
 """One causal path from events to judged beats and alarms, for live, replayed and batch data alike."""
 
 from math import isnan, nan
+from operator import attrgetter
 
 from drivers.events import Acknowledge, Beat, Event, Fault, LimitChange, Marker, Tick, Wave
 from drivers.signals import SIGNALS
 from monitor.alarms.early_warning import EarlyWarning
-from monitor.alarms.limits import LimitRules
 from monitor.alarms.manager import Alarm, AlarmManager, Conditions
 from monitor.alarms.presyncope import RISK_ON
-from monitor.alarms.technical import ChannelWatch, Silence
+from monitor.alarms.technical import ChannelWatch, LossAtRisk, Silence
+from monitor.alarms.vitals import VitalSigns
 from monitor.judged import ChannelState, JudgedBeat
 from monitor.quality.channel import Channel
 from monitor.settings import LimitSettings, Settings
@@ -35,12 +36,13 @@ class Pipeline:
     def __init__(self, settings: Settings | None = None) -> None:
         self.settings = settings or Settings()
         self.limits: LimitSettings = self.settings.limits  # those in force, after any `LimitChange`
-        self.alarms = AlarmManager()
+        self.alarms = AlarmManager(self.settings.reminder_s)
         self._channels = {key: Channel(signal, self.settings) for key, signal in SIGNALS.items()}
         self._alarming = {key: channel for key, channel in self._channels.items() if channel.signal.joins_alarms}
         self.warning = EarlyWarning(self.settings, self._alarming)
-        self._limit_rules = LimitRules(self.limits, self._alarming)
+        self._vitals = VitalSigns(self.limits, self._alarming)
         self._channel_watch = ChannelWatch(self._alarming.values())
+        self._loss_at_risk = LossAtRisk(self._alarming)
         self._silence = Silence(self.limits)
         self._markers: list[str] = []  # since the last beat
 
@@ -74,21 +76,23 @@ class Pipeline:
                 self.warning.mark(event)
                 return [event]
             case Fault():
-                self._silence.fault(event)
-                return [*self.alarms.update(event.name, event.detail if event.active else None, event.time_s)]
+                changes = self.alarms.reminders(event.time_s)
+                for name, text in self._silence.fault(event).items():
+                    changes += self.alarms.update(name, text, event.time_s)
+                return [*changes]
             case Acknowledge():
-                return [*self.alarms.acknowledge(event.alarm, event.time_s)]
+                return [*self.alarms.reminders(event.time_s), *self.alarms.acknowledge(event.alarm, event.time_s)]
             case LimitChange():
                 self.limits = self._silence.limits = self.limits.changed(event.limits)
-                self._limit_rules.change(self.limits)
+                self._vitals.change(self.limits)
                 return []
 
     def _beat(self, beat: Beat) -> list[Output]:
         outputs = self._fallen_due(beat.time_s) if self._silence.has_had_a_beat else []
         rejected, sampen, baseline = self._filter(beat)
-        conditions = self._judge(beat.time_s)
+        conditions = self._judge(beat)
         outputs.append(JudgedBeat(beat, tuple(self._markers), rejected, sampen, baseline, self.warning.risk))
-        outputs += self.alarms.announce(conditions, beat.time_s)
+        outputs += self.alarms.announce(conditions, beat.time_s, self._vitals.severity)
         self._markers.clear()
         return outputs
 
@@ -104,19 +108,20 @@ class Pipeline:
             sampen[key], baseline[key] = channel.sampen, channel.baseline
         return rejected, sampen, baseline
 
-    def _judge(self, time_s: float) -> Conditions:
+    def _judge(self, beat: Beat) -> Conditions:
         """Ask every rule about the beat that the channels have just taken."""
         return {
-            **self._limit_rules.judge(time_s),
-            **self.warning.judge(time_s),
+            **self._vitals.judge(beat),
+            **self.warning.judge(beat.time_s),
+            **self._loss_at_risk.judge(beat.time_s, self.warning.risk),
             **self._channel_watch.judge(),
-            **self._silence.beat(time_s),
+            **self._silence.beat(beat.time_s),
         }
 
     def _fallen_due(self, time_s: float) -> list[Output]:
         """The alarms that the mere passing of time has brought."""
-        changes: list[Output] = []
+        changes = self.alarms.reminders(time_s)
         for name, text, due_s in self._silence.overdue(time_s):
             if not self.alarms.is_active(name):
                 changes += self.alarms.update(name, text, due_s)
-        return changes
+        return [*sorted(changes, key=attrgetter("time_s"))] if changes else []

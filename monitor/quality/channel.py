@@ -41,15 +41,15 @@ class Channel:
 
         self._entropy = entropy = settings.entropy
         self._quality = settings.quality
-        is_interval = signal.key == "rri"
-        self._filter = IntervalFilter() if is_interval else LevelFilter(signal.least_jump)
-        self._rhythm = Rhythm() if is_interval else None
+        self._filter = _filter_for(signal)
+        self._rhythm = Rhythm() if signal.key == "rri" else None
         self._engine = SlidingSampEn(entropy.window, entropy.m, entropy.r)
         self._window: deque[float] = deque(maxlen=entropy.window)
         self._dither = Dither(entropy, seed=signal.key)
         self._baseline = Baseline()
         self._settled_at = 0  # the count of `filled` at which the last disturbance has left the window
         self._coarse = False
+        self._scale: float | None = None
         self._rejected_share = self._held_share = 0.0
         self._seen_s = self._accepted_s = self._previous = nan
 
@@ -68,6 +68,8 @@ class Channel:
             return None
         self._seen_s, self.missing_s = time_s, 0.0
 
+        if self.signal.key == "sv":
+            self._follow_scale(beat.sv_body_ml)
         reason = self._screen(beat, value)
         entropy = nan if reason else self._accept(value)
         self.state = self._judge_state(value, reason)
@@ -93,6 +95,14 @@ class Channel:
             self.state, self.fall = "lost", nan
             if self._quality.filter:
                 self.sampen = nan
+
+    def _follow_scale(self, body_ml: float) -> None:
+        """A height or weight that is entered in mid-test rescales stroke volume, and that step is no physiology."""
+        scale = None if isnan(body_ml) else body_ml
+        if self.filled and scale != self._scale:
+            self._filter, self.offset = _filter_for(self.signal), 0.0
+            self._empty_window()
+        self._scale = scale
 
     def _screen(self, beat: Beat, value: float) -> str | None:
         """Why the value is to be kept out of the window, or None."""
@@ -151,3 +161,7 @@ class Channel:
         if self.filled < self._entropy.window:
             return "warming_up"
         return "coarse" if self._coarse else "ok"
+
+
+def _filter_for(signal: Signal) -> IntervalFilter | LevelFilter:
+    return IntervalFilter() if signal.key == "rri" else LevelFilter(signal.least_jump)

@@ -55,3 +55,15 @@ def test_a_channel_that_is_unfit_for_entropy_says_so(values, state, alarm):
     run = Run(replace(beat, sv_ml=float(sv)) for beat, sv in zip(beats(*steady()), values, strict=False))
     assert run.pipeline.channels["sv"] == state
     assert run.names == {alarm}
+
+
+def test_stroke_volume_on_a_new_scale_starts_afresh_and_raises_nothing():
+    sv = np.random.default_rng(0).normal(1, 0.05, COUNT)
+    events = [
+        replace(beat, sv_ml=sv[i] * 100) if i < 400 else replace(beat, sv_ml=sv[i] * 45, sv_body_ml=7000.0)
+        for i, beat in enumerate(beats(*steady()))
+    ]
+    run = Run(events)
+    assert not run.names
+    assert not run.rejected("sv")
+    assert [isnan(run.readings[i].sampen["sv"]) for i in (399, 400, 498, 499)] == [False, True, True, False]
