@@ -5,8 +5,20 @@ import pytest
 
 from drivers.errors import InputError
 from monitor.alarms.model import SHIPPED
+from monitor.inputs.loading import load, settings_for
 from monitor.pipeline import Pipeline
-from monitor.settings import Settings, load_settings
+from monitor.recording import Recorder
+from monitor.settings import (
+    ComplexitySettings,
+    EntropySettings,
+    LimitSettings,
+    PresyncopeSettings,
+    Settings,
+    choose_settings,
+    load_settings,
+)
+
+RELEASED = Path(__file__).parents[1] / "released"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le"])
@@ -48,3 +60,32 @@ def test_the_documented_defaults_are_the_defaults(tmp_path):
     page = (Path(__file__).parents[2] / "docs" / "alarms.md").read_text("utf-8")
     (tmp_path / "lab.toml").write_text(page.split("```toml")[1].split("```")[0])
     assert load_settings(tmp_path / "lab.toml") == Settings()
+
+
+def test_the_settings_of_the_first_release_load_whole():
+    settings = load_settings(RELEASED / "settings.toml")
+    assert settings == Settings(
+        EntropySettings(window=80),
+        complexity=ComplexitySettings(fall=0.5, sustain_s=6),
+        presyncope=PresyncopeSettings("sensitive", str(RELEASED.resolve() / "model.json")),
+        limits=LimitSettings(low_systolic_mmhg=80, sustain_s=5),
+        audio_pause_s=90,
+    )
+
+
+@pytest.mark.parametrize("preset", ["sensitive", "balanced"])
+def test_a_flag_changes_only_its_own_setting_of_a_recording_even_to_the_default(tmp_path, preset):
+    recorded = Settings(presyncope=PresyncopeSettings("specific"), limits=LimitSettings(low_rate_bpm=30))
+    Recorder(tmp_path / "test.sqlite", bed="bed1", settings=recorded).close()
+    flags = choose_settings(None, {"presyncope": {"preset": preset}, "entropy": {"window": None}})
+    in_a_child = msgspec.json.decode(msgspec.json.encode(flags), type=Settings)
+    assert settings_for(load(tmp_path / "test.sqlite"), in_a_child) == recorded.changed(
+        {"presyncope": {"preset": preset}}
+    )
+
+
+def test_a_settings_file_changes_only_what_it_names_of_a_recording(tmp_path):
+    (tmp_path / "lab.toml").write_text("audio_pause_s = 120\n[limits]\nlow_rate_bpm = 40")
+    recorded = Settings(limits=LimitSettings(low_rate_bpm=30, high_rate_bpm=190), audio_pause_s=60)
+    assert choose_settings(tmp_path / "lab.toml").over(recorded) == Settings(limits=LimitSettings(high_rate_bpm=190))
+    assert Settings().over(recorded) == recorded

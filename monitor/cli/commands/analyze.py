@@ -1,3 +1,5 @@
+"""`presyncope analyze`: the pipeline at full speed, and two tables for each file."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -27,8 +29,11 @@ def command(
     out.mkdir(parents=True, exist_ok=True)
     stems = _stems(files, out)
     jobs = [(file, stem, reading, settings) for file, stem in zip(files, stems, strict=True)]
-    errors = list(progress(in_parallel(_analyze, jobs), len(jobs), "Analysing"))
-    for file, stem, error in zip(files, stems, errors, strict=True):
+    results = list(progress(in_parallel(_analyze, jobs), len(jobs), "Analysing"))
+    errors = [error for error, _ in results]
+    for file, stem, (error, warnings) in zip(files, stems, results, strict=True):
+        for warning in warnings:
+            complain(f"{file}: warning: {warning}")
         if error:
             complain(error)
         elif len(files) == 1 or stem.name != name_of(file):
@@ -60,14 +65,17 @@ def _stems(files: list[Path], out: Path) -> list[Path]:
     return stems
 
 
-def _analyze(job: "tuple[Path, Path, ReadOptions, Settings]") -> str | None:
+def _analyze(job: "tuple[Path, Path, ReadOptions, Settings]") -> tuple[str | None, list[str]]:
+    """Write one file's tables. Returns the error that stopped it, if any, and its reader's warnings."""
+    from drivers.details import warnings_of
     from monitor.batch.tables import write_tables
     from monitor.inputs.loading import load
 
     file, stem, reading, settings = job
     try:
         with naming_file(file):
-            write_tables(load(file, reading), settings, stem)
+            dataset = load(file, reading)
+            write_tables(dataset, settings, stem)
+            return None, warnings_of(dataset)
     except InputError as error:
-        return str(error)
-    return None
+        return str(error), []

@@ -24,3 +24,9 @@ def test_each_failure_names_its_file_once_and_progress_is_shown(tmp_path, capsys
     out, err = capsys.readouterr()
     assert (err.count("bad.csv"), err.count("absent.csv"), "3/3" in err, "1 of 3 files" in out) == (1, 1, True, True)
     assert [path.name for path in tmp_path.glob("*.beats.csv*")] == ["good.beats.csv"]
+
+
+def test_a_readers_warning_is_shown_and_is_no_failure(tmp_path, capsys):
+    (tmp_path / "cuff.csv").write_text("rri_ms,Cuff [mmHg]\n800,120\n")
+    analyze.command(NO_OPTIONS, Settings(), [tmp_path / "cuff.csv"], tmp_path)
+    assert "cuff.csv: warning: column 2 'Cuff [mmHg]' is in mmHg" in capsys.readouterr().err
