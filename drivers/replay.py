@@ -2,7 +2,7 @@
 
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from math import inf
 
 from drivers.errors import InputError
@@ -10,6 +10,7 @@ from drivers.events import Beat, Event, Marker, Tick
 from drivers.source import Dataset
 
 MAX_SPEED = 1e6  # far beyond what the pipeline keeps up with, so any higher speed would play the same
+_LONGEST_SLEEP_S = 0.25
 
 
 class Replay:
@@ -73,3 +74,11 @@ class Replay:
             if (event := next(self._events, None)) is None:
                 return
             self._ahead.append(event)
+
+
+def paced(dataset: Dataset, speed: float) -> Iterator[Event]:
+    """Each event when it is due, for a sender that has nothing else to do meanwhile."""
+    replay = Replay(dataset, speed)
+    while not replay.ended:
+        time.sleep(min(replay.wait_s(), _LONGEST_SLEEP_S))
+        yield from replay.due()

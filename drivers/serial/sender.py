@@ -7,15 +7,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from drivers.errors import InputError
-from drivers.events import Beat, Event, Marker, Wave
-from drivers.replay import Replay
+from drivers.events import Beat, Marker, Wave
+from drivers.replay import paced
 from drivers.serial.port import open_port
 from drivers.serial.protocols import SerialProtocol
 from drivers.source import Dataset
 from drivers.wavefiles.writer import WaveTableWriter
 
 _HEADER_EVERY = 10  # beats, for a listener that joins late
-_LONGEST_SLEEP_S = 0.25
 _LINGER_S = 0.5  # closing a pseudo-terminal discards what has not been read
 _PATIENCE_S = 0.2  # like a wire, a pseudo-terminal does not wait long for a listener
 Write = Callable[[bytes], object]
@@ -24,7 +23,7 @@ Write = Callable[[bytes], object]
 def send(dataset: Dataset, protocol: SerialProtocol, speed: float, write: Write) -> int:
     """Send the beats and markers, and say how many beats there were."""
     beats = 0
-    for event in _paced(dataset, speed):
+    for event in paced(dataset, speed):
         if isinstance(event, Beat | Marker):
             header = f"# {dataset.origin}\r\n{protocol.header}" if beats % _HEADER_EVERY == 0 else ""
             beats += isinstance(event, Beat)
@@ -35,18 +34,11 @@ def send(dataset: Dataset, protocol: SerialProtocol, speed: float, write: Write)
 
 def send_waves(dataset: Dataset, table: WaveTableWriter, speed: float, write: Write) -> None:
     """Send the samples and markers as a waveform table. Every chunk has the header, for a listener that joins late."""
-    for event in _paced(dataset, speed):
+    for event in paced(dataset, speed):
         if isinstance(event, Wave) and (rows := table.push(event)):
             write((table.header + rows).encode())
     write(table.finish().encode())
     time.sleep(_LINGER_S)
-
-
-def _paced(dataset: Dataset, speed: float) -> Iterator[Event]:
-    replay = Replay(dataset, speed)
-    while not replay.ended:
-        time.sleep(min(replay.wait_s(), _LONGEST_SLEEP_S))
-        yield from replay.due()
 
 
 @contextmanager

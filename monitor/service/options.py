@@ -48,6 +48,7 @@ class ServiceOptions:
     port: Annotated[str | None, _source("Serial port, or any pyserial URL such as socket://host:port.")] = None
     protocol: Annotated[str | None, _source("What the port speaks: tfm, finometer or table.")] = None
     baud: Annotated[int | None, _source("Baud rate, if not the protocol's own.")] = None
+    lsl: Annotated[list[str] | None, _source("A Lab Streaming Layer stream; give it once for each.", "NAME")] = None
     demo: Annotated[str | None, _source("Replay a simulated test.", "SCENARIO")] = None
     waveforms: Annotated[bool, _source("Simulate ECG, pressure and dZ/dt waves.")] = False
     speed: Annotated[float | None, _source("Pace of a replay; 1 is real time.")] = None

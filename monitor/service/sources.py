@@ -31,8 +31,15 @@ def _open_followed(options: ServiceOptions) -> Feed:
     return FollowedFile(options.file, options.reading)
 
 
+def _open_lsl(options: ServiceOptions) -> Feed:
+    from drivers.lsl.feed import LslFeed
+
+    return LslFeed(options.lsl or [], options.reading)
+
+
 LIVE_SOURCES = (
     LiveSource("port", "--port PORT --protocol NAME", lambda given: f"{given.port} ({given.protocol})", _open_port),
+    LiveSource("lsl", "--lsl NAME", lambda given: f"{', '.join(given.lsl or [])} (LSL)", _open_lsl),
     LiveSource("follow", "FILE --follow", lambda given: given.file.name if given.file else "", _open_followed),
 )
 LIVE_USAGE = ", or ".join(source.usage for source in LIVE_SOURCES)
