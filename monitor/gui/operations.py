@@ -49,10 +49,8 @@ class Operations:
 
     def end_test(self) -> None:
         """Ask why, end the test, and offer its report."""
-        if self._bed.replay:
-            self._bed.tell("A replay has no test to end. Ctrl+R writes its report.")
-        elif self._bed.test_ended:
-            self._bed.tell("This test has ended already. Ctrl+R writes its report.")
+        if self._bed.test_ended:
+            self._offer_report(self._bed.file)
         else:
             self._open("End the test", partial(EndForm, self._bed, self._offer_report))
 
@@ -79,11 +77,14 @@ class Operations:
             dialogs.present(make_form(), self._page, title)
 
     def _offer_report(self, file: Path | None) -> None:
-        self.ended_file = file
-        if file is None:
+        if self._bed.replay:  # no other test can follow, so it stays the window's own
+            offer = dialogs.Form()
+        elif file:
+            self.ended_file = file
+            offer = dialogs.Form(f"It is recorded in {file.name}.")
+        else:
             self._bed.tell("The test has ended. It was not recorded, so it has no report.")
             return
-        offer = dialogs.Form(f"It is recorded in {file.name}.")
-        offer.add_button("Write the report", self.report_ended_test, default=True)
+        offer.add_button("Write the report", partial(self._exports.write_report, self.ended_file), default=True)
         offer.add_cancel("Later")
         dialogs.present(offer, self._page, "The test has ended")

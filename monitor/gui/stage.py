@@ -7,10 +7,12 @@ sight, and the buttons still take a click.
 
 from collections.abc import Callable
 
+from monitor.gui.painting import em
 from monitor.gui.qt import Qt, QtCore, QtWidgets
 from monitor.gui.widgets import HELD_KEY_NAME, Label
 
 TEXT_BOXES = (QtWidgets.QLineEdit, QtWidgets.QPlainTextEdit, QtWidgets.QTextEdit, QtWidgets.QAbstractSpinBox)
+_LEAST_WIDTH_EM = 46
 _TYPING_HINT = f"Letters are typed here. {HELD_KEY_NAME}+A acknowledges, and {HELD_KEY_NAME} with a marker's key marks."
 
 
@@ -114,7 +116,9 @@ class Stage(QtWidgets.QFrame):
     def _size_for(self, dialog: QtWidgets.QDialog, widest: int) -> QtCore.QSize:
         margins = self._column.contentsMargins() + self.contentsMargins()
         sides = margins.left() + margins.right()
-        width = min(max(dialog.sizeHint().width(), self._hint.sizeHint().width()), widest - sides)
+        width = min(
+            max(dialog.sizeHint().width(), self._hint.sizeHint().width(), _LEAST_WIDTH_EM * em(self)), widest - sides
+        )
         height = dialog.heightForWidth(width) if dialog.hasHeightForWidth() else dialog.sizeHint().height()
         for label in (self._title, self._hint):
             height += 0 if label.isHidden() else label.sizeHint().height() + self._column.spacing()

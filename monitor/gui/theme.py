@@ -38,7 +38,7 @@ def style_sheet(em: int = USUAL_EM) -> str:
     QWidget {{ font-size: {px(1)}; }}
     QPushButton, QLineEdit, QComboBox, QPlainTextEdit {{
         background: {RAISED}; border: 1px solid {LINE}; border-radius: {px(0.35)}; padding: {px(0.4)} {px(0.5)}; }}
-    QPushButton {{ icon-size: {px(1.35)}; }}
+    QPushButton {{ outline: none; icon-size: {px(1.35)}; }}
     QPushButton:hover {{ border-color: {DIM}; }}
     QPushButton:focus, QLineEdit:focus, QComboBox:focus, QPlainTextEdit:focus {{ border-color: {TEXT}; }}
     QPushButton:pressed, QPushButton:checked {{ background: {LINE}; border-color: {TEXT}; }}
@@ -66,7 +66,7 @@ def style_sheet(em: int = USUAL_EM) -> str:
     History QHeaderView::section {{ background: {RAISED}; color: {DIM}; border: none; padding: {px(0.3)} {px(0.6)}; }}
     Stage {{ background: {PANEL}; border: 2px solid {DIM}; border-radius: {px(0.5)}; }}
     Stage > QScrollArea, Stage > QScrollArea > #qt_scrollarea_viewport {{ background: transparent; }}
-    SamePatientQuery {{ background: {RAISED}; border: 2px solid {TEXT}; border-radius: {px(0.35)}; }}
+    SamePatientQuery {{ background: {PANEL}; border: 2px solid {TEXT}; border-radius: {px(0.35)}; }}
     ReaderWarnings {{ background: {PANEL}; border: 1px solid {DIM}; border-radius: {px(0.35)}; }}
     Tile {{ border: 1px solid {LINE}; border-radius: {px(0.5)}; }}
     Tile:hover {{ border-color: {DIM}; }}
@@ -82,6 +82,7 @@ def style_sheet(em: int = USUAL_EM) -> str:
     Label[look="problem"] {{
         font-weight: bold; background: {ALARM_FILL["low"]}; color: black;
         border-radius: {px(0.2)}; padding: 0 {px(0.3)}; }}
+    Form Label[look="problem"] {{ padding: {px(0.3)}; }}
     """ + "".join(
         f"""Label[look="{origin}"] {{
         font-size: {px(1.3)}; font-weight: bold; background: {colour};

@@ -1,8 +1,8 @@
-"""Keeps the keys that acknowledge and mark working, whatever is open.
+"""Keeps the keys and buttons that acknowledge and mark working, whatever is open.
 
 Qt gives the keyboard to an open menu, list or text box, and the window's own shortcuts then stop. This filter sees
-each key before they do. The rule for the operator is short: the letter works everywhere, except where it would be
-typed, and with Alt it works there too.
+each key and click before they do. The rule for the operator is short: the letter works everywhere, except where it
+would be typed, and with Alt it works there too.
 """
 
 from collections.abc import Sequence
@@ -10,10 +10,11 @@ from typing import Any
 
 from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
 from monitor.gui.stage import TEXT_BOXES, Stage
-from monitor.gui.widgets import HELD_KEY
+from monitor.gui.widgets import HELD_KEY, KeyButton
 
 # Before a key press, Qt asks whether anything wants the key in place of the shortcuts.
 _ASKING, _PRESS = QtCore.QEvent.Type.ShortcutOverride, QtCore.QEvent.Type.KeyPress
+_CLICK = QtCore.QEvent.Type.MouseButtonPress
 
 
 class UrgentKeys(QtCore.QObject):
@@ -23,7 +24,7 @@ class UrgentKeys(QtCore.QObject):
         super().__init__(page)
         self._page = page
         self._stage = stage
-        self._commands = {command.shortcut()[0]: command for command in commands}
+        self._commands = {command.shortcut()[0]: command for command in commands}  # by key
 
     def listen(self, *, on: bool) -> None:
         """Start or stop. Every event of the program passes a filter, so only the page on show should listen."""
@@ -32,8 +33,22 @@ class UrgentKeys(QtCore.QObject):
 
     def eventFilter(self, receiver: Any, event: Any) -> bool:  # noqa: N802 (the name is Qt's)
         """True takes the event away from its receiver."""
-        if event.type() not in (_ASKING, _PRESS) or not self._is_in_window(receiver):
+        if event.type() not in (_ASKING, _PRESS, _CLICK) or not self._is_in_window(receiver):
             return False
+        return self._take_click(event) if event.type() == _CLICK else self._take_key(receiver, event)
+
+    def _take_click(self, event: QtGui.QMouseEvent) -> bool:
+        """An open menu would use up the first click outside it, to close itself."""
+        popup = QtWidgets.QApplication.activePopupWidget()
+        if popup is None or popup.geometry().contains(event.globalPos()):
+            return False
+        button = self._page.childAt(self._page.mapFromGlobal(event.globalPos()))
+        if not isinstance(button, KeyButton) or button.command not in self._commands.values():
+            return False
+        button.click()
+        return True
+
+    def _take_key(self, receiver: QtCore.QObject, event: QtGui.QKeyEvent) -> bool:
         is_typing = self._stage.takes_text or isinstance(receiver, TEXT_BOXES)
         command = self._command_for(event, is_typing=is_typing)
         if event.type() == _ASKING:

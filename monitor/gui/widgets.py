@@ -64,7 +64,7 @@ class KeyButton(QtWidgets.QPushButton):
 
     def __init__(self, command: QtWidgets.QAction) -> None:
         super().__init__()
-        self._command = command
+        self.command = command
         self.setFocusPolicy(Qt.NoFocus)
         if key := command.shortcut().toString():
             self.setIcon(_keycap(key))
@@ -73,8 +73,8 @@ class KeyButton(QtWidgets.QPushButton):
         self._follow()
 
     def _follow(self) -> None:
-        self.setText(f" {self._command.text()}")
-        self.setEnabled(self._command.isEnabled())
+        self.setText(f" {self.command.text()}")
+        self.setEnabled(self.command.isEnabled())
 
 
 def _keycap(key: str) -> QtGui.QIcon:

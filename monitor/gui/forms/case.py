@@ -67,7 +67,8 @@ class EndForm(Form):
     """Asks why the test ends, and ends it. `then` gets the closed recording, or None if the test had none."""
 
     def __init__(self, bed: BedState, then: Callable[[Path | None], None]) -> None:
-        super().__init__("This closes the recording and its alarms. If beats keep coming, a new test starts.")
+        live = "This closes the recording and its alarms. If beats keep coming, a new test starts."
+        super().__init__("This stops the replay, and keeps the reason with the test." if bed.replay else live)
         self._bed = bed
         self._then = then
         self._test = _open_test(bed)
@@ -85,8 +86,7 @@ class EndForm(Form):
         submit(self, self._bed, [command], self._ended)
 
     def _ended(self, reply: Reply) -> None:
-        if reply.error:
-            self._bed.tell(reply.error, is_problem=True)
+        self._bed.tell(reply.error or "The test has ended", is_problem=bool(reply.error))
         self._then(Path(reply.file) if reply.file else None)
 
 
@@ -96,5 +96,7 @@ def _open_test(bed: BedState) -> str | None:
 
 
 def _likely_reason(bed: BedState) -> str:
-    """Only a marked faint is a safe guess."""
+    """The one that is known already, or else a marked faint. Nothing else is a safe guess."""
+    if bed.case and bed.case.end_reason:
+        return bed.case.end_reason
     return "Syncope" if any(marker_kind(marker.text) == "syncope" for marker in bed.markers) else ""

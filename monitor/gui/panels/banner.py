@@ -72,7 +72,7 @@ def _when_quiet(bed: BedState) -> Message:
     if status.state == "stopped":
         return Message("The service has stopped")
     if status.test_ended:
-        return Message("The test has ended", "Nobody is being monitored. The next beat starts a new test.")
+        return Message("The test has ended", "" if bed.replay else "The next beat starts a new test.")
     if status.state == "ended":
         return Message("End of the recording")
     if status.state == "waiting":

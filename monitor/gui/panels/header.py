@@ -122,12 +122,18 @@ class Header(QtWidgets.QWidget):
         self._bed = bed
         self._paperwork = paperwork
         self.identity, self.choice = Identity(bed), ScheduleChoice(paperwork.schedule)
-        self.prompt, self.timers, self.time_of_day = Label(), Label(look="huge"), Label(look="dim")
+        self.prompt, self.phase_timer = Label(), Label(look="huge")
+        self.time, self.time_of_day = Label(look="strong"), Label(look="dim")
         self.identity.patient.setCursor(Qt.PointingHandCursor)
         self.choice.setFocusPolicy(Qt.NoFocus)
         self.choice.chosen.connect(lambda: paperwork.choose(self.choice.schedule))
         self.choice.refused.connect(lambda problem: bed.tell(problem, is_problem=True))
-        layout = row(self.identity, self.prompt, self.choice, self.timers, self.time_of_day, stretch=self.identity)
+        layout = row(self.identity, self.prompt, self.choice, self.phase_timer, stretch=self.identity)
+        times = QtWidgets.QVBoxLayout()
+        times.setSpacing(0)
+        for label in (self.time, self.time_of_day):
+            times.addWidget(label, alignment=Qt.AlignRight)
+        layout.addLayout(times)
         layout.setSpacing(12)
         self.setLayout(layout)
 
@@ -142,15 +148,17 @@ class Header(QtWidgets.QWidget):
         self.identity.refresh()
         if schedule != self.choice.schedule:
             self.choice.select(schedule)
+        self.time.put(f"Time {clock(bed.now_s)}")
         self.time_of_day.put(bed.time_of_day(bed.now_s))
+        self.time_of_day.setVisible(bool(self.time_of_day.text()))
         # A protocol starts supine. Without one, an unmarked test could be in any posture.
         phases = bed.phases or ([Phase("supine", bed.start_s, bed.now_s)] if schedule else [])
         if not bed.has_all_markers or bed.test_ended:
             phases = []
-        timers = [f"{phase.name.capitalize()} {clock(bed.now_s - phase.start_s)}" for phase in phases[-1:]]
-        self.timers.put("   ".join([*timers, f"Time {clock(bed.now_s)}"]))
+        phase = phases[-1] if phases else None
+        self.phase_timer.put(f"{phase.name.capitalize()} {clock(bed.now_s - phase.start_s)}" if phase else "")
 
-        is_prompting = phases and bed.linked and not self._fainted()
+        is_prompting = phase and bed.linked and not self._fainted()
         step = schedule.next_step(phases, bed.markers) if schedule and is_prompting else None
         if step is None:
             self.prompt.put("", "")

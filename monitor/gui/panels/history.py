@@ -34,9 +34,11 @@ class History(QtWidgets.QTableWidget):
         super().__init__(0, len(_HEADINGS))
         self._bed = bed
         self._attempts = attempts
+        self._test = ""
         self._entries: list[_Entry] = []
         self.setHorizontalHeaderLabels(_HEADINGS)
         self.setShowGrid(False)
+        self.setFrameShape(QtWidgets.QFrame.NoFrame)
         self.setAlternatingRowColors(True)
         self.setSelectionMode(QtWidgets.QTableWidget.NoSelection)
         self.setEditTriggers(QtWidgets.QTableWidget.NoEditTriggers)
@@ -56,14 +58,18 @@ class History(QtWidgets.QTableWidget):
 
     def toggle(self) -> None:
         """Show the list in place of the plots, or put it away."""
+        self._test = self._bed.test
         self.setVisible(self.isHidden())
         self.refresh()
 
     def refresh(self) -> None:
         """Fill the table anew if it is on show and something has changed."""
+        bed = self._bed
+        if bed.test != self._test:  # the next patient's plots must not start hidden
+            self._test = bed.test
+            self.hide()
         if self.isHidden():
             return
-        bed = self._bed
         entries = [*self._marker_entries(), *map(self._alarm_entry, bed.alarms.history)]
         entries = sorted(entries, key=lambda entry: entry.time_s)[::-1]
         if entries == self._entries:

@@ -32,7 +32,7 @@ def test_a_marker_is_moved_reworded_and_undone_from_the_history(live, until):
     assert "between 16:40 and 18:" in live.dialog().problem.text()
     live.type("17:10\tTilt up\n")
     until(lambda: live.bed.markers == [Marker(1030, "Tilt up")])
-    until(lambda: live.view.header.timers.text().startswith("Tilt 1:"))
+    until(lambda: live.view.header.phase_timer.text().startswith("Tilt 1:"))
     live.click_history("Tilt up", "Undo")
     until(lambda: live.bed.has_all_markers and not live.markers)
     live.press("Ctrl+Z")

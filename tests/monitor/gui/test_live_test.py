@@ -9,7 +9,7 @@ from monitor.wire.messages import MarkerMessage
 
 
 def test_a_window_that_joins_late_has_the_history_and_says_live(live):
-    assert "Time 18:" in live.view.header.timers.text()
+    assert "Time 18:" in live.view.header.time.text()
     assert live.view.header.identity.origin.text() == "LIVE"
     live.until(lambda: "recording to" in live.notice)
     assert not live.view.replay_bar.isVisible()
@@ -37,9 +37,11 @@ def test_a_labs_protocol_counts_down_prompts_and_ends_with_a_faint(live, until, 
     header = live.view.header
     header.choice.activated.emit(header.choice.count() - 1)
     live.name_path(tmp_path / "lab.toml")
-    until(lambda: header.prompt.text() == "NOW: Tilt up to 70°" and header.timers.text().startswith("Supine 1:"))
+    until(lambda: header.prompt.text() == "NOW: Tilt up to 70°" and header.phase_timer.text().startswith("Supine 1:"))
     live.press("U")
-    until(lambda: header.prompt.text().startswith("Give the spray in") and header.timers.text().startswith("Tilt 0:"))
+    until(
+        lambda: header.prompt.text().startswith("Give the spray in") and header.phase_timer.text().startswith("Tilt 0:")
+    )
     live.press("F")
     until(lambda: header.prompt.text() == "")
 
@@ -68,7 +70,7 @@ def test_new_patient_asks_and_then_clears_everything(live, device, until):
     live.answer("New patient")
     until(lambda: not live.bed.beats and not live.bed.markers and live.bed.status.recording != first_recording)
     device.write("1091,1000,111,70\n")
-    until(lambda: live.values[1] == "111" and live.view.header.timers.text().startswith("Time 18:"))
+    until(lambda: live.values[1] == "111" and live.view.header.time.text().startswith("Time 18:"))
 
 
 @pytest.mark.parametrize(("answer", "stops"), [("Stop the test", True), ("Close only the window", False)])

@@ -15,6 +15,10 @@ def held(letter):
     return QtGui.QKeySequence(int(HELD_KEY) | ord(letter)).toString()
 
 
+def button(operator, text):
+    return next(found for found in operator.view.controls.findChildren(KeyButton) if text in found.text())
+
+
 def on_screen(widget):
     return QtCore.QRect(widget.mapToGlobal(QtCore.QPoint()), widget.size())
 
@@ -34,13 +38,12 @@ def test_no_form_covers_the_banner_the_values_or_the_buttons_or_needs_scrolling(
 
 
 def test_in_a_form_letters_are_typed_and_with_alt_or_a_click_they_mark(live, qtbot, until):
-    symptoms = next(button for button in live.view.controls.findChildren(KeyButton) if "Symptoms" in button.text())
     for count, key in enumerate(FORMS, 1):
         live.press(key)
         box = QtWidgets.QApplication.focusWidget()
         live.type("fudge ma")
         live.press(held("G"))
-        qtbot.mouseClick(symptoms, Qt.LeftButton)
+        qtbot.mouseClick(button(live, "Symptoms"), Qt.LeftButton)
         until(lambda count=count: live.markers == ["Nitroglycerin", "Symptoms"] * count)
         assert box.hasFocus()
         assert (box.currentText() if isinstance(box, QtWidgets.QComboBox) else box.text()).startswith("fudge ma")
@@ -70,6 +73,14 @@ def test_in_menus_lists_and_questions_the_letter_alone_marks(live, until):
         until(lambda count=count: live.markers == ["Syncope"] * count)
         live.press("Esc")
     assert view.paperwork.schedule is None
+
+
+def test_the_first_click_on_a_button_counts_while_a_menu_is_open(live, qtbot, until):
+    live.press("V")
+    menu = QtWidgets.QApplication.activePopupWidget()
+    qtbot.mouseClick(menu, Qt.LeftButton, pos=menu.mapFromGlobal(on_screen(button(live, "Symptoms")).center()))
+    until(lambda: live.markers == ["Symptoms"])
+    live.press("Esc")
 
 
 def test_an_alarm_is_acknowledged_in_mid_note_and_the_banner_says_how(replay, until):
