@@ -7,7 +7,7 @@ from typing import get_args
 
 import numpy as np
 
-from drivers.errors import InputError, naming_file
+from drivers.errors import InputError
 from drivers.options import ReadOptions
 from drivers.source import Origin
 from monitor.analysis.course import Course
@@ -15,9 +15,8 @@ from monitor.analysis.findings import Finding
 from monitor.analysis.patterns import Assessment, assess
 from monitor.analysis.patterns.pattern import VasisClass
 from monitor.analysis.samples import Sample
-from monitor.analysis.studies import STUDIES, fibrillation, measure_all
+from monitor.analysis.studies import STUDIES, fibrillation, measure_all, reflexes
 from monitor.inputs.cohort import Entry
-from monitor.inputs.loading import load
 from monitor.settings import Settings
 
 _UNGROUPED, _BLANK = "all", "(blank)"
@@ -26,14 +25,19 @@ _MOST_GROUPS = 12  # every pair is tested, and each needs a colour
 
 @dataclass(frozen=True)
 class Measured:
+    """What was found in one test. It holds nothing that identifies the patient."""
+
     entry: Entry
     origin: Origin
     findings: dict[str, list[Finding]]  # by study
     assessment: Assessment
+    warnings: Sequence[str] = ()  # the reader's
 
 
 @dataclass(frozen=True)
 class Unreadable:
+    """A test whose file could not be read."""
+
     entry: Entry
     reason: str
 
@@ -44,12 +48,12 @@ def measure_test(
     """As in `validate`, a positive test's `to_s` is its faint."""
     fainted = entry.columns.get("outcome", "").lower() == "positive" and entry.to_s < inf
     try:
-        with naming_file(entry.path):
-            options = entry.reading(options)
-            course = Course.of(load(entry.path, options), settings, entry.to_s if fainted else options.syncope_s)
+        course = Course.from_file(entry.path, entry.reading(options), settings, entry.to_s if fainted else None)
     except InputError as error:
         return Unreadable(entry, str(error))
-    return Measured(entry, course.origin, measure_all(course, beats), assess(course))
+    assessment = assess(course)
+    findings = measure_all(course, beats) | {"reflexes": list(reflexes.measure(course, assessment.collapse))}
+    return Measured(entry, course.origin, findings, assessment, course.warnings)
 
 
 def grouping(entries: Sequence[Entry], asked: Sequence[str]) -> list[str]:
@@ -77,18 +81,22 @@ def _levels(entries: Sequence[Entry], name: str) -> list[str]:
 
 
 class Comparison:
+    """A cohort in its groups, with each study's sample and statistics."""
+
     def __init__(self, tests: Sequence[Measured], by: Sequence[str], beats: Mapping[str, int]) -> None:
         entries = [test.entry for test in tests]
         self.tests, self.by, self.beats = tests, by, beats
         self.labels = _labels(entries, by)
         self.groups = {label: np.array(self.labels) == label for label in sorted(set(self.labels))}
         factors = {name: _levels(entries, name) for name in (*by, "sex", "gender") if name in entries[0].columns}
-        self.samples = {name: Sample([test.findings[name] for test in tests], self.groups, factors) for name in STUDIES}
+        compare = {name: study.compare for name, study in STUDIES.items()} | {"reflexes": reflexes.compare}
+        self.samples = {name: Sample([test.findings[name] for test in tests], self.groups, factors) for name in compare}
         self.samples["fibrillation"].groups |= fibrillation.by_systolic_rise(self.samples["fibrillation"])
-        self.tested = {name: list(STUDIES[name].compare(sample)) for name, sample in self.samples.items()}
+        self.tested = {name: list(compare[name](sample)) for name, sample in self.samples.items()}
 
     @property
     def simulated(self) -> bool:
+        """Whether any of the tests is simulated."""
         return any(test.origin == "simulated" for test in self.tests)
 
     def vasis_classes(self) -> list[tuple[str, Assessment]]:

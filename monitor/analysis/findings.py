@@ -9,7 +9,7 @@ import numpy as np
 from drivers.events import Floats, Span
 from monitor.analysis.course import Course
 
-NOT_MEASURED, NOT_MARKED = "not measured", "phase not marked"
+NOT_MEASURED, NOT_MARKED, TOO_SHORT = "not measured", "phase not marked", "too short"
 Measures = dict[str, float]
 
 
@@ -43,6 +43,7 @@ class Stretch:
         measures: Callable[[Floats], Measures],
         series: Callable[[Floats], Floats] | None = None,
     ) -> Finding:
+        """Apply `measures`, and `series` if given, to a signal's beats in this stretch."""
         finding = Finding(self.phase, key)
         if not course.has(key):
             return replace(finding, missing=NOT_MEASURED)
@@ -50,11 +51,13 @@ class Stretch:
             return replace(finding, missing=NOT_MARKED)
         times_s, values = course.beats(key, self.span)
         if (spare := len(values) - self.skip - self.beats) < 0:
-            return replace(finding, missing=f"too short: {len(values)} of {self.skip + self.beats} beats")
+            return replace(finding, missing=f"{TOO_SHORT}: {len(values)} of {self.skip + self.beats} beats")
         first = self.skip + {"first": 0, "middle": spare // 2, "last": spare}[self.place]
         chosen = slice(first, first + self.beats)
         if (gap_s := self._longest_gap_s(self.span, times_s, chosen)) > course.settings.quality.longest_gap_s:
-            return replace(finding, missing=f"interrupted: no value for {gap_s:.0f} s")
+            return replace(
+                finding, missing=f"interrupted: no {'unprovoked ' * bool(course.set_aside)}value for {gap_s:.0f} s"
+            )
         found = measures(values[chosen])
         if course.sv_relative and key in ("sv", "co", "tpr"):  # entropy needs no unit, but these do
             found = {name: value for name, value in found.items() if name not in ("mean", "sd")}
@@ -69,4 +72,5 @@ class Stretch:
 
 
 def levels(values: Floats) -> Measures:
+    """The mean and the SD."""
     return {"mean": float(values.mean()), "sd": float(values.std(ddof=1))}

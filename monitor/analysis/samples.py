@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import nan
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,7 +61,7 @@ class Sample:
         reasons: Counter[str] = Counter()
         for test in self._tests:
             missing = [finding.missing for finding in test.values() if finding.phase == phase]
-            if all(missing):
+            if missing and all(missing):
                 reason = next((why for why in missing if why and why != NOT_MEASURED), NOT_MEASURED)
                 reasons[reason.partition(":")[0]] += 1
         return reasons
@@ -74,6 +75,7 @@ class Sample:
         return np.array([[f.measures.get(measure, nan) for f in self.findings(signal, p)] for p in self.phases]).T
 
     def describe(self) -> Iterator[Described]:
+        """The spread of every measure in every group and phase that has a value."""
         for signal, measure in self.measures:
             table = self.table(signal, measure)
             for group, members in self.groups.items():
@@ -82,6 +84,13 @@ class Sample:
                         spread = float(known.mean()), float(known.std(ddof=1)) if len(known) > 1 else nan
                         quartiles = np.percentile(known, [25, 50, 75]).tolist()
                         yield Described(signal, measure, group, phase, len(known), *spread, *quartiles)
+
+    def between_phases(self, signal: str, measure: str, test: Literal["paired t", "Wilcoxon"]) -> Iterator[Tested]:
+        """Each pair of phases, within each group."""
+        table = self.table(signal, measure)
+        for group, members in self.groups.items():
+            for result in statistics.between_phases(table[members], self.phases, test):
+                yield Tested(signal, measure, group, None, result)
 
     def between_groups(self, signal: str, measure: str, groups: Mapping[str, Members]) -> list[Tested]:
         """Each pair of groups in each phase, as one family for Bonferroni."""

@@ -20,6 +20,8 @@ Factors = Mapping[str, Sequence[str]]  # each factor's level in each test; "" wh
 
 @dataclass(frozen=True)
 class Result:
+    """The outcome of one statistical test."""
+
     test: str
     compared: tuple[str, ...]  # phases, groups, or one effect
     n: int
@@ -30,6 +32,7 @@ class Result:
 
 
 def bonferroni(family: Sequence[Result]) -> list[Result]:
+    """The results, each with its p multiplied by their number."""
     return [replace(result, p_bonferroni=min(1.0, result.p * len(family))) for result in family]
 
 

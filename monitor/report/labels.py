@@ -48,6 +48,8 @@ MEASURES = {  # label, decimals
     "lf_ms2": ("LF power, ms²", 0),
     "hf_ms2": ("HF power, ms²", 0),
     "hf_peak_hz": ("HF peak, Hz", 2),
+    "lf_hf_ratio": ("LF/HF", 2),
+    "brs_ms_per_mmhg": ("Baroreflex, ms/mmHg", 1),
     "apen_ar": ("ApEn of surrogates", 2),
     "sampen_ar": ("SampEn of surrogates", 2),
     **{f"pattern_{order}_percent": (f"Pattern {order}, %", 1) for order in (123, 132, 213, 231, 312, 321)},
@@ -60,4 +62,15 @@ def value_of(measures: dict[str, float], name: str, decimals: int | None = None)
 
 
 def p_value(p: float) -> str:
+    """A p value as papers print it."""
     return "" if isnan(p) else "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+
+
+def unit_of(signal: str, *, sv_relative: bool) -> str:
+    """A signal's unit. A relative stroke volume has none, and neither has what is worked out from it."""
+    return "relative" if sv_relative and signal in ("sv", "co", "tpr") else UNITS[signal]
+
+
+def sentence(text: str) -> str:
+    """With a capital and a full stop."""
+    return f"{text[:1].upper()}{text[1:]}."

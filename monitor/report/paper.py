@@ -1,4 +1,7 @@
-"""A4 pages that are filled from the top. Lengths are in points."""
+"""Pages that are filled from the top. Lengths are in points.
+
+Writing on a `Paper` only notes what goes where, so trying a layout costs next to nothing. `pdf` does the drawing.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -7,19 +10,27 @@ from pathlib import Path
 from typing import Any, Literal
 
 from drivers.errors import require
-from monitor.report.lettering import families, shorten, width, wrap
+from monitor.clinic.lab import PaperSize
+from monitor.report.lettering import FONT, families, has_bold, shorten, width, wrap
 from monitor.storage.saving import replacing
 
-PAGE_WIDTH, PAGE_HEIGHT = 595.3, 841.9
-LEFT, WIDTH, TOP, BOTTOM = 45.0, 510.0, 52.0, 796.0
+Axes = Any  # matplotlib is an extra, so its types cannot be named here
+Figure = Any
+
+WIDTH, TOP = 510.0, 50.0  # x runs from 0 to WIDTH, centred on the sheet; y runs down from the sheet's top
 SIZE, SMALL, LINE = 8.0, 7.0, 11.0
 INK, FAINT, RULE, TINT, WARNING = "#111827", "#59626e", "#b6bcc6", "#eef1f5", "#b3261e"
-_AXIS_ROOM, _CELL_GAP = 38.0, 7.0
+AXIS_ROOM = 36.0  # to the left of a plot, for its scale
+_SHEETS: dict[PaperSize, tuple[float, float]] = {"A4": (595.3, 841.9), "Letter": (612.0, 792.0)}
+_BOTTOM_MARGIN, _CELL_GAP, _DESCENT, _SMALL_LINE = 44.0, 7.0, 2.6, 9.5
 _STYLE = {
     "text.parse_math": False,  # or a $ in a marker would start a formula
-    "pdf.fonttype": 42,  # so that the text can be searched and copied
+    "pdf.fonttype": 3,  # takes outlines from any kind of font, quickly; the text can still be searched and copied
+    "font.family": FONT,
     "font.size": SMALL,
-    "axes.titlesize": SIZE,
+    "axes.titlesize": SMALL,
+    "axes.titlepad": 3,
+    "axes.titley": 1.0,  # or each title is placed by measuring all else in its plot
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": FAINT,
@@ -27,7 +38,6 @@ _STYLE = {
     "axes.formatter.useoffset": False,
     "grid.color": "#dde1e7",
     "grid.linewidth": 0.4,
-    "legend.frameon": False,
     "lines.linewidth": 1.0,
     **{f"{axis}tick.major.{what}": size for axis in "xy" for what, size in (("size", 2), ("width", 0.5), ("pad", 2))},
 }
@@ -35,57 +45,90 @@ _STYLE = {
 
 @dataclass(frozen=True)
 class Column:
+    """A column of a table."""
+
     title: str  # a line break makes a second line
     width: float
     align: Literal["left", "right"] = "right"
 
 
 class Paper:
-    def __init__(self) -> None:
-        self.pages: list[Any] = []
+    """A document in the making. `y` is how far down the current page has been filled."""
+
+    def __init__(self, size: PaperSize = "A4") -> None:
+        self.sheet = _SHEETS[size]
+        self.bottom = self.sheet[1] - _BOTTOM_MARGIN
+        self.pages: list[list[Callable[[Figure], object]]] = [[]]
         self.y = TOP
-        self.new_page()
+        self._reach = TOP  # the furthest down that anything has asked to be kept together
 
     def new_page(self) -> None:
-        self.pages.append(require("matplotlib.figure", "plots").Figure(figsize=(PAGE_WIDTH / 72, PAGE_HEIGHT / 72)))
+        """Turn the page."""
+        self.pages.append([])
         self.y = TOP
 
     def keep(self, height: float) -> None:
         """Turn the page unless so much more fits."""
-        if self.y + height > BOTTOM + 0.01:
+        self._reach = max(self._reach, self.y + height)
+        if self.y + height > self.bottom + 0.01:
             self.new_page()
+
+    def spare(self, write: Callable[["Paper"], object]) -> float:
+        """The room that would be left on this page after writing something; negative if it would not fit."""
+        scrap = Paper()
+        scrap.y, scrap.bottom = self.y, float("inf")
+        write(scrap)
+        return self.bottom - max(scrap.y, scrap._reach)
+
+    # At a given place
 
     def put(self, x: float, y: float, text: str, *, bold: bool = False, size: float = SIZE, **style: Any) -> None:
         """Text that is known to be legible and to fit, with its baseline at `y`."""
-        style = {"color": INK, "weight": "bold" if bold else "normal", "family": families(bold=bold)} | style
-        self.pages[-1].text(x / PAGE_WIDTH, 1 - y / PAGE_HEIGHT, text, size=size, **style)
+        if not text:
+            return
+        weight = "bold" if bold and has_bold(text) else "normal"
+        style = {"color": INK, "size": size, "weight": weight, "family": families(text)} | style
+        self.pages[-1].append(lambda page: page.text(*self._box(x, y, 0, 0)[:2], text, **style))
 
     def fill(self, x: float, y: float, across: float, down: float, colour: str) -> None:
-        box = (x / PAGE_WIDTH, 1 - y / PAGE_HEIGHT), across / PAGE_WIDTH, -down / PAGE_HEIGHT
-        self.pages[-1].add_artist(require("matplotlib.patches", "plots").Rectangle(*box, lw=0, fc=colour, zorder=-1))
+        """A rectangle behind all else."""
+        left, bottom, *size = self._box(x, y, across, down)
+        rectangle = require("matplotlib.patches", "plots").Rectangle
+        self.pages[-1].append(
+            lambda page: page.add_artist(rectangle((left, bottom), *size, lw=0, fc=colour, zorder=-1))
+        )
 
-    def rule(self, y: float, x: float = LEFT, across: float = WIDTH) -> None:
+    def rule(self, y: float, x: float = 0, across: float = WIDTH) -> None:
+        """A thin horizontal line."""
         self.fill(x, y, across, 0.5, RULE)
 
+    def plot(self, x: float, y: float, across: float, down: float, draw: Callable[[Axes], object]) -> None:
+        """Axes, which `draw` fills when the document is written. Their scales and titles lie outside the box."""
+        self.pages[-1].append(lambda page: draw(page.add_axes(self._box(x, y, across, down))))
+
+    # Below what came before
+
     def title(self, text: str, keep: float = 4 * LINE) -> None:
-        """`keep` is how much of what follows must be on the same page."""
-        self.keep(2.4 * LINE + keep)
-        self.y += 1.9 * LINE
-        self.put(LEFT, self.y, text, bold=True, size=10)
+        """A heading. `keep` is how much of what follows must be on the same page."""
+        self.keep(2 * LINE + keep)
+        self.y += 1.6 * LINE
+        self.put(0, self.y, text, bold=True, size=10)
         self.y += 0.4 * LINE
 
-    def text(self, text: str, *, bold: bool = False) -> None:
-        for line in wrap(text, WIDTH, SIZE, bold=bold):
-            self._line(line, bold=bold)
+    def text(self, text: str, *, bold: bool = False, most: int = 1000) -> None:
+        """A paragraph."""
+        for line in wrap(text, WIDTH, SIZE, bold=bold, most=most):
+            self._line(line, LINE, bold=bold)
 
-    def note(self, text: str) -> None:
-        for line in wrap(text, WIDTH, SMALL):
-            self._line(line, size=SMALL, color=FAINT)
+    def note(self, text: str, colour: str = FAINT, most: int = 1000) -> None:
+        """A paragraph of small print."""
+        for line in wrap(text, WIDTH, SMALL, most=most):
+            self._line(line, _SMALL_LINE, size=SMALL, color=colour)
 
     def table(self, columns: Sequence[Column], rows: Sequence[Sequence[str]], most_lines: int = 12) -> None:
-        """Cells wrap to `most_lines`. The heading is repeated on each page."""
+        """Cells wrap to `most_lines`. The heading is repeated on each page. With no rows, nothing is written."""
         heading = [column.title.split("\n") for column in columns]
-        depth = max(map(len, heading))
+        depth, across = max(map(len, heading)), sum(column.width for column in columns)
         heading = [[""] * (depth - len(lines)) + lines for lines in heading]
         for number, row in enumerate(rows):
             cells = [
@@ -93,81 +136,83 @@ class Paper:
                 for cell, column in zip(row, columns, strict=True)
             ]
             height = LINE * max(map(len, cells))
-            if not number or self.y + height > BOTTOM:
+            if not number or self.y + height > self.bottom:
                 self.keep(depth * LINE + 1 + height)
                 self._row(columns, heading, size=SMALL, color=FAINT)
-                self.rule(self.y, across=sum(column.width for column in columns))
+                self.rule(self.y, across=across)
                 self.y += 1
             if number % 2:
-                self.fill(LEFT, self.y, sum(column.width for column in columns), height, TINT)
+                self.fill(0, self.y, across, height, TINT)
             self._row(columns, cells)
-        self.y += 4
+        self.y += 3 * bool(rows)
 
-    def plots(self, heights: Sequence[float], columns: int = 1, *, gap: float = 6, **options: Any) -> Any:
-        """A grid of axes with rows of these heights, and room below for the last one's labels."""
-        total = sum(heights) + gap * (len(heights) - 1)
-        self.keep(total + gap + 2.4 * LINE)
-        top, self.y = self.y + gap, self.y + gap + total + 2.4 * LINE
-        across = (WIDTH - columns * _AXIS_ROOM) / columns
-        grid = {
-            "left": (LEFT + _AXIS_ROOM) / PAGE_WIDTH,
-            "right": (LEFT + WIDTH) / PAGE_WIDTH,
-            "top": 1 - top / PAGE_HEIGHT,
-            "bottom": 1 - (top + total) / PAGE_HEIGHT,
-            "height_ratios": heights,
-            "hspace": gap * len(heights) / sum(heights),
-            "wspace": _AXIS_ROOM / across,
-        }
-        return self.pages[-1].subplots(len(heights), columns, gridspec_kw=grid, squeeze=False, **options)
+    def plots(
+        self, draws: Sequence[Callable[[Axes], object]], columns: int, height: float, axis_room: float = AXIS_ROOM
+    ) -> None:
+        """Plots in as many rows as they take, each with room for a title above and two lines of scale below."""
+        across = WIDTH / columns
+        for first in range(0, len(draws), columns):
+            self.keep(height + 3.8 * LINE)
+            for column, draw in enumerate(draws[first : first + columns]):
+                self.plot(column * across + axis_room, self.y + 1.5 * LINE, across - axis_room, height, draw)
+            self.y += height + 3.8 * LINE
 
     def legend(self, colours: Mapping[str, str]) -> None:
-        x = LEFT + WIDTH
+        """A dash of each colour, with its name."""
+        x = WIDTH
         for name, colour in colours.items():
             label = shorten(name, WIDTH / 3, SMALL)
-            if x + (across := width(label, SMALL) + 24) > LEFT + WIDTH:
+            if x + (across := width(label, SMALL) + 21) > WIDTH + 9:
                 self.keep(LINE)
-                x, self.y = LEFT + _AXIS_ROOM, self.y + LINE
+                x, self.y = AXIS_ROOM, self.y + LINE
             self.fill(x, self.y - 6.5, 9, 3, colour)
-            self.put(x + 12, self.y - 2.6, label, size=SMALL)
+            self.put(x + 12, self.y - _DESCENT, label, size=SMALL)
             x += across
 
-    def _line(self, line: str, **style: Any) -> None:
-        self.keep(LINE)
-        self.y += LINE
-        self.put(LEFT, self.y - 2.6, line, **style)
+    def _box(self, x: float, y: float, across: float, down: float) -> tuple[float, float, float, float]:
+        """Left, bottom, width and height as shares of the sheet."""
+        sheet_across, sheet_down = self.sheet
+        left = x + (sheet_across - WIDTH) / 2
+        return left / sheet_across, 1 - (y + down) / sheet_down, across / sheet_across, down / sheet_down
+
+    def _line(self, line: str, height: float, **style: Any) -> None:
+        self.keep(height)
+        self.y += height
+        self.put(0, self.y - _DESCENT, line, **style)
 
     def _row(self, columns: Sequence[Column], cells: Sequence[Sequence[str]], **style: Any) -> None:
-        left = LEFT
+        left = 0.0
         for column, lines in zip(columns, cells, strict=True):
             x = left + 4 if column.align == "left" else left + column.width - 3
             for number, line in enumerate(lines, 1):
-                if line:
-                    self.put(x, self.y + number * LINE - 2.6, line, ha=column.align, **style)
+                self.put(x, self.y + number * LINE - _DESCENT, line, ha=column.align, **style)
             left += column.width
         self.y += LINE * max(map(len, cells))
 
 
-def height_of(write: Callable[[Paper], None]) -> float:
-    """Of something shorter than a page, found by writing it on a scrap."""
-    write(scrap := Paper())
-    return scrap.y - TOP
-
-
 @contextmanager
-def pdf(path: Path, heading: str, warning: str = "") -> Iterator[Paper]:
-    """Write a document whole or not at all. Every page gets the heading, the warning and its number."""
+def pdf(path: Path, title: str, size: PaperSize, warning: str = "", subject: str = "") -> Iterator[Paper]:
+    """Write a document whole or not at all.
+
+    Every page gets the title, the warning and its number. It gets the subject too, which may name a patient and so
+    is kept out of the file's properties: viewers and print queues show those.
+    """
     require("matplotlib", "plots")
     # From the defaults, so that a user's own matplotlibrc cannot upset the layout.
-    with require("matplotlib.style", "plots").context(["default", _STYLE | {"font.family": families()}]):
-        yield (paper := Paper())
+    with require("matplotlib.style", "plots").context(["default", _STYLE]):
+        yield (paper := Paper(size))
+        heading = " · ".join(filter(None, (title, subject)))
         heading = shorten(heading, WIDTH - width(warning, SIZE, bold=True) - 20, SMALL)
         pages, paper.pages = paper.pages, []
         pdf_pages = require("matplotlib.backends.backend_pdf", "plots").PdfPages
-        with replacing(path) as draft, pdf_pages(draft, metadata={"Title": heading}) as file:
-            for number, page in enumerate(pages, 1):
-                paper.pages.append(page)
-                paper.put(LEFT, TOP - 18, heading, size=SMALL, color=FAINT)
-                paper.put(LEFT + WIDTH, TOP - 18, warning, bold=True, color=WARNING, ha="right")
+        with replacing(path) as draft, pdf_pages(draft, metadata={"Title": title}) as file:
+            for number, steps in enumerate(pages, 1):
+                paper.pages.append(steps)
+                paper.put(0, TOP - 16, heading, size=SMALL, color=FAINT)
+                paper.put(WIDTH, TOP - 16, warning, bold=True, color=WARNING, ha="right")
                 footer = f"Page {number} of {len(pages)}"
-                paper.put(LEFT + WIDTH, BOTTOM + 20, footer, size=SMALL, color=FAINT, ha="right")
+                paper.put(WIDTH, paper.bottom + 18, footer, size=SMALL, color=FAINT, ha="right")
+                page = require("matplotlib.figure", "plots").Figure(figsize=[side / 72 for side in paper.sheet])
+                for step in steps:
+                    step(page)
                 file.savefig(page)

@@ -10,6 +10,7 @@ __all__ = ["Assessment", "Collapse", "Pattern", "assess"]
 
 
 def assess(course: Course) -> Assessment:
+    """Find the collapse, its VASIS class and the orthostatic patterns, and say what could not be assessed."""
     collapse = find_collapse(course)
     patterns = vasis_patterns(course, collapse) if collapse else []
     limits = []

@@ -11,6 +11,7 @@ from monitor.analysis.patterns.pattern import Collapse
 ASYSTOLE_S = 3.0  # VASIS
 SLOW_BPM = 40.0  # VASIS
 _BEFORE_S, _AFTER_S = 60.0, 30.0  # a heart may go on slowing, or stop, while the table is already coming down
+_BUILDING_S, _RECOVERING_S = 180.0, 120.0  # a fall this close to a collapse belongs to the collapse
 _FALL = 0.3  # of pressure or rate; finger pressure drifts by less over the minutes of an uneventful tilt
 _LEVEL_FROM_S, _LEVEL_TO_S = 300.0, 60.0  # before the end: the level that it falls from
 _LAST_S = 10.0  # of pressure that are judged
@@ -54,13 +55,15 @@ def around(course: Course, time_s: float) -> Span:
     return max(start_s, time_s - _BEFORE_S), time_s + _AFTER_S
 
 
-def longest_pause_s(course: Course, span: Span) -> float:
-    return float(rri_ms.max()) / 1000 if len(rri_ms := course.beats("rri", span)[1]) else nan
+def episode(course: Course, time_s: float) -> Span:
+    """A collapse from its first slide until the pressure has had time to come back."""
+    start_s = course.approach[0] if course.approach else -np.inf
+    return max(start_s, time_s - _BUILDING_S), time_s + _RECOVERING_S
 
 
 def longest_slow_s(course: Course, span: Span) -> float:
     """The longest run of intervals under 40/min. Rejected ones count: the filter doubts the first of a sudden run."""
-    within = (course.time_s >= span[0]) & (course.time_s <= span[1])
+    within = (course.time_s >= span[0]) & (course.time_s <= span[1]) & course.unprovoked
     longest_s = run_s = 0.0
     for measured_ms, accepted_ms in zip(course.measured["rri"][within], course.accepted["rri"][within], strict=True):
         believable = measured_ms <= 1000 * ASYSTOLE_S or accepted_ms == measured_ms

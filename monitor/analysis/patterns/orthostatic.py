@@ -1,5 +1,6 @@
 """Orthostatic hypotension and postural tachycardia, by the ESC's syncope guidelines of 2018."""
 
+from dataclasses import replace
 from math import isnan
 
 import numpy as np
@@ -7,45 +8,76 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from drivers.events import Floats, Span
 from monitor.analysis.course import Course
+from monitor.analysis.patterns.collapse import episode
 from monitor.analysis.patterns.pattern import Collapse, Pattern
-from monitor.clinic.wording import figure
+from monitor.clinic.wording import clock, figure
 
 _SYSTOLIC_FALL_MMHG, _DIASTOLIC_FALL_MMHG, _LOW_SYSTOLIC_MMHG = 20, 10, 90
 _CLASSICAL_S = 180
 _RISE_BPM, _HIGH_BPM, _TACHYCARDIA_S = 30, 120, 600
+_YOUNG_YEARS, _YOUNG_RISE_BPM = range(12, 20), 40
 # Initial orthostatic hypotension, from a secondary source.
 _INITIAL_SYSTOLIC_MMHG, _INITIAL_DIASTOLIC_MMHG, _INITIAL_S, _GONE_S = 40, 20, 15, 40
 
 # The guidelines' "sustained" is read as the medians of three overlapping minutes, which span two. A finger cuff often
 # wanders for one.
 _MINUTE_S, _STEP_S, _SUSTAINED_MINUTES = 60, 30, 3
-_REFLEX_S = 180  # a fall this close to a collapse belongs to the collapse
+_LONGEST_JUDGED_S = 24 * 3600  # only a wrong clock makes a longer tilt
+_BOTH = "orthostatic hypotension and postural tachycardia"
 
 
 def orthostatic_patterns(course: Course, collapse: Collapse | None) -> tuple[list[Pattern], list[str]]:
-    """The patterns found, and what could not be assessed. Only passive time counts: no drug, and no walking."""
-    both = "orthostatic hypotension and postural tachycardia"
-    if not course.upright or not course.resting or course.upright_phases[0].name not in ("tilt", "stand"):
-        return [], [f"{both}: no tilt or stand after a supine rest is marked"]
-    up_s, end_s = course.upright_phases[0].start_s, course.upright_phases[0].end_s
-    if collapse:
-        end_s = min(end_s, collapse.time_s - _REFLEX_S)
+    """The patterns found, and what could not be assessed. Only passive time counts: no drug, and no walking.
+
+    An active stand in the same sitting as a tilt is judged too, and adds the patterns that the tilt did not show.
+    """
+    patterns, limits = _judge(course, collapse)
+    if (stand := _separate_stand(course)) and stand.upright:
+        patterns += [
+            Pattern(pattern.name, f"on standing at {clock(stand.upright[0])}, {pattern.evidence}")
+            for pattern in _judge(stand, None)[0]
+            if all(pattern.name != known.name for known in patterns)
+        ]
+    return patterns, limits
+
+
+def _separate_stand(course: Course) -> Course | None:
+    """The first stand that is not the test itself, as a test of its own. Whatever phase precedes it is its rest."""
+    for stand, *_ in course.upright_runs:
+        if stand.name == "stand" and stand not in (course.upright_phases[0], course.phases[0]):
+            rest = course.phases[course.phases.index(stand) - 1]
+            return replace(course, phases=[replace(rest, name="supine"), stand], faint_s=None)
+    return None
+
+
+def _judge(course: Course, collapse: Collapse | None) -> tuple[list[Pattern], list[str]]:
+    if not course.upright_phases or course.upright_phases[0].name not in ("tilt", "stand") or not course.resting:
+        return [], [f"{_BOTH}: no tilt or stand after a supine rest is marked"]
+    upright = course.upright_phases[0]
+    up_s = upright.start_s
+    end_s = min(upright.end_s, up_s + _LONGEST_JUDGED_S, episode(course, collapse.time_s)[0] if collapse else np.inf)
     starts_s = np.arange(up_s + _STEP_S, end_s - _MINUTE_S + 1, _STEP_S).tolist()
     minutes = [(start_s, start_s + _MINUTE_S) for start_s in starts_s]
     patterns = _initial_hypotension(course, up_s)
     if len(minutes) < _SUSTAINED_MINUTES:
-        return patterns, [f"{both}: too short a time upright" + " before the collapse began" * bool(collapse)]
+        return patterns, [f"{_BOTH}: too short a time upright" + " before the collapse began" * bool(collapse)]
 
     hypotension, began_s = _hypotension(course, minutes, up_s)
     patterns += hypotension
     if began_s > _TACHYCARDIA_S:
         patterns += _tachycardia(course, [minute for minute in minutes if minute[1] <= up_s + _TACHYCARDIA_S])
-    needs = (("orthostatic hypotension", "sbp", "systolic pressure"), ("postural tachycardia", "hr", "rate"))
-    return patterns, [
-        f"{what}: no {signal} both supine and upright"
-        for what, key, signal in needs
-        if isnan(course.median(key, course.resting) + course.median(key, (up_s, end_s)))
-    ]
+
+    def lacks(key: str) -> bool:
+        return isnan(course.median(key, course.resting) + course.median(key, (up_s, end_s)))
+
+    limits = []
+    if lacks("sbp") and lacks("dbp"):
+        limits.append("orthostatic hypotension: no systolic pressure both supine and upright")
+    elif lacks("sbp"):
+        limits.append("orthostatic hypotension by systolic pressure: only diastolic was there to judge by")
+    if lacks("hr"):
+        limits.append("postural tachycardia: no rate both supine and upright")
+    return patterns, limits
 
 
 def _hypotension(course: Course, minutes: list[Span], up_s: float) -> tuple[list[Pattern], float]:
@@ -83,13 +115,21 @@ def _initial_hypotension(course: Course, up_s: float) -> list[Pattern]:
 def _tachycardia(course: Course, minutes: list[Span]) -> list[Pattern]:
     resting_bpm = course.median("hr", course.resting)
     held_bpm = np.fmax.reduce(_sustained(course, "hr", minutes).min(axis=1))
-    if not (held_bpm - resting_bpm > _RISE_BPM or held_bpm > _HIGH_BPM >= resting_bpm):
+    is_young = course.age_years in _YOUNG_YEARS
+    if not (
+        held_bpm - resting_bpm > (_YOUNG_RISE_BPM if is_young else _RISE_BPM) or held_bpm > _HIGH_BPM >= resting_bpm
+    ):
         return []
     evidence = (
-        f"rate from {resting_bpm:.0f}/min supine to at least {held_bpm:.0f}/min for two minutes within the first ten "
-        "(ages 12 to 19 need a rise of 40)"
+        f"rate from {resting_bpm:.0f}/min supine to at least {held_bpm:.0f}/min for two minutes within the first ten"
     )
-    return [Pattern("postural tachycardia", evidence + "; pressure was not measured" * (not course.has("sbp")))]
+    if course.age_years is None:
+        evidence += " (ages 12 to 19 need a rise of 40)"
+    elif course.age_years < _YOUNG_YEARS.start:
+        evidence += " (no limit is defined under the age of 12)"
+    if not (course.has("sbp") or course.has("dbp")):
+        evidence += "; hypotension was not ruled out" if course.has("map") else "; pressure was not measured"
+    return [Pattern("postural tachycardia", evidence)]
 
 
 def _sustained(course: Course, key: str, minutes: list[Span]) -> Floats:
@@ -98,4 +138,6 @@ def _sustained(course: Course, key: str, minutes: list[Span]) -> Floats:
 
 
 def _pressure(sbp: float, dbp: float) -> str:
+    if isnan(sbp) != isnan(dbp):
+        return f"{dbp:.0f} mmHg diastolic" if isnan(sbp) else f"{sbp:.0f} mmHg systolic"
     return f"{figure(sbp)}/{figure(dbp)} mmHg"

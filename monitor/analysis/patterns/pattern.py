@@ -8,12 +8,16 @@ VasisClass = Literal["mixed", "cardioinhibitory", "vasodepressor"]
 
 @dataclass(frozen=True)
 class Collapse:
+    """When the circulation gave way."""
+
     time_s: float
     marked: bool  # as a syncope; if not, the signals alone show it
 
 
 @dataclass(frozen=True)
 class Pattern:
+    """A response that the test is consistent with, and the figures that say so."""
+
     name: str
     evidence: str
     vasis: VasisClass | None = None
@@ -21,6 +25,8 @@ class Pattern:
 
 @dataclass(frozen=True)
 class Assessment:
+    """All that the rules make of a test."""
+
     collapse: Collapse | None
     patterns: list[Pattern]
     vasis_assessed: bool
@@ -28,4 +34,5 @@ class Assessment:
 
     @property
     def vasis(self) -> VasisClass | None:
+        """The suggested VASIS class, if there is one."""
         return next((pattern.vasis for pattern in self.patterns if pattern.vasis), None)

@@ -1,17 +1,19 @@
 """The modified VASIS class of a collapse. The thresholds are from secondary sources."""
 
+from collections.abc import Iterator
 from math import isnan, nan
 
 import numpy as np
 
-from drivers.events import Span
 from drivers.signals import SIGNALS
 from monitor.analysis.course import Course
-from monitor.analysis.patterns.collapse import ASYSTOLE_S, SLOW_BPM, around, longest_pause_s, longest_slow_s
+from monitor.analysis.extremes import PAUSE_S, longest_interval, nadir
+from monitor.analysis.patterns.collapse import ASYSTOLE_S, SLOW_BPM, around, episode, longest_slow_s
 from monitor.analysis.patterns.pattern import Collapse, Pattern
+from monitor.clinic.wording import clock
 
 _SLOW_FOR_S = 10.0  # type 2A
-_VASODEPRESSOR_FALL = 0.1  # type 3: the most that the rate falls from its peak
+VASODEPRESSOR_FALL = 0.1  # type 3: the most that the rate falls from its peak
 _LEAST_RISE = 0.1  # under this, chronotropic incompetence
 _EXCESSIVE_BPM = 130.0
 
@@ -25,38 +27,52 @@ _SETTLING_S, _REFLEX_S = 30.0, 60.0  # at the tilt's start and end, which say no
 def vasis_patterns(course: Course, collapse: Collapse) -> list[Pattern]:
     """The class, then any exception; nothing where there are too few intervals to tell."""
     span = around(course, collapse.time_s)
-    pause_s, slow_s = longest_pause_s(course, span), longest_slow_s(course, span)
-    start_s = course.approach[0] if course.approach else span[0]
-    peak_bpm = max(
-        _rates(course, (max(start_s, collapse.time_s - _PEAK_WITHIN_S), collapse.time_s), _PEAK_S), default=nan
-    )
-    rate_bpm = min(
-        _rates(course, (collapse.time_s - _RATE_S, _still_upright_s(course, collapse)), _RATE_S), default=nan
-    )
-    fall = 1 - rate_bpm / peak_bpm
-    lowest_mmhg, _ = course.lowest(course.pressure, span)
-
-    facts = [f"longest pause {pause_s:.1f} s", f"under 40/min for {slow_s:.0f} s" if slow_s else "never under 40/min"]
-    if not isnan(fall):
-        change = f"from a peak of {peak_bpm:.0f} to {rate_bpm:.0f}/min, a fall of {fall:.1%}"
-        facts.insert(0, f"rate {change}" if fall > 0 else f"rate still at its peak, {rate_bpm:.0f}/min")
-    if not isnan(lowest_mmhg):
-        facts.append(f"{SIGNALS[course.pressure].name} down to {lowest_mmhg:.0f} mmHg")
-    evidence = "; ".join(facts)
+    pause, slow_s = longest_interval(course, span), longest_slow_s(course, span)
+    _, peak_bpm = peak_rate(course, collapse)
+    _, rates = course.rates((collapse.time_s - _RATE_S, _still_upright_s(course, collapse)), _RATE_S)
+    fall = 1 - min(rates.tolist(), default=nan) / peak_bpm
+    evidence = "around the collapse: " + "; ".join(_facts(course, collapse, peak_bpm, fall))
 
     # Lying down does not take a heart under 40/min, so that much counts even after the tilt-down.
-    slowed_late = course.lowest("hr", span)[0] < min(SLOW_BPM, (1 - _VASODEPRESSOR_FALL) * peak_bpm) and not isnan(fall)
-    if pause_s > ASYSTOLE_S:
+    slowed_late = course.lowest("hr", span)[0] < min(SLOW_BPM, (1 - VASODEPRESSOR_FALL) * peak_bpm) and not isnan(fall)
+    if pause and pause.value > ASYSTOLE_S:
         found = Pattern("VASIS 2B, cardioinhibitory with asystole", evidence, "cardioinhibitory")
     elif slow_s > _SLOW_FOR_S:
         found = Pattern("VASIS 2A, cardioinhibitory", evidence, "cardioinhibitory")
-    elif fall > _VASODEPRESSOR_FALL or slowed_late:
+    elif fall > VASODEPRESSOR_FALL or slowed_late:
         found = Pattern("VASIS 1, mixed", evidence, "mixed")
-    elif fall <= _VASODEPRESSOR_FALL:
+    elif fall <= VASODEPRESSOR_FALL:
         found = Pattern("VASIS 3, vasodepressor", evidence, "vasodepressor")
     else:
         return []
     return [found, *_exceptions(course, collapse)]
+
+
+def peak_rate(course: Course, collapse: Collapse) -> tuple[float, float]:
+    """The middle of the fastest 30 s in the five minutes before a collapse, and their mean rate; or NaN twice."""
+    start_s = max(course.approach[0] if course.approach else -np.inf, collapse.time_s - _PEAK_WITHIN_S)
+    ends_s, rates = course.rates((start_s, collapse.time_s), _PEAK_S)
+    return (float(ends_s[rates.argmax()]) - _PEAK_S / 2, float(rates.max())) if len(rates) else (nan, nan)
+
+
+def _facts(course: Course, collapse: Collapse, peak_bpm: float, fall: float) -> Iterator[str]:
+    """The evidence for a class. Its lowest values are the beats that a report's headline and plot show."""
+    span = around(course, collapse.time_s)
+    if pressure := nadir(course, course.pressure, episode(course, collapse.time_s)):
+        yield f"{SIGNALS[course.pressure].name} down to {pressure.value:.0f} mmHg at {clock(pressure.time_s)}"
+    if not (slowest := nadir(course, "hr", span)):
+        return
+    if not isnan(fall):
+        change = f"{fall:.1%} below" if fall > 0 else "still at"
+        yield f"rate over 10 s {change} its peak of {peak_bpm:.0f}/min"
+    lying = ", lying down" if course.recovery and slowest.time_s - 60 / slowest.value > course.recovery[0] else ""
+    yield f"slowest beat {slowest.value:.0f}/min at {clock(slowest.time_s)}{lying}"
+    if slow_s := longest_slow_s(course, span):
+        yield f"under 40/min for {slow_s:.0f} s" + ", counting rejected intervals" * (slowest.value >= SLOW_BPM)
+    else:
+        yield "never under 40/min"
+    pause = longest_interval(course, span)
+    yield f"a pause of {pause.value:.1f} s" if pause and pause.value >= PAUSE_S else "no pause"
 
 
 def _still_upright_s(course: Course, collapse: Collapse) -> float:
@@ -68,7 +84,7 @@ def _still_upright_s(course: Course, collapse: Collapse) -> float:
 def _exceptions(course: Course, collapse: Collapse) -> list[Pattern]:
     if course.upright is None:
         return []
-    upright = _rates(course, (course.upright[0] + _SETTLING_S, collapse.time_s - _REFLEX_S), _PEAK_S)
+    upright = course.rates((course.upright[0] + _SETTLING_S, collapse.time_s - _REFLEX_S), _PEAK_S)[1].tolist()
     resting_bpm = course.median("hr", course.resting)
     if upright and max(upright) < (1 + _LEAST_RISE) * resting_bpm:
         evidence = f"rate from {resting_bpm:.0f}/min supine to at most {max(upright):.0f}/min upright"
@@ -76,13 +92,3 @@ def _exceptions(course: Course, collapse: Collapse) -> list[Pattern]:
     if upright and min(upright) > _EXCESSIVE_BPM:
         return [Pattern("VASIS exception, excessive rise in rate", f"at least {min(upright):.0f}/min while upright")]
     return []
-
-
-def _rates(course: Course, span: Span, width_s: float) -> list[float]:
-    """The mean rate of each window that fits in the span, a second apart, and has at least two beats."""
-    times_s, rri_ms = course.beats("rri", span)
-    ends_s = np.arange(span[1], span[0] + width_s - 0.5, -1.0)
-    first, beyond = np.searchsorted(times_s, ends_s - width_s), np.searchsorted(times_s, ends_s, "right")
-    elapsed_ms, enough = np.append(0, rri_ms.cumsum()), beyond - first >= 2
-    rates: list[float] = (60_000 * (beyond - first)[enough] / (elapsed_ms[beyond] - elapsed_ms[first])[enough]).tolist()
-    return rates

@@ -12,6 +12,9 @@ from monitor.analysis.studies import baseline, fibrillation, multiscale, sliding
 
 @dataclass(frozen=True)
 class Study:
+    """A published study: how to measure one test, and how to compare many."""
+
+    title: str
     source: str
     beats: int  # in each phase, as published
     measure: Callable[[Course, int], Iterator[Finding]]
@@ -19,18 +22,42 @@ class Study:
 
 
 STUDIES = {
-    "sliding": Study("Buszko et al., Entropy 2017, 19, 236", 250, sliding.measure, sliding.compare),
-    "baseline": Study("Graff et al., Entropy 2015, 17, 1007", 500, baseline.measure, baseline.compare),
-    "fibrillation": Study(
-        "Cerutti et al., on tilt in atrial fibrillation", 300, fibrillation.measure, fibrillation.compare
+    "sliding": Study(
+        "Entropy in three phases", "Buszko et al., Entropy 2017, 19, 236", 250, sliding.measure, sliding.compare
     ),
-    "multiscale": Study("Hortelano et al., Entropy 2018, 20, 860", 180, multiscale.measure, multiscale.compare),
+    "baseline": Study(
+        "Heart-rate variability at rest",
+        "Graff et al., Entropy 2015, 17, 1007",
+        500,
+        baseline.measure,
+        baseline.compare,
+    ),
+    "fibrillation": Study(
+        "Pressure entropy against a linear model",
+        "Cerutti et al., on tilt in atrial fibrillation",
+        300,
+        fibrillation.measure,
+        fibrillation.compare,
+    ),
+    "multiscale": Study(
+        "Refined composite multiscale fuzzy entropy (RCMFE)",
+        "Hortelano et al., Entropy 2018, 20, 860",
+        180,
+        multiscale.measure,
+        multiscale.compare,
+    ),
 }
 FEWEST_BEATS, MOST_BEATS = 100, 5000  # one sliding window; and more than any phase of a tilt test holds
 
 
 def measure_all(course: Course, beats: Mapping[str, int]) -> dict[str, list[Finding]]:
+    """Each study's findings in one test, with so many beats in a phase."""
     return {name: list(study.measure(course, beats[name])) for name, study in STUDIES.items()}
+
+
+def advice(study: str) -> str:
+    """What to do about a phase that is too short."""
+    return f"--beats {study}=N takes shorter phases, down to {FEWEST_BEATS} beats"
 
 
 def beats_from(choices: Sequence[str]) -> dict[str, int]:

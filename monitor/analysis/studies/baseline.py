@@ -19,6 +19,7 @@ def measure(course: Course, beats: int) -> Iterator[Finding]:
 
 
 def compare(sample: Sample) -> Iterator[Tested]:
+    """The groups in each measure, and a MANOVA of the two entropies."""
     for signal, name in sample.measures:
         yield from sample.between_groups(signal, name, sample.groups)
     entropies = np.hstack([sample.table("rri", name) for name in ("sampen", "permen")])

@@ -21,6 +21,7 @@ _COMPARED = ("mean", "sd", "apen", "sampen", "apen_ar", "sampen_ar")
 
 
 def measure(course: Course, beats: int) -> Iterator[Finding]:
+    """The end of the rest and the start of the tilt. Only the pressures get entropies."""
     rest = Stretch("rest", course.supine, beats, "last")
     tilt = Stretch("tilt", course.upright, beats, "first", skip=_DRIFT_BEATS)
     for key in ("rri", "sbp", "dbp"):

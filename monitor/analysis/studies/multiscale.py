@@ -22,6 +22,7 @@ _TRANSITION_BEATS = 60
 
 
 def measure(course: Course, beats: int) -> Iterator[Finding]:
+    """Five phases of the rate, the pressures, cardiac output and resistance."""
     stretches = (
         Stretch("rest", course.supine, beats, "last"),
         Stretch("onset", course.upright, beats, "first"),
@@ -45,9 +46,7 @@ def compare(sample: Sample) -> Iterator[Tested]:
         phases = ", ".join(phase for phase, kept in zip(sample.phases, common, strict=True) if kept)
         for result in statistics.repeated_measures(table[:, common], sample.factors):
             yield Tested(signal, name, None, phases, result)
-        for group, members in sample.groups.items():
-            for result in statistics.between_phases(table[members], sample.phases, "paired t"):
-                yield Tested(signal, name, group, None, result)
+        yield from sample.between_phases(signal, name, "paired t")
         yield from sample.between_groups(signal, name, sample.groups)
 
 

@@ -27,7 +27,8 @@ class MeanCurve:
 
 
 def measure(course: Course, beats: int) -> Iterator[Finding]:
-    for key in ("rri", *(("sbp", "dbp") if course.pressure == "sbp" else ("map",)), "sv"):
+    """Three phases of each signal. The last has the curve of sliding SampEn as its series."""
+    for key in ("rri", *(("map",) if course.pressure == "map" else ("sbp", "dbp")), "sv"):
         yield Stretch("supine", course.supine, beats, "middle").measure(course, key, _measures)
         yield Stretch("tilt", course.upright, beats, "first").measure(course, key, _measures)
         last = Stretch("last", course.approach, beats, "last")
@@ -35,16 +36,17 @@ def measure(course: Course, beats: int) -> Iterator[Finding]:
 
 
 def compare(sample: Sample) -> Iterator[Tested]:
+    """Friedman and Wilcoxon over the phases within each group, and the groups in each phase."""
     for signal, name in sample.measures:
-        table = sample.table(signal, name)
         for group, members in sample.groups.items():
-            overall = statistics.friedman(table[members], sample.phases)
-            for result in (*overall, *statistics.between_phases(table[members], sample.phases, "Wilcoxon")):
+            for result in statistics.friedman(sample.table(signal, name)[members], sample.phases):
                 yield Tested(signal, name, group, None, result)
+        yield from sample.between_phases(signal, name, "Wilcoxon")
         yield from sample.between_groups(signal, name, sample.groups)
 
 
 def mean_curve(sample: Sample, signal: str, members: Members) -> MeanCurve | None:
+    """A group's mean curve, or None if fewer than two of its tests have one."""
     found = [
         f.series for f, member in zip(sample.findings(signal, "last"), members, strict=True) if member and f.series
     ]

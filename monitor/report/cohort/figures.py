@@ -1,52 +1,61 @@
-"""A comparison's figures: a section for each study, in the manner of its paper."""
+"""A comparison's figures: a section for each study. Groups stand side by side, and no plot is empty."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import get_args
 
 import numpy as np
 
 from monitor.analysis.comparison import Comparison
+from monitor.analysis.findings import TOO_SHORT
 from monitor.analysis.patterns.pattern import Assessment, VasisClass
-from monitor.analysis.samples import Sample, Tested
+from monitor.analysis.samples import Members, Sample, Tested
 from monitor.analysis.statistics import ALPHA, Result
-from monitor.analysis.studies import STUDIES, multiscale, sliding
+from monitor.analysis.studies import STUDIES, advice, fibrillation, multiscale, sliding
+from monitor.clinic.lab import PaperSize
 from monitor.clinic.wording import figure
-from monitor.report.cohort.plots import band, boxes, say_empty
+from monitor.report.cohort.plots import Difference, band, boxes
 from monitor.report.labels import MEASURES, SERIES_COLOURS, SIGNAL_LABELS, UNITS, p_value
-from monitor.report.paper import LEFT, LINE, Column, Paper, pdf
+from monitor.report.paper import LINE, WIDTH, Axes, Column, Paper, pdf
 
-Item = TypeVar("Item")
+Groups = Mapping[str, Members]
+Shown = Sequence[tuple[str, str]]  # a signal and a measure for each plot
 
-_BOX_HEIGHT, _CURVE_HEIGHT = 72, 110
+_BOX_HEIGHT, _CURVE_HEIGHT = 76, 110
+_BOXES_ACROSS_PAGE = 24
 _BRACKETS = (
-    f"A bracket joins boxes that differ, at p < {ALPHA} after Bonferroni. Under each box is its number of tests."
+    f"A bracket joins groups that differ, at p < {ALPHA} after Bonferroni. Under each box is its number of tests."
 )
 
 
-def write_figures(comparison: Comparison, path: Path) -> None:
+def write_figures(comparison: Comparison, path: Path, size: PaperSize = "A4") -> None:
+    """Write the figures as one PDF."""
     heading = f"{len(comparison.tests)} tests" + f", by {' and '.join(comparison.by)}" * bool(comparison.by)
     sections = {
-        "sliding": ("Entropy in three phases", _sliding),
-        "baseline": ("Heart-rate variability at rest", _baseline),
-        "fibrillation": ("Pressure entropy against a linear model", _fibrillation),
-        "multiscale": ("Refined composite multiscale fuzzy entropy (RCMFE)", _multiscale),
+        "sliding": _sliding,
+        "reflexes": _reflexes,
+        "baseline": _baseline,
+        "fibrillation": _fibrillation,
+        "multiscale": _multiscale,
     }
-    with pdf(path, heading, "INCLUDES SIMULATED DATA" * comparison.simulated) as paper:
+    with pdf(path, heading, size, "INCLUDES SIMULATED DATA" * comparison.simulated) as paper:
         _overview(paper, comparison)
-        for name, (title, draw) in sections.items():
-            sample = comparison.samples[name]
+        for name, write in sections.items():
+            sample, study = comparison.samples[name], STUDIES.get(name)
+            title = study.title if study else "Baroreflex sensitivity, and LF and HF power"
             paper.title(title, keep=(20 if sample.measures else 6) * LINE)
-            paper.note(f"After {STUDIES[name].source}, on phases of {comparison.beats[name]} beats.")
-            _missing(paper, sample)
+            if study:
+                paper.note(f"After {study.source}, on phases of {comparison.beats[name]} beats.")
+            _missing(paper, sample, name)
             if sample.measures:
-                draw(paper, sample, comparison.tested[name])
+                write(paper, sample, comparison.tested[name])
 
 
 def _overview(paper: Paper, comparison: Comparison) -> None:
     paper.y += 8
-    paper.put(LEFT, paper.y, "Comparison of tilt tests", bold=True, size=16)
+    paper.put(0, paper.y, "Comparison of tilt tests", bold=True, size=16)
     paper.title("Suggested VASIS class")
     classes = [*get_args(VasisClass), "none", "not assessed"]
     columns = [Column("Tests", 40), *(Column(name.capitalize(), 68) for name in classes)]
@@ -64,91 +73,116 @@ def _overview(paper: Paper, comparison: Comparison) -> None:
         table("Class in the index", comparison.vasis_classes())
 
 
-def _missing(paper: Paper, sample: Sample) -> None:
-    for phase in sample.phases:
-        if reasons := sample.why_missing(phase):
-            paper.text(
-                f"{phase.capitalize()}: "
-                + "; ".join(f"{why} in {n} of the tests" for why, n in reasons.most_common())
-                + "."
-            )
+def _missing(paper: Paper, sample: Sample, study: str) -> None:
+    reasons = {phase: why for phase in sample.phases if (why := sample.why_missing(phase))}
+    for phase, counts in reasons.items():
+        paper.text(
+            f"{phase.capitalize()}: {'; '.join(f'{why} in {n} of the tests' for why, n in counts.most_common())}."
+        )
+    if any(TOO_SHORT in counts for counts in reasons.values()):
+        paper.text(f"{advice(study)}.")
 
 
-def _grid(
-    paper: Paper, items: Sequence[Item], columns: int, height: float, **options: Any
-) -> Iterator[tuple[Any, Item]]:
-    """A plot for each item, in as many rows as that takes, with room for a title over each."""
-    for first in range(0, len(items), columns):
-        paper.keep(height + 5 * LINE)
-        paper.y += LINE
-        row, plots = items[first : first + columns], paper.plots([height], columns, **options)[0]
-        for plot in plots[len(row) :]:
-            plot.remove()
-        yield from zip(plots, row, strict=False)
+def _colours(sample: Sample, groups: Groups) -> dict[str, str]:
+    """A group has the same colour in every figure."""
+    return {group: SERIES_COLOURS[list(sample.groups).index(group) % len(SERIES_COLOURS)] for group in groups}
 
 
-def _colours(sample: Sample) -> dict[str, str]:
-    return {group: SERIES_COLOURS[number % len(SERIES_COLOURS)] for number, group in enumerate(sample.groups)}
+def _legend(paper: Paper, sample: Sample, groups: Groups) -> None:
+    paper.legend({f"{group} ({groups[group].sum()})": colour for group, colour in _colours(sample, groups).items()})
 
 
 def _results(tested: Sequence[Tested], signal: str, measure: str, group: str | None) -> list[Result]:
     return [t.result for t in tested if (t.signal, t.measure, t.group) == (signal, measure, group)]
 
 
-def _phases_by_group(paper: Paper, sample: Sample, tested: Sequence[Tested], shown: Sequence[tuple[str, str]]) -> None:
-    """For each group, box plots of the phases for each signal and measure."""
-    for group, colour in _colours(sample).items():
-        members = sample.groups[group]
-        if not (tables := {what: t for what in shown if np.isfinite(t := sample.table(*what)[members]).any()}):
-            continue
-        paper.keep(_BOX_HEIGHT + 7 * LINE)
-        paper.y += LINE / 2
-        paper.legend({f"{group} ({members.sum()} tests)": colour})
-        signals = len({signal for signal, _ in tables})
-        for plot, (signal, measure) in _grid(paper, list(tables), 3 if signals == 3 else 4, _BOX_HEIGHT):
-            results = _results(tested, signal, measure, group)
-            boxes(plot, dict(zip(sample.phases, tables[signal, measure].T, strict=True)), [colour] * 3, results)
-            name = f"mean, {UNITS[signal]}" if measure == "mean" else MEASURES[measure][0]
-            plot.set_title(f"{SIGNAL_LABELS[signal]} {name}", size=7)
-            for result in results:
-                if result.test == "Friedman":
-                    plot.set_ylabel(f"Friedman {p_value(result.p)}", size=6)
+def _name(sample: Sample, signal: str, measure: str) -> str:
+    name = f"mean, {UNITS[signal]}" if measure == "mean" else MEASURES[measure][0]
+    return name if len(sample.signals) == 1 and measure != "mean" else f"{SIGNAL_LABELS[signal]} {name}"
+
+
+def _box_plots(paper: Paper, sample: Sample, tested: Sequence[Tested], shown: Shown, groups: Groups) -> None:
+    """A plot for each signal and measure that has values, with the phases that have any."""
+    anyone = np.flatnonzero(sum(groups.values()))
+    tables = {what: table for what in shown if np.isfinite((table := sample.table(*what))[anyone]).any()}
+    if not tables:
+        return
+
+    def draw(plot: Axes, signal: str, measure: str) -> None:
+        phases = {
+            phase: {group: column[members] for group, members in groups.items()}
+            for phase, column in zip(sample.phases, tables[signal, measure].T, strict=True)
+            if np.isfinite(column[anyone]).any()
+        }
+        pairs = [
+            t
+            for t in tested
+            if (t.signal, t.measure, t.group) == (signal, measure, None) and set(t.result.compared) <= set(groups)
+        ]
+        differing = sorted((t for t in pairs if t.result.p_bonferroni < ALPHA), key=lambda t: t.result.p_bonferroni)
+        boxes(plot, phases, _colours(sample, groups), [Difference(str(t.phase), *t.result.compared) for t in differing])
+        plot.set_title(_name(sample, signal, measure))
+        if len(sample.phases) == len(pairs) == 1:
+            plot.set_xlabel(f"{pairs[0].result.test} {p_value(pairs[0].result.p)}", size=6, labelpad=-7)
+            plot.set_xticklabels([""])
+
+    most_phases = max(int(np.isfinite(table).any(axis=0).sum()) for table in tables.values())
+    columns = min(max(_BOXES_ACROSS_PAGE // (most_phases * max(len(groups), 2)), 1), 4)
+    signals = len({signal for signal, _ in tables})
+    columns = signals if 1 < signals < columns else 2 if (len(tables), columns) == (4, 3) else columns
+    paper.keep(_BOX_HEIGHT + 7 * LINE)
+    paper.note(_BRACKETS)
+    _legend(paper, sample, groups)
+    paper.plots([partial(draw, signal=signal, measure=measure) for signal, measure in tables], columns, _BOX_HEIGHT)
+
+
+def _phase_tests(paper: Paper, sample: Sample, tested: Sequence[Tested], shown: Shown) -> None:
+    """Within each group: Friedman's test where there is one, and the pairs of phases that differ."""
+    rows = []
+    for signal, measure in shown:
+        for group in sample.groups:
+            if results := _results(tested, signal, measure, group):
+                overall = [f"Friedman {p_value(result.p)}" for result in results if result.test == "Friedman"]
+                pairs = [" and ".join(result.compared) for result in results if result.p_bonferroni < ALPHA]
+                rows.append([_name(sample, signal, measure), group, "; ".join([*overall, *(pairs or ["none"])])])
+    title = f"Phases that differ within the group, at p < {ALPHA} after Bonferroni"
+    paper.table(
+        [Column("Measure", 115, "left"), Column("Group", 125, "left"), Column(title, WIDTH - 240, "left")], rows
+    )
 
 
 def _sliding(paper: Paper, sample: Sample, tested: Sequence[Tested]) -> None:
-    colours = _colours(sample)
+    colours = _colours(sample, sample.groups)
     curves = {
-        signal: {
-            group: curve
-            for group, members in sample.groups.items()
-            if (curve := sliding.mean_curve(sample, signal, members))
-        }
+        (signal, group): curve
         for signal in sample.signals
+        for group, members in sample.groups.items()
+        if (curve := sliding.mean_curve(sample, signal, members)) and np.isfinite(curve.mean).sum() > 1
     }
-    if signals := [signal for signal in curves if any(len(curve.mean) > 1 for curve in curves[signal].values())]:
+
+    def draw(plot: Axes, signal: str) -> None:
+        for group, colour in colours.items():
+            if curve := curves.get((signal, group)):
+                band(plot, curve.beats_to_end, curve.mean, curve.sem, colour)
+        plot.set(title=SIGNAL_LABELS[signal], xlabel="Beats to the end", ylabel="SampEn")
+
+    if signals := list(dict.fromkeys(signal for signal, _ in curves)):
         paper.note("SampEn of a sliding window of 100 beats, mean ± SEM, up to syncope or else the end of the tilt.")
-        for plot, signal in _grid(paper, signals, 3 if len(signals) == 3 else 2, _CURVE_HEIGHT):
-            for group, curve in curves[signal].items():
-                band(plot, curve.beats_to_end, curve.mean, curve.sem, colours[group])
-            plot.set(title=SIGNAL_LABELS[signal], xlabel="Beats to the end", ylabel="SampEn")
-        paper.legend(colours)
-    paper.note(_BRACKETS)
-    _phases_by_group(paper, sample, tested, [(s, m) for m in ("mean", "apen", "sampen") for s in sample.signals])
+        _legend(paper, sample, sample.groups)
+        paper.plots([partial(draw, signal=signal) for signal in signals], 3 if len(signals) == 3 else 2, _CURVE_HEIGHT)
+    shown = [(signal, measure) for measure in ("mean", "apen", "sampen") for signal in sample.signals]
+    _box_plots(paper, sample, tested, shown, sample.groups)
+    _phase_tests(paper, sample, tested, shown)
+
+
+def _reflexes(paper: Paper, sample: Sample, tested: Sequence[Tested]) -> None:
+    paper.note("By the sequence method, and from the spectrum of RR, over the steady part of each phase.")
+    _box_plots(paper, sample, tested, sample.measures, sample.groups)
+    _phase_tests(paper, sample, tested, sample.measures)
 
 
 def _baseline(paper: Paper, sample: Sample, tested: Sequence[Tested]) -> None:
-    paper.note(_BRACKETS)
-    colours = _colours(sample)
-    defined = [what for what in sample.measures if np.isfinite(sample.table(*what)).any()]
-    for plot, (signal, measure) in _grid(paper, defined, 4 if len(colours) < 4 else 3, _BOX_HEIGHT):
-        values, results = sample.table(signal, measure)[:, 0], _results(tested, signal, measure, None)
-        boxes(
-            plot, {group: values[members] for group, members in sample.groups.items()}, list(colours.values()), results
-        )
-        plot.set_title(MEASURES[measure][0], size=7)
-        if len(results) == 1:
-            plot.set_ylabel(f"{results[0].test} {p_value(results[0].p)}", size=6)
-    paper.legend(colours)
+    _box_plots(paper, sample, tested, sample.measures, sample.groups)
     rows = [
         [r.compared[0], str(r.n), figure(r.statistic, 3), p_value(r.p)]
         for r in _results(tested, "rri", "sampen and permen", None)
@@ -171,33 +205,49 @@ def _fibrillation(paper: Paper, sample: Sample, tested: Sequence[Tested]) -> Non
                 )
     columns = [Column(f"{MEASURES[name][0]}, {phase}", 75) for name, phase in cases]
     paper.table([Column("Probability of agreement", 170, "left"), Column("Signal", 40, "left"), *columns], rows)
-    paper.note(_BRACKETS)
-    shown = [(signal, name) for signal in ("sbp", "dbp") for name in ("apen", "sampen", "apen_ar", "sampen_ar")]
-    _phases_by_group(paper, sample, tested, shown)
+    shown = [(signal, name) for name in ("apen", "sampen", "apen_ar", "sampen_ar") for signal in ("sbp", "dbp")]
+    by_rise = fibrillation.by_systolic_rise(sample)
+    _box_plots(paper, sample, tested, shown, {g: members for g, members in sample.groups.items() if g not in by_rise})
+    _box_plots(paper, sample, tested, shown, {group: members for group, members in by_rise.items() if members.any()})
+    _phase_tests(paper, sample, tested, shown)
 
 
 def _multiscale(paper: Paper, sample: Sample, tested: Sequence[Tested]) -> None:
-    paper.note(f"Mean ± SEM. A cross marks a scale at which groups differ, at p < {ALPHA} after Bonferroni.")
-    colours, scales = _colours(sample), np.arange(1.0, multiscale.SCALES + 1)
+    colours, scales = _colours(sample, sample.groups), np.arange(1.0, multiscale.SCALES + 1)
     names = [f"rcmfe_{scale:.0f}" for scale in scales]
     differing = {(t.signal, t.measure, t.phase) for t in tested if not t.group and t.result.p_bonferroni < ALPHA}
-    tables = {s: np.ma.masked_invalid([sample.table(s, name) for name in names]) for s in sample.signals}
-    phases = [p for p in range(len(sample.phases)) if any(table[:, :, p].count() for table in tables.values())]
-    for signal, table in tables.items():  # by scale, test and phase
-        for plot, phase in _grid(paper, phases, max(len(phases), 3), _BOX_HEIGHT, sharey=True):
+    curves = {}  # the mean and SEM at each scale, wherever two tests have every scale
+    for signal in sample.signals:
+        table = np.ma.masked_invalid([sample.table(signal, name) for name in names])  # by scale, test and phase
+        for number, phase in enumerate(sample.phases):
             for group, members in sample.groups.items():
-                if (n := (values := table[:, members, phase]).count(axis=1)).min() > 1:
-                    band(plot, scales, values.mean(axis=1), values.std(axis=1, ddof=1) / np.sqrt(n), colours[group])
-            plot.set(xticks=scales, xlabel="Scale")
-            plot.set_title(f"{SIGNAL_LABELS[signal]}, {sample.phases[phase]}", size=7)
-            if not plot.lines:
-                say_empty(plot)
-            marked = [
-                s for s, name in zip(scales, names, strict=True) if (signal, name, sample.phases[phase]) in differing
-            ]
-            plot.plot(marked, [0.97] * len(marked), "kx", markersize=3, transform=plot.get_xaxis_transform())
-    paper.legend(colours)
+                if (n := (values := table[:, members, number]).count(axis=1)).min() > 1:
+                    curves[signal, phase, group] = values.mean(axis=1), values.std(axis=1, ddof=1) / np.sqrt(n)
 
+    def draw(plot: Axes, signal: str, phase: str) -> None:
+        for group, colour in colours.items():
+            if curve := curves.get((signal, phase, group)):
+                band(plot, scales, *curve, colour)
+        highest = max((mean + sem).max() for (of, _, _), (mean, sem) in curves.items() if of == signal)
+        plot.set(xticks=scales, xlabel="Scale", title=f"{SIGNAL_LABELS[signal]}, {phase}", ylim=(0, 1.1 * highest or 1))
+        marked = [scale for scale, name in zip(scales, names, strict=True) if (signal, name, phase) in differing]
+        plot.plot(marked, [0.97] * len(marked), "kx", markersize=3, transform=plot.get_xaxis_transform())
+
+    if not curves:
+        paper.text("No group has two tests with a value, so there is no plot. The values are in measures.csv.")
+        return
+    paper.note(f"Mean ± SEM. A cross marks a scale at which groups differ, at p < {ALPHA} after Bonferroni.")
+    _legend(paper, sample, sample.groups)
+    plotted = dict.fromkeys((signal, phase) for signal, phase, _ in curves)
+    columns = max(len({phase for _, phase in plotted}), 3)
+    for signal in sample.signals:
+        paper.plots(
+            [partial(draw, signal=signal, phase=phase) for of, phase in plotted if of == signal], columns, _BOX_HEIGHT
+        )
+    _anova(paper, tested, names)
+
+
+def _anova(paper: Paper, tested: Sequence[Tested], names: Sequence[str]) -> None:
     effects: dict[tuple[str, str, str], dict[str, float]] = {}
     for t in tested:
         if t.result.test == "repeated-measures ANOVA":
@@ -207,7 +257,7 @@ def _multiscale(paper: Paper, sample: Sample, tested: Sequence[Tested]) -> None:
         for (signal, over, effect), found in effects.items()
     ]
     paper.y += LINE / 2
-    columns = [Column(f"p at\nscale {scale:.0f}", 43) for scale in scales]
+    columns = [Column(f"p at\nscale {scale}", 43) for scale in range(1, len(names) + 1)]
     what = [
         Column("Repeated-measures ANOVA\nSignal", 35, "left"),
         Column("Phases", 155, "left"),

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from monitor.analysis.comparison import Comparison, Unreadable
-from monitor.analysis.studies import sliding
+from monitor.analysis.findings import TOO_SHORT
+from monitor.analysis.studies import advice, sliding
 from monitor.batch.tables import write_csv
 
 Row = dict[str, Any]
@@ -22,6 +23,7 @@ _CURVES = ("signal", "group", "beats_to_end", "n", "mean", "sem")
 
 
 def write_tables(comparison: Comparison, unreadable: Sequence[Unreadable], out: Path) -> None:
+    """Write `NAMES` as CSV files into a folder."""
     own = comparison.tests[0].entry.columns
     # The index's own columns go along, so that the tables can be grouped afresh elsewhere.
     carried = {name: f"index_{name}" if name in _MEASURES + _TESTS else name for name in own if name != "file"}
@@ -54,7 +56,8 @@ def _measures(comparison: Comparison, tests: Sequence[Row]) -> Iterator[Row]:
             for finding in findings:
                 where = row | {"study": study, "phase": finding.phase, "signal": finding.signal}
                 if finding.missing:
-                    yield where | {"missing": finding.missing}
+                    hint = f"; {advice(study)}" if finding.missing.startswith(TOO_SHORT) else ""
+                    yield where | {"missing": finding.missing + hint}
                 for measure, value in finding.measures.items():
                     yield where | {"measure": measure, "value": value, "missing": "undefined" * (value != value)}
 

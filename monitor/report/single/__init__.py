@@ -2,27 +2,43 @@
 
 from pathlib import Path
 
+import msgspec
+
 from monitor.analysis.course import Course
-from monitor.report.paper import pdf
-from monitor.report.single.details import write_details, write_provenance
-from monitor.report.single.front import write_front_page
-from monitor.report.single.measures import write_measures
+from monitor.clinic.lab import Lab, load_lab
+from monitor.report.lettering import unprintable
+from monitor.report.paper import LINE, pdf
+from monitor.report.single.appendix import write_appendix
+from monitor.report.single.first_page import write_first_page
+from monitor.report.single.second_page import write_second_page
 from monitor.report.single.summary import Summary, summarise
 from monitor.storage.saving import save_json
 
 __all__ = ["summarise", "write_json", "write_pdf"]
 
 
-def write_pdf(summary: Summary, course: Course, path: Path, appendix: bool = True) -> None:
-    with pdf(path, f"Tilt test report · {summary.file}", "SIMULATED DATA" * (summary.origin == "simulated")) as paper:
-        write_front_page(paper, summary, course)
-        paper.new_page()
-        write_details(paper, summary, course)
+def write_pdf(summary: Summary, course: Course, path: Path, appendix: bool = True, lab: Lab | None = None) -> None:
+    """Write the two clinical pages, and the appendix if it is wanted. The lab is the saved one, unless given."""
+    lab, patient = lab or load_lab(), course.case.patient
+    who = " · ".join(filter(None, (patient.name, patient.id)))  # on every page, since pages come apart
+    simulated = "SIMULATED DATA" * (summary.origin == "simulated")
+    with pdf(path, f"Tilt test report · {summary.file}", lab.paper, simulated, who) as paper:
+        write_first_page(paper, summary, course, lab)
+        if len(paper.pages) == 1:  # or else a long conclusion has run on, and page two follows it
+            paper.new_page()
+            paper.y -= LINE
+        layout = write_second_page(paper, summary, course)
         if appendix:
-            write_measures(paper, summary)
-            write_provenance(paper, summary)
+            paper.new_page()
+            write_appendix(paper, summary, course, layout)
+
+
+def unprintable_characters(course: Course, lab: Lab) -> int:
+    """How many of the characters that people typed no installed font has. The report prints their codes."""
+    typed = msgspec.json.encode((lab.name, course.case, course.markers)).decode()
+    return len(unprintable(typed))
 
 
 def write_json(summary: Summary, path: Path) -> None:
-    """What is missing or undefined is null."""
+    """Write the figures. What is missing or undefined is null, and nothing identifies the patient."""
     save_json(path, summary, enc_hook=float)

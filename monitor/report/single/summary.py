@@ -2,29 +2,33 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from math import ceil, floor, inf, isnan
+from datetime import datetime
+from math import ceil, floor
+from typing import Any
 
 import numpy as np
 
 import monitor
-from drivers.events import Marker, Span
-from drivers.signals import PRESSURES, SIGNALS
+from drivers.events import LimitChange, Marker, Span
+from drivers.manoeuvres import ManoeuvreName
+from drivers.signals import SIGNALS
 from monitor.alarms.catalogue import ALARMS
+from monitor.analysis.autonomic import Response
+from monitor.analysis.conclusion import outcome, remarks, suggest
 from monitor.analysis.course import Course
+from monitor.analysis.extremes import PAUSE_S, Extreme
+from monitor.analysis.fall import Fall, explain_fall, rate_began_to_fall_s
 from monitor.analysis.findings import Finding
+from monitor.analysis.headline import Dip, dips, headline
+from monitor.analysis.moments import Moment, moments
 from monitor.analysis.patterns import Collapse, Pattern, assess
+from monitor.analysis.reflexes import PhaseReflexes, phase_reflexes
 from monitor.analysis.studies import measure_all
 from monitor.inputs.edits import Edit, standing_edits
 from monitor.settings import Settings
 
 _FORMAT_VERSION = 1
 _MOST_MINUTES = 80  # rows of the table by minute; a longer test gets longer steps
-
-
-@dataclass(frozen=True)
-class Extreme:
-    value: float
-    time_s: float
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,20 @@ class Edits:
 
 
 @dataclass(frozen=True)
+class Autonomic:
+    """Each manoeuvre's marker, time, verdict, finding and values; and the reflexes in each phase."""
+
+    valsalva: list[dict[str, Any]]
+    deep_breathing: list[dict[str, Any]]
+    stand: list[dict[str, Any]]
+    carotid_massage: list[dict[str, Any]]
+    phases: list[PhaseReflexes]
+
+
+@dataclass(frozen=True)
 class Summary:
+    """The keys of the JSON, which docs/report.md explains. The patient and the doctor's words are not among them."""
+
     format_version: int
     software: str
     file: str
@@ -91,11 +108,37 @@ class Summary:
     quality: dict[str, Quality]
     edits: Edits
     settings: Settings
+    source: str
+    warnings: list[str]
+    clock_zero: datetime | None
+    protocol: dict[str, Any]
+    limit_changes: list[LimitChange]
+    whole: Levels
+    moments: list[Moment]
+    dips: list[Dip]
+    outcome: str
+    remarks: list[str]
+    suggested_conclusion: str
+    rate_began_to_fall_s: float | None
+    fall: Fall | None
+    fall_not_explained: str | None
+    autonomic: Autonomic
+
+    @property
+    def pause(self) -> Extreme | None:
+        """The longest interval, if it is long enough to be called a pause."""
+        longest = self.extremes["longest_pause_s"]
+        return longest if longest and longest.value >= PAUSE_S else None
 
 
-def summarise(course: Course, file: str, edits: Sequence[Edit], study_beats: Mapping[str, int]) -> Summary:
+def summarise(
+    course: Course, file: str, edits: Sequence[Edit], study_beats: Mapping[str, int], source: str = ""
+) -> Summary:
+    """Measure all that a report shows. `file` is the name to print, and `source` tells files of one name apart."""
     assessment = assess(course)
     collapse = assessment.collapse
+    found_dips = dips(course, collapse)
+    fall = explain_fall(course, collapse) if collapse else "there was no collapse"
     alarms = [
         Raised(
             a.name,
@@ -119,7 +162,7 @@ def summarise(course: Course, file: str, edits: Sequence[Edit], study_beats: Map
         phases=[_levels(course, (phase.start_s, phase.end_s), phase.name) for phase in course.phases],
         markers=course.markers,
         collapse=collapse,
-        extremes=_extremes(course),
+        extremes=headline(course, collapse, found_dips),
         patterns=assessment.patterns,
         not_assessed=assessment.not_assessed,
         alarms=alarms,
@@ -129,6 +172,21 @@ def summarise(course: Course, file: str, edits: Sequence[Edit], study_beats: Map
         quality={key: _quality(course, key) for key in SIGNALS},
         edits=Edits(excluded, len(edited) - excluded, edited),
         settings=course.settings,
+        source=source,
+        warnings=course.warnings,
+        clock_zero=course.time_of_day(0),
+        protocol={"name": course.case.schedule, "angle_deg": course.case.angle_deg, "drug": course.case.drug},
+        limit_changes=course.limit_changes,
+        whole=_levels(course, course.span),
+        moments=moments(course, collapse),
+        dips=found_dips,
+        outcome=outcome(course, assessment),
+        remarks=remarks(course, collapse, found_dips),
+        suggested_conclusion=suggest(course, assessment, found_dips),
+        rate_began_to_fall_s=rate_began_to_fall_s(course, collapse) if collapse else None,
+        fall=fall if isinstance(fall, Fall) else None,
+        fall_not_explained=fall if isinstance(fall, str) else None,
+        autonomic=_autonomic(course.responses, phase_reflexes(course, collapse)),
     )
 
 
@@ -142,17 +200,17 @@ def _minutes(course: Course) -> list[Levels]:
     return [_levels(course, (60.0 * minute, 60.0 * (minute + step))) for minute in range(first, beyond, step)]
 
 
-def _extremes(course: Course) -> dict[str, Extreme | None]:
-    names = {f"lowest_{key}_mmhg": key for key in PRESSURES} | {"lowest_rate_bpm": "hr"}
-    lowest = {name: Extreme(*course.lowest(key, (-inf, inf))) for name, key in names.items()}
-    extremes = {name: None if isnan(found.value) else found for name, found in lowest.items()}
-    # The filter takes one long interval under 3 s for a missed beat. It may be a pause, so the reader is told.
-    accepted_ms = course.accepted["rri"]
-    rejected_ms = np.where(np.isnan(accepted_ms), course.measured["rri"], np.nan)
-    for name, rri_ms in (("longest_pause_s", accepted_ms), ("longest_rejected_interval_s", rejected_ms)):
-        beat = int(np.nan_to_num(rri_ms, nan=-inf).argmax())
-        extremes[name] = None if isnan(rri_ms[beat]) else Extreme(rri_ms[beat] / 1000, course.time_s[beat])
-    return extremes
+def _autonomic(responses: Sequence[Response], phases: list[PhaseReflexes]) -> Autonomic:
+    def entries(*names: ManoeuvreName) -> list[dict[str, Any]]:
+        return [
+            {"marker": each.manoeuvre.marker, "time_s": each.start_s, "verdict": each.verdict, "finding": each.finding}
+            | each.values
+            for each in responses
+            if each.manoeuvre.name in names
+        ]
+
+    massages = entries("massage_left", "massage_right")
+    return Autonomic(entries("valsalva"), entries("deep_breathing"), entries("stand"), massages, phases)
 
 
 def _quality(course: Course, key: str) -> Quality:

@@ -1,4 +1,5 @@
 from collections import Counter
+from dataclasses import replace
 from math import nan
 
 import pytest
@@ -71,6 +72,19 @@ def test_the_exceptions_stand_beside_the_class(course_of, rate, exception):
 )
 def test_orthostatic_patterns_have_their_published_bounds(course_of, upright, expected):
     assert names(course_of([*UPRIGHT[:2], *upright, (760, *upright[-1][1:])], MARKERS)) == expected
+
+
+@pytest.mark.parametrize(("age", "rate", "found"), [(15, 98, False), (15, 108, True), (20, 98, True), (11, 98, True)])
+def test_a_teenager_needs_a_rise_of_forty(course_of, age, rate, found):
+    course = course_of([*UPRIGHT[:2], (120, rate, 120), (760, rate, 120)], MARKERS)
+    assert names(replace(course, age_years=age)) == ["postural tachycardia"] * found
+
+
+def test_a_stand_before_the_tilt_adds_its_pattern_and_the_tilt_is_still_the_test(course_of):
+    stand = [(0, 65, 120), (100, 65, 120), (108, 75, 74), (112, 75, 74), (130, 75, 118), (300, 65, 120)]
+    tilt = [(500, 65, 120), (510, 85, 120), (840, 85, 120), (900, 82, 60), (912, 60, 110), (960, 60, 120)]
+    course = course_of([*stand, *tilt], {100: "Stand", 300: "Supine", 500: "Tilt up", 900: "Tilt down"})
+    assert names(course) == ["VASIS 3, vasodepressor", "initial orthostatic hypotension"]
 
 
 @pytest.mark.parametrize("markers", [{100: "Walk"}, {10: "Tilt up", 200: "NTG"}])

@@ -1,4 +1,5 @@
 import csv
+import shutil
 
 import numpy as np
 import pytest
@@ -8,6 +9,9 @@ from scipy import stats
 from drivers.errors import InputError
 from drivers.options import ReadOptions
 from monitor.cli.commands import compare as command
+from monitor.clinic.case import Case, Patient
+from monitor.inputs import save_case
+from monitor.report import paper
 from monitor.settings import Settings
 
 BEATS = [f"{study}=110" for study in ("sliding", "baseline", "fibrillation", "multiscale")]
@@ -22,8 +26,19 @@ def rows(path, **wanted):
         return [row for row in csv.DictReader(file) if wanted.items() <= row.items()]
 
 
+def keeping_axes(kept):
+    plot = paper.Paper.plot
+
+    def keep(self, *box_and_draw):
+        plot(self, *box_and_draw[:-1], lambda axes: (kept.append(axes), box_and_draw[-1](axes)))
+
+    return keep
+
+
 def test_a_cohort_is_measured_grouped_and_tested_past_an_unreadable_file(tmp_path, capsys, pages_of, monkeypatch):
     monkeypatch.setattr("os.cpu_count", lambda: 1)  # the workers have tests of their own
+    plots = []
+    monkeypatch.setattr(paper.Paper, "plot", keeping_axes(plots))
     noise = np.random.default_rng(0)
     lines = ["file,arm,sex,tilt_s,value", "missing.csv,b,f,,"]
     for number in range(8):
@@ -63,9 +78,15 @@ def test_a_cohort_is_measured_grouped_and_tested_past_an_unreadable_file(tmp_pat
     )
     text = " ".join(pages_of(out / "figures.pdf"))
     assert all(expected in text for expected in ("Friedman p", "MANOVA", "Recovery: phase not marked in 8"))
+    (means,) = (plot for plot in plots if plot.get_title() == "RRI mean, ms")
+    assert len({box.get_edgecolor() for box in means.patches}) == 2  # both groups, on the one scale
+    assert all(any(np.isfinite(line.get_ydata()).any() for line in plot.lines) for plot in plots)
+    assert rows(out / "statistics.csv", study="reflexes", measure="lf_ms2", phase="supine", compared="'=A1 vs b")
 
 
-def test_results_from_simulated_tests_say_so(tmp_path, simulated, pages_of):
+def test_results_from_simulated_tests_say_so_and_name_no_patient(tmp_path, simulated, pages_of, capsys):
+    simulated = shutil.copy(simulated, tmp_path)
+    save_case(simulated, Case(patient=Patient(name="Zebedee")))
     (tmp_path / "index.csv").write_text(f"file,class\n{simulated},cardioinhibitory\n")
     compare(
         tmp_path / "index.csv",
@@ -74,6 +95,10 @@ def test_results_from_simulated_tests_say_so(tmp_path, simulated, pages_of):
     assert rows(tmp_path / "out/summary.csv")[0]["origin"] == "includes simulated"
     assert rows(tmp_path / "out/tests.csv")[0].items() >= {"origin": "simulated", "vasis": "cardioinhibitory"}.items()
     assert all("SIMULATED" in page for page in pages_of(tmp_path / "out/figures.pdf"))
+    figures, measures = " ".join(pages_of(tmp_path / "out/figures.pdf")), (tmp_path / "out/measures.csv").read_text()
+    assert all("--beats sliding=N" in text for text in (figures, measures, capsys.readouterr().out))
+    assert "brs_ms_per_mmhg" in measures
+    assert "Zebedee" not in figures + "".join(table.read_text() for table in tmp_path.glob("out/*.csv"))
 
 
 @pytest.mark.parametrize(("by", "message"), [("age", "index.csv: has no column 'age'"), ("file", "makes 20 groups")])

@@ -1,0 +1,58 @@
+"""The lowest value and the longest pause of a stretch. Each is one accepted beat, so that a plot shows the same."""
+
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from drivers.events import Span
+from monitor.analysis.course import Course
+
+ALWAYS: Span = (-inf, inf)
+PAUSE_S = 2.0  # a shorter interval is a slow beat, and is not called a pause
+
+
+@dataclass(frozen=True)
+class Extreme:
+    """A value and the time of its beat. For a pause, that is when the pause ends."""
+
+    value: float
+    time_s: float
+
+
+def nadir(course: Course, key: str, span: Span) -> Extreme | None:
+    """A signal's lowest accepted value, or None if it has none in the span. An unended pause counts as a slow beat."""
+    times_s, values = course.beats(key, span)
+    if key == "hr" and span[0] <= course.time_s[-1] <= span[1] and (unended := unended_pause(course)):
+        times_s, values = np.append(times_s, unended.time_s), np.append(values, 60 / unended.value)
+    return Extreme(float(values.min()), float(times_s[values.argmin()])) if len(values) else None
+
+
+def longest_interval(course: Course, span: Span) -> Extreme | None:
+    """The longest accepted time between beats that reaches into a span, in seconds. An unended pause counts too."""
+    times_s, rri_ms = course.beats("rri", (span[0], inf))
+    intervals_s = np.where(times_s - rri_ms / 1000 <= span[1], rri_ms / 1000, 0)
+    found = [Extreme(float(intervals_s.max()), float(times_s[intervals_s.argmax()]))] if intervals_s.any() else []
+    if (unended := unended_pause(course)) and span[0] <= unended.time_s and course.time_s[-1] <= span[1]:
+        found.append(unended)
+    return max(found, key=lambda interval: interval.value, default=None)
+
+
+def unended_pause(course: Course) -> Extreme | None:
+    """A pause that was still alarming when the ECG ended. Without an ECG, it could as well be a pulled cable."""
+    last_s = float(course.time_s[-1])
+    alarming = any(alarm.name == "pause" and alarm.start_s >= last_s and alarm.end_s is None for alarm in course.alarms)
+    if not alarming or course.ecg_end_s is None or course.ecg_end_s - last_s < PAUSE_S:
+        return None
+    return Extreme(course.ecg_end_s - last_s, course.ecg_end_s)
+
+
+def longest_rejected_interval(course: Course) -> Extreme | None:
+    """The filter takes one long interval under 3 s for a missed beat. It may be a pause, so the reader is told."""
+    measured_s = course.measured["rri"] / 1000
+    possible = measured_s <= course.span[1] - course.span[0]
+    rejected = np.flatnonzero(np.isnan(course.accepted["rri"]) & course.unprovoked & possible)
+    if not len(rejected):
+        return None
+    beat = rejected[measured_s[rejected].argmax()]
+    return Extreme(float(measured_s[beat]), float(course.time_s[beat]))
