@@ -9,7 +9,9 @@ from drivers.errors import InputError
 
 @dataclass(frozen=True)
 class ReadOptions:
-    # Keys: time, rri, hr, sbp, dbp, map, sv, co, tpr, marker; and for waveforms ecg, bp, dzdt, z0.
+    """A reading of a file. The command line has a flag for each field, and none is needed for a file that is clear."""
+
+    # Keys: time, rri, hr, sbp, dbp, map, sv, co, tpr, marker; and for waveforms ecg, ecg2, ecg3, bp, pleth, dzdt, z0.
     columns: Mapping[str, str] = field(default_factory=dict)  # a name or a 1-based number
     units: Mapping[str, str] = field(default_factory=dict)
     sheet: str | None = None

@@ -11,7 +11,7 @@ from pathlib import Path
 from drivers.details import warnings_of
 from drivers.errors import AmbiguousFile, InputError, naming_file
 from drivers.events import Beat
-from drivers.files import workbook
+from drivers.files import headerless, intervals, workbook
 from drivers.files.cells import is_value, split_cells
 from drivers.files.columns import candidates, unit_names
 from drivers.files.header import MOST_TITLE_LINES, Header, find_header, numbered_header
@@ -110,13 +110,15 @@ def preview(path: Path, options: ReadOptions = NO_OPTIONS) -> Preview:
             names = [f"{name} [{unit}]" if unit else name for name, unit in channels]
         elif file.is_text:
             names, rows = _table(file)
-    return Preview(sheets, sheet, names, rows, _guesses(names, options), problem, summary, warnings)
+        guesses = _guesses(names, options) or _guesses(_names_by_numbers(file), options)
+    return Preview(sheets, sheet, names, rows, guesses, problem, summary, warnings)
 
 
 def _sheet(book: workbook.Workbook) -> str:
     with suppress(AmbiguousFile):
         return book.chosen_name(holds_data)
-    return next((name for name in book.names if holds_data(book.sheet(name, MOST_TITLE_LINES))), book.names[0])
+    tops = {name: book.sheet(name, MOST_TITLE_LINES) for name in book.names}
+    return max(tops, key=lambda name: (holds_data(tops[name]), numbered_header(tops[name].top) is not None))
 
 
 def _channels(file: InputFile) -> Sequence[tuple[str, str]]:
@@ -159,6 +161,13 @@ def _unknown_header(top: list[str]) -> tuple[Header, int] | None:
         if len(names) == len(header.names) and not any(map(is_value, names)):
             return Header(names, header.separator, 0), start
     return layout
+
+
+def _names_by_numbers(file: InputFile) -> list[str]:
+    """What the columns are taken for where no name is known."""
+    if layout := headerless.find_layout(file):
+        return layout[0].names
+    return ["RR"] if intervals.matches(file) else []
 
 
 def _guesses(names: list[str], options: ReadOptions) -> dict[str, int]:

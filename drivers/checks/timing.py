@@ -5,20 +5,22 @@ are certain enough to mend: times in another unit, an interval that runs to the 
 several rows, and times at which a radio packet arrived. Rows that are not beats at all are refused.
 """
 
+from collections import deque
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from drivers.details import Details, mended, warning
-from drivers.errors import AmbiguousFile
+from drivers.errors import AmbiguousFile, InputError
 from drivers.events import Beat, Floats, Marker
 from drivers.files.rows import EPOCH_S
 
-_ABSURD_MS = 1e7
+_ABSURD_MS, _ABSURD_TIME = 1e7, 1e20
 _FEWEST_ROWS = 8  # fewer can agree or disagree by chance
-_WINDOW = 32  # rows; long enough for late packets to catch up
+_WINDOW = 32  # rows
+_CATCHING_UP_S = 30.0  # late packets have arrived within this time of the first of them
+_EXACT_S = 0.002
 _AGREEMENT_S = 0.03  # a time from the ECG beside an interval from the pulse differs by this much
 _BUNCHED_S = 0.15  # no heart beats twice in this time
 _SHORTEST_LOSS_S = 0.5
@@ -58,9 +60,11 @@ class Timeline:
 def reconcile(timeline: Timeline, *, trust_times: bool) -> None:
     """Mend or refuse a timeline. With `trust_times` the user has stated their unit, so it is never refused."""
     times_s, intervals_s = timeline.times_s, timeline.intervals_s
-    if np.isfinite(intervals_s).sum() < _FEWEST_ROWS or (abs(np.diff(times_s) - intervals_s[1:]) < 0.002).all():
+    if not abs(times_s).max() < _ABSURD_TIME:
+        raise InputError("has a time that is too large in any unit")
+    if np.isfinite(intervals_s).sum() < _FEWEST_ROWS or (abs(np.diff(times_s) - intervals_s[1:]) < _EXACT_S).all():
         return
-    if _agreeing_share(timeline) < 0.3:
+    if _disagrees(timeline):
         if _is_held(timeline):
             _merge_held(timeline)
             _place_by_intervals(timeline)
@@ -69,23 +73,31 @@ def reconcile(timeline: Timeline, *, trust_times: bool) -> None:
             _mend_time_unit(timeline)
     if not timeline.from_rate and _runs_to_next_beat(timeline):
         _move_intervals_on(timeline)
-    agreeing, pace = _agreeing_share(timeline), _pace(timeline)
+    pace = _pace(timeline)
     keeps_pace = abs(pace - 1) < _SAME_PACE
-    has_packets = (keeps_pace and agreeing < 0.5) or (pace > 1 - _SAME_PACE and _is_bunched(timeline))
+    has_packets = (keeps_pace and _agreeing_share(timeline, _AGREEMENT_S) < 0.5) or (
+        pace > 1 - _SAME_PACE and _is_bunched(timeline)
+    )
     if has_packets and not timeline.from_rate:
         _place_by_intervals(timeline)
         timeline.details.append(
             ("times", "not those of the beats themselves, so the beats are placed by their intervals")
         )
-    elif agreeing < 0.3 and (not keeps_pace or _is_on_a_clock(timeline)):
+    elif _disagrees(timeline) and (not keeps_pace or _is_on_a_clock(timeline)):
         _object(timeline, pace, trust_times)
 
 
-def _agreeing_share(timeline: Timeline) -> float:
+def _disagrees(timeline: Timeline) -> bool:
+    """A file with more holes than beats still agrees exactly wherever two beats follow each other."""
+    has_exact_steps = _agreeing_share(timeline, _EXACT_S) > 0.1 and not _is_on_a_clock(timeline)
+    return _agreeing_share(timeline, _AGREEMENT_S) < 0.3 and not has_exact_steps
+
+
+def _agreeing_share(timeline: Timeline, within_s: float) -> float:
     """Of the rows with an interval, those whose step equals their own or that of the row before."""
     steps_s, intervals_s = np.diff(timeline.times_s), timeline.intervals_s
     errors_s = np.fmin(abs(steps_s - intervals_s[1:]), abs(steps_s - intervals_s[:-1]))
-    return float(np.sum(errors_s < _AGREEMENT_S) / max(1, np.isfinite(errors_s).sum()))
+    return float(np.sum(errors_s < within_s) / max(1, np.isfinite(errors_s).sum()))
 
 
 def _pace(timeline: Timeline) -> float:
@@ -188,6 +200,21 @@ def _is_bunched(timeline: Timeline) -> bool:
     return any(lags_s[at] > lags_s[max(0, at - _WINDOW) : at].min() - _BUNCHED_S for at in bunched[:_WINDOW])
 
 
+def _least_ahead(lags_s: Floats, stamps_s: Floats) -> Floats:
+    """For each row, the least lag of those that arrive soon after it. A backlog of any length arrives at once."""
+    stops = np.searchsorted(stamps_s, stamps_s + _CATCHING_UP_S, "right").tolist()
+    lags, least_s = lags_s.tolist(), np.empty(len(lags_s))
+    rivals: deque[int] = deque()  # later rows, each with less lag than all between
+    for at in reversed(range(len(lags))):
+        while rivals and lags[rivals[0]] >= lags[at]:
+            rivals.popleft()
+        rivals.appendleft(at)
+        while rivals[-1] >= max(stops[at], at + 1):
+            rivals.pop()
+        least_s[at] = lags[rivals[-1]]
+    return least_s
+
+
 def _place_by_intervals(timeline: Timeline) -> None:
     """Add up the intervals, and move on to the file's times only where these stay ahead, since beats are then missing.
 
@@ -195,7 +222,7 @@ def _place_by_intervals(timeline: Timeline) -> None:
     few rows, and a lost one for good.
     """
     stamps_s, lags_s = timeline.times_s, _lags_s(timeline)
-    floors_s = sliding_window_view(np.append(lags_s, np.full(_WINDOW - 1, np.inf)), _WINDOW).min(axis=1)
+    floors_s = _least_ahead(lags_s, stamps_s)
     usual_delay_s = float(np.percentile(lags_s - floors_s, 75))
     least_loss_s = min(max(_SHORTEST_LOSS_S, 1.5 * usual_delay_s), _SLOWEST_ROWS_S)
     losses_s = np.zeros(len(stamps_s))

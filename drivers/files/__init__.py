@@ -1,7 +1,8 @@
 """Beat files, and the handling of text that they share with waveform tables.
 
-From the bottom up: `text` (bytes to lines), `cells`, `columns` and `header`, `input_file`, `rows`; then `beat_table`
-for a whole file and `lines` for one that is still arriving. Each device has a module, and `drivers.formats` lists them.
+From the bottom up: `text` turns bytes into lines, and `cells` and `dates` turn lines into values. `columns` and
+`header` say what the values are, and `rows` makes beats of them. `beat_table` reads a whole file, and `lines` one that
+is still arriving. Each device or program has a module, which is given an `input_file`; `drivers.formats` lists them.
 """
 
 from pathlib import Path

@@ -19,7 +19,6 @@ _MISSING = {
 }
 _LONGEST_VALUE = 40  # characters, in a date with a time and a zone
 _GROUPING = " '’\xa0\u202f"  # besides the mark that is not the decimal one
-_NUMBER = re.compile(r"\s*[-+]?[\d.,:]*\d\s*")
 _VALUE = re.compile(rf"\s*[-+−]?[.,]?\d([-+\d.,:eETZ/{_GROUPING}]*[\d.Z])?( ?[AP]M)?\s*")
 _CLOCK = re.compile(
     r"(?:[\d./-]{6,10},?[ T/_])?"  # a date adds nothing: midnight shows as a fall in the time
@@ -92,11 +91,6 @@ def unguarded(cell: str) -> str:
 def is_missing(cell: str) -> bool:
     """Whether a cell is empty, or says that there is no value."""
     return cell.strip().lower() in _MISSING
-
-
-def is_number(cell: str) -> bool:
-    """Whether a cell has nothing but digits and the marks between them."""
-    return _NUMBER.fullmatch(cell[:_LONGEST_VALUE]) is not None
 
 
 def is_value(cell: str) -> bool:

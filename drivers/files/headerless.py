@@ -25,12 +25,12 @@ _FLAG = re.compile(r"\d{1,2}([.,]0+)?|[A-Za-z]")
 
 def matches(file: InputFile) -> bool:
     """Only while the user has not said where the times or intervals are."""
-    return not file.options.columns.keys() & {"time", "rri", "hr"} and _layout(file) is not None
+    return not file.options.columns.keys() & {"time", "rri", "hr"} and find_layout(file) is not None
 
 
 def read(file: InputFile) -> BeatDataset:
     """The columns that could be told. The user may name the others by number."""
-    layout = _layout(file)
+    layout = find_layout(file)
     assert layout
     table = Table(file, layout=layout)
     dataset = table.read("table with no header")
@@ -43,7 +43,7 @@ def read(file: InputFile) -> BeatDataset:
     return dataset
 
 
-def _layout(file: InputFile) -> tuple[Header, int] | None:
+def find_layout(file: InputFile) -> tuple[Header, int] | None:
     """A header for the rows, and the index of the first."""
     with suppress(InputError):
         top = list(records(file.top[:-1] if len(file.top) > 2 * _FEWEST_COUNTED else file.top))
@@ -54,7 +54,11 @@ def _layout(file: InputFile) -> tuple[Header, int] | None:
         for separator in (each for each in f"{SEPARATORS[1:]} ," if each in top[first][1].strip()):
             rows = [_cells(line, separator) for _, line in top[first:]]
             rows = [cells for cells in rows if len(cells) == len(rows[0]) and is_value(cells[0])]
-            if len(rows) >= 0.9 * len(top[first:]) and 1 < len(rows[0]) <= _MOST_COLUMNS and (names := _names(rows)):
+            if (
+                len(rows) >= 0.9 * len(top[first:])
+                and 1 < len(rows[0]) <= _MOST_COLUMNS
+                and (names := _names(rows, separator))
+            ):
                 return Header(names, separator, 0), top[first][0] - 1
     return None
 
@@ -63,13 +67,13 @@ def _cells(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in split_cells(line.strip().rstrip(SEPARATORS), separator)] or [""]
 
 
-def _names(rows: list[list[str]]) -> list[str] | None:
+def _names(rows: list[list[str]], separator: str) -> list[str] | None:
     cells = [list(column) for column in zip(*rows, strict=True)]
     columns = [_numbers(column) for column in cells]
     names = [f"column {at + 1}" for at in range(len(columns))]
     if len(rows) >= _FEWEST_COUNTED and (np.diff(columns[0]) == 1).all() and _unit(columns[1]):
         names[:2] = "count", "RR"
-    elif _unit(columns[0]) and not (np.diff(columns[0]) > 0).all() and _are_flags(cells[1]):
+    elif _unit(columns[0]) and not (np.diff(columns[0]) > 0).all() and _are_flags(cells[1], separator):
         names[:2] = "RR", "RR flag" if _usual(cells[1]).strip("0.,") in ("", "N") else "flag"
     for time, interval in permutations(range(len(columns)), 2):
         if time_unit := _time_unit(columns[time], columns[interval]):
@@ -111,5 +115,7 @@ def _usual(cells: list[str]) -> str:
     return Counter(cells).most_common(1)[0][0]
 
 
-def _are_flags(cells: list[str]) -> bool:
-    return all(map(_FLAG.fullmatch, cells)) and cells.count(_usual(cells)) > 0.6 * len(cells)
+def _are_flags(cells: list[str], separator: str) -> bool:
+    """After a comma, digits that vary freely are decimals."""
+    usual_share = cells.count(_usual(cells)) / len(cells)
+    return all(map(_FLAG.fullmatch, cells)) and usual_share > (0.8 if separator == "," else 0.4)

@@ -9,15 +9,17 @@ from drivers.details import warning
 from drivers.errors import InputError
 from drivers.events import Beat
 from drivers.files.beat_table import Table
-from drivers.files.cells import SEPARATORS, is_value, number, split_cells, squash
+from drivers.files.cells import SEPARATORS, is_value, number, records, split_cells, squash
 from drivers.files.dataset import BeatDataset
 from drivers.files.dates import from_unix
-from drivers.files.header import Header
+from drivers.files.header import Header, as_header
 from drivers.files.input_file import InputFile
 
 _EMPATICA = re.compile(rf'"?(\d{{9,10}}(?:[.,]\d*)?|\d{{4}}-[-\d]+ [\d:.]+)"?([{SEPARATORS}])\W*IBI\W*')
 _KUBIOS_BEATS = re.compile(r"\W*RR INTERVAL DATA", re.IGNORECASE)
 _VNS_BEATS = re.compile(r"\W*RR-Intervalle\b", re.IGNORECASE)
+_TITLE_LINES = 10
+_OPENHRV_NAMES = ("event", "value", "timestamp")
 _OPENHRV_INTERVALS = ("interbeatinterval", "ibi")
 
 
@@ -38,21 +40,14 @@ def _separator(line: str) -> str:
     return max(SEPARATORS, key=line.count)
 
 
-def _first_line(file: InputFile) -> tuple[int, str]:
-    """The first line that holds something, and its index."""
-    return next(((at, line) for at, line in enumerate(file.top) if squash(line)), (0, ""))
-
-
 def is_empatica(file: InputFile) -> bool:
     """An E4 wristband's `IBI.csv`, whose first line is its starting time and "IBI"."""
-    return _EMPATICA.fullmatch(_first_line(file)[1].strip()) is not None
+    return any(_EMPATICA.fullmatch(line.strip()) for line in file.top[:_TITLE_LINES])
 
 
 def read_empatica(file: InputFile) -> BeatDataset:
     """The wristband leaves out the beats that it doubts, so holes are usual."""
-    at, line = _first_line(file)
-    found = _EMPATICA.fullmatch(line.strip())
-    assert found
+    at, found = next((at, found) for at, line in enumerate(file.top) if (found := _EMPATICA.fullmatch(line.strip())))
     table = Table(file, layout=(Header(["Time (s)", "IBI"], found[2], 2), at + 1))
     dataset = table.read("Empatica E4")
     with suppress(InputError):
@@ -62,7 +57,7 @@ def read_empatica(file: InputFile) -> BeatDataset:
 
 def is_kubios(file: InputFile) -> bool:
     """A report of results, as text or CSV."""
-    return any(squash(line).startswith("hrvanalysisresults") for line in file.top[:5])
+    return any(squash(line).startswith("hrvanalysisresults") for line in file.top[:_TITLE_LINES])
 
 
 def read_kubios(file: InputFile) -> BeatDataset:
@@ -92,22 +87,34 @@ def read_kubios(file: InputFile) -> BeatDataset:
 
 
 def is_openhrv(file: InputFile) -> bool:
-    """A log of events of several kinds."""
-    return any(squash(line) == "eventvaluetimestamp" for line in file.top[:10])
+    """A log of events of several kinds, which is no table of beats."""
+    return _openhrv_header(file) is not None and not any(
+        as_header(line, file.options) for line in file.top[:_TITLE_LINES]
+    )
+
+
+def _openhrv_header(file: InputFile) -> tuple[int, list[str]] | None:
+    for at, line in enumerate(file.top[:_TITLE_LINES]):
+        names = list(map(squash, split_cells(line, _separator(line)))) if "value" in line.lower() else []
+        if set(names) >= set(_OPENHRV_NAMES):
+            return at, names
+    return None
 
 
 def read_openhrv(file: InputFile) -> BeatDataset:
     """The intervals and annotations. Time counts from the beat that begins the first interval."""
-    header = next(at for at, line in enumerate(file.lines) if squash(line) == "eventvaluetimestamp")
+    header, names = _openhrv_header(file) or (0, [])
     separator, rows = _separator(file.lines[header]), {}
-    for at in range(header + 1, len(file.lines)):
+    for line, record in records(file.lines, header + 1):
+        cells, at = split_cells(record, separator), names.index("value")
         # The program quotes nothing, so a comma in an annotation makes another cell.
-        event, *value = split_cells(file.lines[at].rstrip(f"{SEPARATORS} "), separator) or [""]
-        stamp = value.pop() if value else ""
+        stop = at + 1 + max(0, len(cells) - len(names))
+        cells[at:stop] = [separator.join(cells[at:stop])]
+        event, value, stamp = (dict(zip(names, cells, strict=False)).get(name, "") for name in _OPENHRV_NAMES)
         if squash(event) in _OPENHRV_INTERVALS:
-            rows[at] = [stamp, separator.join(value), ""]
+            rows[line - 1] = [stamp, value, ""]
         elif squash(event) == "annotation":
-            rows[at] = [stamp, "", separator.join(value)]
+            rows[line - 1] = [stamp, "", " ".join(value.split())]
     dataset = _read_recast(file, "OpenHRV", ["Time", "IBI (ms)", "Annotation"], rows)
     return _from_first_interval(dataset)
 

@@ -20,6 +20,8 @@ _ROW_S = 0.001  # the step that is assumed across a leap of the clock
 
 
 class BeatOrWaveLines:
+    """A `LineParser` that passes rows of beats on, and detects the beats in rows of samples."""
+
     def __init__(self, options: ReadOptions) -> None:
         self._options = options
         self._beats = TableLines(options)
@@ -28,6 +30,7 @@ class BeatOrWaveLines:
         self._waves: _Waves | None = None
 
     def parse(self, line: str) -> list[Event]:
+        """The events that a line completes."""
         if not line.lstrip('"- ')[:1].isdigit() and self._take_header(line):
             return []
         if self._header is None:

@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from math import isfinite
 
 import numpy as np
 
@@ -31,6 +32,12 @@ class _Channel:
     gain: float
     offset: float
     records: list[tuple[float, memoryview]] = field(default_factory=list)
+
+    def add(self, time_s: float, content: memoryview) -> None:
+        """A record, which is a count and samples."""
+        size = np.dtype(self.sample_type).itemsize
+        count = min(struct.unpack_from("<I", content)[0], (len(content) - 4) // size)
+        self.records.append((time_s, content[4 : 4 + count * size]))
 
     def samples(self, records: list[tuple[float, memoryview]]) -> Floats:
         raw = np.frombuffer(b"".join(body for _, body in records), self.sample_type)
@@ -61,7 +68,7 @@ def read(file: InputFile) -> WaveDataset:
     """The waves and the typed events, timed from the first sample."""
     try:
         channels, events, details = _parse(memoryview(read_bytes(file.path, MAX_STREAMED_BYTES)))
-    except (struct.error, KeyError):
+    except (struct.error, IndexError):
         raise InputError("is a damaged Vital Recorder file") from None
     channels = [channel for channel in channels if channel.records]
     labels = [channel.label for channel in channels]
@@ -86,37 +93,41 @@ def read(file: InputFile) -> WaveDataset:
 
 def _parse(data: memoryview) -> tuple[list[_Channel], list[Marker], Details]:
     channels: dict[int, _Channel] = {}
-    event_tracks, events = set(), []
+    event_tracks: set[int] = set()
+    events: list[Marker] = []
     at = 10 + struct.unpack_from("<H", data, 8)[0]
     for _ in range(_MOST_PACKETS):
-        if at + 5 > len(data) or at + 5 + (size := struct.unpack_from("<I", data, at + 1)[0]) > len(data):
-            cut_short = (
-                [warning("it ends in the middle of a packet, and is read up to there")] if at != len(data) else []
-            )
-            return list(channels.values()), events, cut_short
-        kind, body, at = data[at], data[at + 5 : at + 5 + size], at + 5 + size
+        end = at + 5 + int.from_bytes(data[at + 1 : at + 5], "little")
+        if end > len(data):
+            cut_short = warning("it ends in the middle of a packet, and is read up to there")
+            return list(channels.values()), events, [] if at == len(data) else [cut_short]
+        kind, body, at = data[at], data[at + 5 : end], end
         if kind == _DESCRIPTION:
-            number, track_kind, sample_type = struct.unpack_from("<HBB", body)
-            name, rest = _text(body[4:])
-            if track_kind == _WAVE:
-                unit, rest = _text(rest)
-                rate_hz, gain, offset = struct.unpack_from("<fdd", rest, 12)  # after the limits and colour of its plot
-                if 0 < rate_hz < np.inf:
-                    channels.setdefault(
-                        number, _Channel(Label(name, unit, rate_hz), _SAMPLE_TYPES[sample_type], rate_hz, gain, offset)
-                    )
-            elif track_kind == _TEXT and name == "EVENT":
+            number, track_kind = struct.unpack_from("<HB", body)
+            if track_kind == _WAVE and (channel := _described(body)):
+                channels.setdefault(number, channel)
+            elif track_kind == _TEXT and _text(body[4:])[0] == "EVENT":
                 event_tracks.add(number)
         elif kind == _RECORD:
             skipped, time_s, number = struct.unpack_from("<HdH", body)
             content = body[2 + skipped :]
-            if (channel := channels.get(number)) and np.isfinite(time_s):
-                size = np.dtype(channel.sample_type).itemsize
-                count = min(struct.unpack_from("<I", content)[0], (len(content) - 4) // size)
-                channel.records.append((time_s, content[4 : 4 + count * size]))
-            elif number in event_tracks and np.isfinite(time_s):
+            if number in channels and isfinite(time_s):
+                channels[number].add(time_s, content)
+            elif number in event_tracks and isfinite(time_s):
                 events.append(Marker(time_s, _text(content[4:])[0]))
     raise InputError(f"has more than the limit of {_MOST_PACKETS:,} packets")
+
+
+def _described(body: memoryview) -> _Channel | None:
+    """A wave's track. Older versions end its description before the gain."""
+    name, rest = _text(body[4:])
+    unit, rest = _text(rest)
+    numbers = rest[12:]  # after the limits and the colour of its plot
+    (rate_hz,) = struct.unpack_from("<f", numbers) if len(numbers) >= 4 else (0.0,)
+    gain, offset = struct.unpack_from("<dd", numbers, 4) if len(numbers) >= 20 else (1.0, 0.0)
+    if body[3] not in _SAMPLE_TYPES or not 0 < rate_hz < np.inf:
+        return None
+    return _Channel(Label(name, unit, rate_hz), _SAMPLE_TYPES[body[3]], rate_hz, gain, offset)
 
 
 def _text(data: memoryview) -> tuple[str, memoryview]:

@@ -110,4 +110,4 @@ def _rate_of_rows(header: WaveHeader, rows: list[list[str]]) -> float:
     for cell in (cells[time.index] for cells in rows if len(cells) > time.index):
         with suppress(InputError, KeyError):  # a note, or a unit that the beat reader will refuse
             times_s.append(clock_s(cell) if ":" in cell else number(cell, None) * time.factor)
-    return rate_of(np.array(times_s)[np.isfinite(times_s)])
+    return rate_of(np.sort(np.array(times_s)[np.isfinite(times_s)]))

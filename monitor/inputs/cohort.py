@@ -19,6 +19,8 @@ _TIMES = ("from_s", "to_s", "tilt_s")
 
 @dataclass(frozen=True)
 class Entry:
+    """One test of a cohort, and the stretch of it that is scored."""
+
     path: Path
     columns: dict[str, str]  # the whole row as text, under lower-case names
     from_s: float = -inf
@@ -27,6 +29,7 @@ class Entry:
     tilt_s: float = nan  # for a file with no markers
 
     def reading(self, options: ReadOptions) -> ReadOptions:
+        """The options for this test's file."""
         return options if isnan(self.tilt_s) else replace(options, tilt_s=self.tilt_s)
 
 

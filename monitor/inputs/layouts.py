@@ -18,6 +18,7 @@ _MOST_LAYOUTS = 200
 class _Choice(msgspec.Struct, omit_defaults=True):
     """Only what holds for a layout. Marker times and the patient's size belong to one test."""
 
+    chosen_layout: str  # of the sheet that was chosen, which need not be the one that a preview begins with
     columns: dict[str, str] = {}
     units: dict[str, str] = {}
     sheet: str | None = None
@@ -26,14 +27,15 @@ class _Choice(msgspec.Struct, omit_defaults=True):
     rate_hz: float | None = None
 
 
+_KEPT = _Choice.__struct_fields__[1:]
+
+
 def remember(path: Path, options: ReadOptions) -> None:
     """Keep the options with which a file was read."""
     choices = _choices()
     layout = preview(path).layout
     choices.pop(layout, None)
-    choices[layout] = _Choice(
-        dict(options.columns), dict(options.units), options.sheet, options.encoding, options.decimal, options.rate_hz
-    )
+    choices[layout] = _Choice(preview(path, options).layout, **{name: getattr(options, name) for name in _KEPT})
     with naming_file(_store()):
         save_private(_store(), as_json(dict(list(choices.items())[-_MOST_LAYOUTS:])))
 
@@ -42,8 +44,9 @@ def recalled(path: Path, base: ReadOptions = NO_OPTIONS) -> ReadOptions | None:
     """The options that were chosen for this file's layout, if there are any and the file can be read with them."""
     with suppress(InputError):
         if (choices := _choices()) and (choice := choices.get(preview(path).layout)):
-            options = replace(base, **msgspec.structs.asdict(choice))
-            return None if preview(path, options).problem else options
+            options = replace(base, **{name: getattr(choice, name) for name in _KEPT})
+            shown = preview(path, options)
+            return options if shown.layout == choice.chosen_layout and not shown.problem else None
     return None
 
 

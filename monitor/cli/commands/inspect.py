@@ -1,3 +1,5 @@
+"""`presyncope inspect`."""
+
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import isfinite
@@ -20,7 +22,7 @@ _GAP_S = 3.0  # between beats: an asystole, or beats that the file lacks
 _LISTED_GAPS = 10
 
 
-def command(reading: ReadOptions, file: Annotated[Path, typer.Argument(help="A recording.")]) -> None:
+def command(reading: ReadOptions, file: Annotated[Path, typer.Argument(help="A file of beats or waveforms.")]) -> None:
     """Show what was understood of a file."""
     from monitor.inputs.loading import load
 
@@ -38,6 +40,8 @@ def _findings(dataset: "Dataset") -> Iterator[tuple[str, str]]:
     start_s, end_s = dataset.span_s
     yield from dataset.describe()
     yield "origin", dataset.origin
+    if dataset.clock_zero:
+        yield "time 0", f"at {dataset.clock_zero:%H:%M:%S}"
     yield "beats", f"{len(beats)}, from {beats[0].time_s:.1f} to {beats[-1].time_s:.1f} s" if beats else "0"
     yield from _signals(beats)
     yield "gaps", _gaps(beats)

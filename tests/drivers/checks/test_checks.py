@@ -50,6 +50,7 @@ ARRIVALS_MS = {
     "in packets of two": np.repeat(1000 * TIMES_S[1::2], 2) + np.tile([0, 12], 100),
     "each second": np.ceil(TIMES_S) * 1000,
     "with jitter": 1000 * TIMES_S + np.random.default_rng(1).uniform(0, 300, 200),
+    "held up for a minute": np.where((TIMES_S > 20) & (TIMES_S < 80), 80_000, 1000 * TIMES_S),
     "held up for 8 s": np.where((TIMES_S > 50) & (TIMES_S < 58), 58_000, 1000 * TIMES_S),
 }
 
@@ -62,6 +63,13 @@ def test_packets_are_placed_by_their_intervals_and_only_lost_ones_alarm(read, ar
     assert column(dataset, "rri_ms").tolist() == RRI_MS[kept].tolist()
     assert column(dataset, "time_s") == pytest.approx(TIMES_S[kept] - TIMES_S[0], abs=0.1 if lost else 1e-6)
     assert alarms(dataset) == ["beats_lost"] * bool(lost)
+
+
+def test_a_wristband_that_keeps_few_of_the_beats_is_still_read_as_it_is(read):
+    kept = [at for at in range(200) if at % 20 in (0, 1, 6, 11, 16)]
+    dataset = read(table("1577872800.000000, IBI", TIMES_S[kept], RRI_MS[kept] / 1000))
+    assert column(dataset, "time_s") == pytest.approx(TIMES_S[kept])
+    assert set(alarms(dataset)) == {"beats_lost"}
 
 
 def test_a_marker_stays_with_its_beat_when_the_beats_are_placed_anew(read):
