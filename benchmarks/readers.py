@@ -1,4 +1,4 @@
-"""Time and memory to read 1 and 10 hours of beats, beside a bare library call that gets the same numbers."""
+"""Time and memory to read 1 and 10 hours of beats, and a table of samples, beside a bare library call."""
 
 import csv
 import tempfile
@@ -8,10 +8,12 @@ import tracemalloc
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from scipy.io import loadmat
 
 from drivers.events import Beat
-from drivers.files import BeatDataset, read_beats
+from drivers.files import BeatDataset
+from drivers.formats import read_file
 from drivers.serial import PROTOCOLS
 from drivers.simulator import simulate
 from drivers.simulator.export import write_export
@@ -40,13 +42,27 @@ FORMATS = (
 )
 
 
+def write_labchart(path, minutes=10, rate_hz=1000):
+    """Four channels, with a comment each minute."""
+    time_s = np.arange(60 * minutes * rate_hz) / rate_hz
+    pulse = np.maximum(0, np.sin(7 * time_s))
+    rows = np.column_stack([time_s, pulse**40, 80 + 40 * pulse, np.sin(time_s), 60 + 0 * pulse])
+    with path.open("w") as file:
+        file.write(
+            f"Interval=\t{1 / rate_hz} s\nChannelTitle=\tECG\tBP\tBelt\tHR\nRange=\t2 mV\t300 mmHg\t1 V\t200 BPM\n"
+        )
+        for minute in np.split(rows, minutes):
+            file.write("\t".join(f"{value:.3f}" for value in minute[0]) + "\t#* A minute \n")
+            np.savetxt(file, minute[1:], "%.3f", "\t")
+
+
 def cpu_s(read, path):
     return min(timeit.repeat(partial(read, path), timer=time.process_time, number=1, repeat=3))
 
 
 def peak_mb(path):
     tracemalloc.start()
-    read_beats(path)
+    read_file(path)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     return peak / 2**20
@@ -60,9 +76,14 @@ def main():
             with tempfile.TemporaryDirectory() as folder:
                 path = Path(folder, name)
                 write(BeatDataset("", [beat for beat in beats if beat.time_s < 3600 * hours]), path)
-                ours_s = cpu_s(read_beats, path)
+                ours_s = cpu_s(read_file, path)
                 against = f"{ours_s / cpu_s(bare, path):.0f}× as long as `{peer}`"
                 print(f"| {label} | {hours} | {ours_s:.2f} s | {against} | {peak_mb(path):.0f} MB |")
+    with tempfile.TemporaryDirectory() as folder:
+        write_labchart(path := Path(folder, "labchart.txt"))
+        ours_s = cpu_s(read_file, path)
+        against = f"{ours_s / cpu_s(partial(np.loadtxt, skiprows=3), path):.0f}× as long as `loadtxt`"
+        print(f"| LabChart text, 4 channels at 1,000 Hz | 1/6 | {ours_s:.2f} s | {against} | {peak_mb(path):.0f} MB |")
 
 
 if __name__ == "__main__":
