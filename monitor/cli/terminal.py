@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
+from datetime import timedelta
 
 import msgspec
 from rich.console import Console, Group, RenderableType
@@ -37,6 +38,8 @@ _STYLES = {"high": "bold white on red", "medium": "bold black on yellow", "low":
 class _View:
     client: Client
     beat: BeatMessage | None = None
+    sv_relative: bool = False  # as the latest beat with a stroke volume said
+    notices: list[str] = field(default_factory=list)  # those last printed
     linked: bool = True
     ended: bool = False
     announced: set[str] = field(default_factory=set)
@@ -75,6 +78,7 @@ def _follow(views: list[_View], until_end: bool) -> Iterator[tuple[_View, News]]
                 match news:
                     case BeatMessage():
                         view.beat = news
+                        view.sv_relative = view.sv_relative if news.sv_ml is None else news.sv_relative
                     case Reset():
                         view.beat = None
                     case Link():
@@ -112,6 +116,11 @@ def _line(view: _View, news: News) -> str | None:
             body = f"marker: {news.text}"
         case StatusMessage(state="stopped"):
             body = "the service has stopped"
+        case StatusMessage() if (said := notices(news)) != view.notices:
+            view.notices, fresh = said, [notice for notice in said if notice not in view.notices]
+            if not fresh and said:
+                return None
+            body = "; ".join(fresh) or "the early warning is judging"
         case _:
             return None
     return f"{news.bed} [{news.origin}] {clock(news.time_s)}  {body}"
@@ -130,11 +139,11 @@ def _bed(view: _View) -> RenderableType:
     if beat and status.time_s - beat.time_s > STALE_S:
         beat = None
     state = status.state.replace("_", " ")
-    heading = f"{status.bed}  {status.origin.upper()}  {status.source}  {clock(status.time_s)}  {state}"
+    heading = f"{status.bed}  {status.origin.upper()}  {status.source}  {_moment(status)}  {state}"
     table = Table("Signal", "Value", "SampEn", "Baseline", "State")
     for key, signal in SIGNALS.items():
-        if status.channels[key] != "absent":
-            unit = "(relative)" if key == "sv" and beat and beat.sv_relative else signal.unit
+        if status.channels.get(key, "absent") != "absent":
+            unit = "(relative)" if key == "sv" and view.sv_relative else signal.unit
             table.add_row(
                 Text(signal.label, signal.colour),
                 f"{_value(beat, key):>5} {unit}",
@@ -144,7 +153,24 @@ def _bed(view: _View) -> RenderableType:
             )
     risk = f"Risk {figure(beat.risk if beat else None, 2)}, alarm at {status.risk_threshold:.2f}"
     alarms = [Text(f" {printable(_alarm(alarm))} ", _STYLES[alarm.priority]) for alarm in status.alarms]
-    return Group(Text(printable(heading), "bold"), table, Text(risk), *(alarms or [Text("No alarm")]))
+    if not alarms and not status.not_judging:
+        alarms = [Text("No alarm")]
+    said = [Text(printable(notice), "bold") for notice in notices(status)]
+    return Group(Text(printable(heading), "bold"), table, Text(risk), *alarms, *said)
+
+
+def notices(status: StatusMessage) -> list[str]:
+    """What a status says besides its alarms that whoever is watching should know."""
+    return [
+        *([f"Not judging: {status.not_judging}"] if status.not_judging else []),
+        *(["Beats have returned after a long silence: is this the same patient?"] if status.asks_same_patient else []),
+        *(f"Warning: {warning}" for warning in status.warnings),
+    ]
+
+
+def _moment(status: StatusMessage) -> str:
+    time_of_day = status.clock_zero and status.clock_zero + timedelta(seconds=status.time_s)
+    return clock(status.time_s) + (f" ({time_of_day:%H:%M:%S})" if time_of_day else "")
 
 
 def _value(beat: BeatMessage | None, key: str) -> str:

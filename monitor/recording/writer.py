@@ -171,7 +171,7 @@ class Recorder:
         error = None
         try:
             self._commit(rows, info)
-        except (OSError, sqlite3.Error) as failure:
+        except Exception as failure:  # of whatever kind, it must become an alarm and not end this thread
             error = failure
             if getattr(failure, "sqlite_errorcode", None) not in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_BUSY):
                 self._disconnect()  # a drive that has come back does not honour the old handle

@@ -23,7 +23,7 @@ class Announcer:
         self.has_news = False  # so the status is due at once
         self._names_patient = names_patient
 
-    def set_patient(self, patient: Patient) -> None:
+    def set_patient(self, patient: Patient | None) -> None:
         """Whom the alarms are about from now on."""
         if self.forwarder and self._names_patient:
             self.forwarder.patient = None if patient == Patient() else patient
@@ -51,6 +51,8 @@ class Announcer:
                 self.forwarder.send(onset, session.latest_beat, session.latest_marker)
             self.forwarder.send(message, session.latest_beat, session.latest_marker)
         state = "acknowledged" if alarm.acknowledged and alarm.state == "active" else alarm.state
+        if alarm.is_onset and alarm.reminder:
+            state = "sounds again"
         level = logging.WARNING if alarm.is_onset else logging.INFO
         log.log(level, "%s %s at %.1f s: %s", alarm.name, state, alarm.time_s, alarm.text)
 

@@ -69,6 +69,7 @@ class Bed:
             return
         self._keep_faults(events)
         self.test.notice(events, is_live=self._is_live)
+        self._name_patient()
         kept, outputs = self.session.judge(events)
         if news:  # the file comes first, so that whatever was published survives a crash
             self._record(kept, [output for output in outputs if isinstance(output, Alarm)])
@@ -87,7 +88,7 @@ class Bed:
         """Replace the test's paperwork."""
         self.test.case = case
         self.case_revision += 1
-        self.announcer.set_patient(case.patient)
+        self._name_patient()
         if self.test.recorder:
             self.test.recorder.set_case(case)
 
@@ -113,8 +114,8 @@ class Bed:
         if reason:
             self.set_case(msgspec.structs.replace(self.test.case, end_reason=reason))
         self.announcer.withdraw(self.session, self.alarms, now_s, "the test was ended")
-        self.announcer.set_patient(Case().patient)
         self.test.ended, self.test.doubt, self._rerun, self._was_split = True, None, None, False
+        self._name_patient()
         if self.test.recorder:
             self.test.recorder.begin_closing(finished=True)
         self._between_tests = Pipeline(self.test.settings)
@@ -125,7 +126,7 @@ class Bed:
         self.end_test(now_s)
         log.info("a new test begins")
         is_recorded = self.test.recorder is not None
-        self.test = RunningTest(self.next_settings, now_s)
+        self.test = RunningTest(self.next_settings, now_s, clock_zero=self.test.clock_zero)
         self.case_revision += 1
         self._start_session(now_s, "a new test began")
         if is_recorded:
@@ -219,12 +220,17 @@ class Bed:
         why = "another patient is being monitored" if was_split else "a marker was corrected"
         announced = self.announcer.hand_over(old, self.session, now_s, why)
         self._record(acknowledgements, rerun.alarms if was_split else announced)
-        self.announcer.set_patient(self.test.case.patient)
+        self._name_patient()
         self.announcer.has_news = True
 
     def _judge_again(self, revision: Revision) -> None:
         earlier = self._rerun.revisions if self._rerun else ()
         self._rerun = Rerun(self.session, self._new_session(), (*earlier, revision))
+
+    def _name_patient(self) -> None:
+        """An alert with no name is better than one with the wrong patient's."""
+        is_sure = not (self.test.ended or self.test.doubt or self._was_split)
+        self.announcer.set_patient(self.test.case.patient if is_sure else None)
 
     def _record(self, entries: Sequence[Event | MarkerEdit], alarms: Sequence[Alarm]) -> None:
         if self.test.recorder and (entries or alarms):

@@ -72,7 +72,9 @@ class RunningTest:
         cut_s = doubt.parting.cut_s
         markers = [marker for marker in self.markers if marker.time_s >= cut_s]
         last_beat = self._last_beat and (self._last_beat[0], case)
-        return RunningTest(settings, cut_s, case=case, markers=markers, _last_beat=last_beat)
+        return RunningTest(
+            settings, cut_s, case=case, clock_zero=self.clock_zero, markers=markers, _last_beat=last_beat
+        )
 
     def _begin_to_doubt(self, last_beat_s: float, case_then: Case, first_beat_s: float) -> None:
         log.warning("beats have returned after %.0f s: is this the same patient?", first_beat_s - last_beat_s)

@@ -30,6 +30,7 @@ def command(credentials: "Credentials | None", endpoints: options.Endpoints = No
 
 
 def _report(client: "Client") -> bool:
+    from monitor.cli.terminal import notices
     from monitor.wire.messages import Link
 
     while (status := client.status) is None:
@@ -38,7 +39,9 @@ def _report(client: "Client") -> bool:
             return False
     # Low-priority technical alarms, such as an irregular rhythm, say nothing against the service.
     faults = [f"{a.title}: {a.text}" for a in status.alarms if a.category == "technical" and a.priority != "low"]
-    summary = "; ".join([f"{status.bed} {status.state.replace('_', ' ')}, {status.beats} beats", *faults])
+    summary = "; ".join(
+        [f"{status.bed} {status.state.replace('_', ' ')}, {status.beats} beats", *faults, *notices(status)]
+    )
     healthy = not faults and status.state != "stopped"
     print(printable(f"{'ok  ' if healthy else 'FAIL'} {client.endpoint}: {summary}"))
     return healthy

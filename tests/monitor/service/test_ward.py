@@ -10,6 +10,7 @@ import pytest
 
 from drivers.errors import InputError
 from monitor.cli.ward_file import read_ward
+from monitor.recording import SavedTest
 from monitor.service import ward
 from monitor.service.options import ServiceOptions
 from monitor.wire.access import Credentials, KeyFolder
@@ -19,6 +20,19 @@ from monitor.wire.messages import AlarmMessage, BeatMessage
 def free_endpoints():
     with socket.create_server(("127.0.0.1", 0)) as one, socket.create_server(("127.0.0.1", 0)) as two:
         return [f"tcp://127.0.0.1:{server.getsockname()[1]}" for server in (one, two)]
+
+
+def watched(monkeypatch):
+    """The services that a ward starts, as it starts them."""
+    started = []
+
+    class Watched(ward.LocalService):
+        def __init__(self, *arguments, **options):
+            super().__init__(*arguments, **options)
+            started.append(self)
+
+    monkeypatch.setattr(ward, "LocalService", Watched)
+    return started
 
 
 def test_a_failed_bed_alarms_while_the_others_run(listen, tmp_path, presyncope):
@@ -41,16 +55,8 @@ def test_a_failed_bed_alarms_while_the_others_run(listen, tmp_path, presyncope):
 
 @pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="a process cannot be frozen here")
 def test_a_bed_that_hangs_is_replaced(listen, tmp_path, monkeypatch):
-    started = []
-
-    class Watched(ward.LocalService):
-        def __init__(self, *arguments, **options):
-            super().__init__(*arguments, **options)
-            started.append(self)
-
-    monkeypatch.setattr(ward, "LocalService", Watched)
+    started = watched(monkeypatch)
     monkeypatch.setattr(ward, "_HUNG_S", 3)
-    monkeypatch.setattr("monitor.service.local._STOP_S", 0.5)
     endpoint, _ = free_endpoints()
     key = KeyFolder(tmp_path).add_client("station", "read")
     bed, stopping = ServiceOptions(publish=endpoint, demo="negative", speed=1, keys=tmp_path), threading.Event()
@@ -69,6 +75,37 @@ def test_a_bed_that_hangs_is_replaced(listen, tmp_path, monkeypatch):
         thread.join()
 
 
+def test_a_crash_resumes_the_test_and_a_clean_stop_ends_it(listen, device, tmp_path, monkeypatch):
+    started = watched(monkeypatch)
+    monkeypatch.setattr(ward, "_FIRST_RETRY_S", 0.1)
+    endpoint, _ = free_endpoints()
+    (tmp_path / "ward.toml").write_text(
+        f'[[bed]]\nname="a"\npublish="{endpoint}"\nport="{device.port}"\nprotocol="table"\nrecord="a.sqlite"\nwindow=50'
+    )
+    beds, stopping = read_ward(tmp_path / "ward.toml"), threading.Event()
+    thread = threading.Thread(target=ward.run_ward, args=(beds, stopping))
+    thread.start()
+    try:
+        listener = listen(endpoint)
+        listener.until(lambda: listener.status)
+        device.write("rri_ms\n800\n")
+        listener.until(lambda: listener.of(BeatMessage))
+        started[0]._process.kill()
+        listener.until(lambda: len(listener.of(BeatMessage)) == 2)  # the same one, in the resumed history
+    finally:
+        stopping.set()
+        thread.join()
+    saved = SavedTest(tmp_path / "a.sqlite")
+    assert (saved.finished, saved.settings.entropy.window) == (True, 50)
+    assert ward._past_finished_file(beds[0]).record is None
+
+
+def test_a_childs_error_is_read_rightly_whatever_the_code_page(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    with pytest.raises(InputError, match=r"Müller-Łódź\.csv: no such file"):
+        ward.LocalService(ServiceOptions(file=tmp_path / "Müller-Łódź.csv", publish="127.0.0.1:0")).wait_ready()
+
+
 def test_a_bed_that_never_gets_ready_has_failed(monkeypatch):
     monkeypatch.setattr(ward, "_START_S", 0)
     bed, stuck = ServiceOptions(), SimpleNamespace(endpoint=None, exit_status=None)
@@ -81,6 +118,7 @@ def test_a_bed_that_never_gets_ready_has_failed(monkeypatch):
         ("# no beds yet", "needs the key bed"),
         ('[[bed]]\nname="a"\npublish="tcp://127.0.0.1:1"\nprot="tfm"', "bed.prot; did you mean port?"),
         ('[[bed]]\nname="a"\npublish="localhost:1"\n[[bed]]\nname="b"\npublish="127.0.0.1:1"', "two beds share"),
+        ('[[bed]]\nname="a"\npublish="localhost:1"\nport="COM3"', "bed a: --port needs --protocol"),
     ],
 )
 def test_a_wrong_ward_file_is_refused_with_its_cause(tmp_path, text, cause):
