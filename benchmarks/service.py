@@ -1,8 +1,9 @@
-"""The service under load, all on loopback: latency, many beds, a long day, kills, reconnections, start-up."""
+"""The service under load, all on loopback: latency, many beds, a long day, kills, reconnections, and more."""
 
 import argparse
 import os
 import random
+import shutil
 import signal
 import socket
 import subprocess
@@ -22,9 +23,13 @@ import zmq
 
 from drivers.events import Beat
 from drivers.simulator import simulate
+from monitor.clinic.case import Case, Patient
+from monitor.inputs import list_tests
 from monitor.inputs.loading import load
+from monitor.recording import Recorder, new_recording_path
+from monitor.settings import Settings
 from monitor.wire.client import Client
-from monitor.wire.commands import AcknowledgeAlarm
+from monitor.wire.commands import AcknowledgeAlarm, Mark, UndoMarker
 from monitor.wire.messages import AlarmMessage, BeatMessage
 
 PRESYNCOPE = [sys.executable, "-m", "monitor"]
@@ -185,6 +190,47 @@ def reconnects(times=100):
     return f"{times - len(pauses)} of {times} alarms missed, each raised while disconnected"
 
 
+def correction():
+    """Undoing a marker after two hours, while a beat comes every 20 ms."""
+    with live_bed() as (_, endpoint, send), Client(endpoint, kinds=()) as client:
+        wait_for(client, lambda _: client.status)
+        send(0)
+        client.request(Mark("Tilt up"))
+        for n in range(9000):
+            send(n)
+        wait_for(client, lambda _: client.status.beats > 9000)
+        with zmq.Context.instance().socket(zmq.SUB) as subscriber:
+            subscriber.connect(endpoint)
+            subscriber.subscribe("bed1.beat")
+            time.sleep(0.5)
+            session, began, delays_ms = client.status.session, time.perf_counter(), []
+            client.send(UndoMarker())
+            while client.status.session == session:
+                sent = time.perf_counter()
+                send(len(delays_ms))
+                subscriber.recv_multipart()
+                delays_ms.append(1000 * (time.perf_counter() - sent))
+                client.poll(0.02)
+            took_s = time.perf_counter() - began
+    return f"judged again in {took_s:.1f} s; live beats meanwhile took {max(delays_ms):.0f} ms at most"
+
+
+def listing(tests=2000):
+    """Each test has 900 beats and a patient."""
+    first = Recorder(new_recording_path("bed1"), bed="bed1", settings=Settings())
+    first.set_case(Case(patient=Patient(id="1", name="Simulated Patient")))
+    first.write(BEATS[:900], [], "simulated")
+    first.close(finished=True)
+    for number in range(tests - 1):
+        shutil.copy(first.path, first.path.with_stem(f"copy{number}"))
+    times_s = []
+    for _ in range(2):
+        began = time.process_time()
+        assert len(list_tests()) >= tests
+        times_s.append(time.process_time() - began)
+    return "{} tests in {:.1f} s of CPU the first time, and {:.1f} s after that".format(tests, *times_s)
+
+
 def start():
     began = time.perf_counter()
     subprocess.run([*PRESYNCOPE, "--help"], capture_output=True, check=True)
@@ -198,7 +244,7 @@ def start():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (start, latency, beds, day, kills, reconnects)}
+    parts = {part.__name__: part for part in (start, latency, beds, day, kills, reconnects, correction, listing)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=parts)
     with tempfile.TemporaryDirectory() as os.environ["PRESYNCOPE_HOME"]:

@@ -93,6 +93,7 @@ class SavedTest:
             self._markings = [from_row(*row) for row in rows]
             self.last_written = msgspec.convert(info.get("written", 0), float, strict=False)
             self.started = datetime.fromtimestamp(msgspec.convert(info.get("started", 0), _UnixTime))
+            self.same_patient_s: float | None = msgspec.convert(info.get("same_patient_s"), float | None)
             stated_zero = msgspec.convert(info.get("clock_zero"), _LocalTime | None)
         # Until the first beat, the service does not know where the device's clock stands.
         start_s = first_s if first_beat_s is None else first_beat_s

@@ -108,6 +108,10 @@ class Recorder:
         """Keep the name of the profile of limits. The limits themselves are events."""
         self._hand_in([], {"profile": profile or ""})
 
+    def set_same_patient(self, time_s: float) -> None:
+        """Keep the operator's word that the beats up to this time are all one patient's."""
+        self._hand_in([], {"same_patient_s": time_s})
+
     def set_clock_zero(self, clock_zero: datetime) -> None:
         """Keep the time of day at which `time_s` is 0. It goes with the next commit."""
         with self._turn:

@@ -95,7 +95,7 @@ class Answers:
             case commands.SamePatient(same):
                 if not same:
                     raise InputError("there is no long silence in question; to change patients, end the test")
-                bed.test.doubt = None
+                bed.confirm_patient()
             case commands.Play() | commands.Seek() | commands.EditBeat() | commands.UndoEdit():
                 source.control(command)
             case commands.Stop():

@@ -140,6 +140,13 @@ class Bed:
         self.faults.clear()
         self._start_session(now_s, "the replay was moved")
 
+    def confirm_patient(self) -> None:
+        """The beats since the long silence are the same patient's."""
+        doubt, self.test.doubt = self.test.doubt, None
+        self._name_patient()
+        if doubt and self.test.recorder:
+            self.test.recorder.set_same_patient(doubt.parting.first_beat_s)
+
     def split(self, doubt: Doubt, now_s: float) -> None:
         """End the test at its long silence, and make a new one of all that has come since."""
         log.info("the beats since the silence are another patient's")

@@ -121,6 +121,8 @@ class LiveInput(Input):
             for wave in batch:
                 if isinstance(wave, Wave):
                     self._waves.add(wave)
+        if bed.test.doubt and bed.test.doubt.parting.first_beat_s == saved.same_patient_s:
+            bed.confirm_patient()
         end_s = saved.span_s[1]
         down_s = max(0.0, time.time() - saved.last_written)
         # A followed file still has the beats of the outage, whereas a port's are gone.

@@ -186,6 +186,16 @@ def test_the_same_patient_after_a_silence_keeps_one_recording(in_doubt):
     assert kept(in_doubt.service.recording) == times(FIRST + SECOND[:150])
 
 
+@pytest.mark.parametrize("is_answered", [True, False])
+def test_a_crash_keeps_the_patient_the_limits_and_the_open_question(in_doubt, bedside, crash, is_answered):
+    if is_answered:
+        in_doubt.ask(commands.SamePatient(True))
+    crash(in_doubt.service)
+    bed = bedside(resume=True)
+    assert bed.ask(commands.GetCase()).case.patient.name == "Anna Quist"
+    assert (bed.status.limits["high_rate_bpm"], bed.status.asks_same_patient) == (170, not is_answered)
+
+
 def test_the_patient_is_in_the_recording_and_nowhere_else(bedside, caplog, tmp_path, presyncope):
     caplog.set_level(logging.DEBUG)
     bed = bedside(webhooks=["http://127.0.0.1:1/"], hl7=["127.0.0.1:1"])
