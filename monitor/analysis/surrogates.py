@@ -18,6 +18,8 @@ _WHITE_BAND, _WHITE_OUTSIDE = 1.96, 0.05  # white noise leaves this share of its
 
 @dataclass(frozen=True)
 class SurrogateTest:
+    """A series' own entropy beside that of its surrogates, and the autoregressive model that made them."""
+
     observed: float
     mean: float  # of the surrogates, as is the 95% range from `low` to `high`
     low: float

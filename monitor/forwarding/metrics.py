@@ -32,7 +32,7 @@ def metric_of(alarm: AlarmMessage, beat: BeatMessage | None) -> Metric | None:
         return value if value is not None and abs(value) < _LARGEST else None
 
     match alarm.alarm:
-        case "pause" | "low_rate" | "high_rate" | "rate_drop" | "ventricular_flutter":
+        case "pause" | "low_rate" | "high_rate" | "ventricular_flutter":
             rri_ms = measured("rri_ms") or 0.0
             return Metric("147842^MDC_ECG_HEART_RATE^MDC", _PER_MINUTE, 60_000 / rri_ms if rri_ms >= 1 else None)
         case "low_pressure" if SIGNALS["map"].name in alarm.text:

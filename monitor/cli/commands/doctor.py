@@ -23,7 +23,7 @@ def command(
     port: Annotated[str | None, typer.Option(help="Listen here, and suggest a protocol and baud rate.")] = None,
     seconds: Annotated[float, typer.Option(min=0.1, help="How long to listen at each baud rate.")] = 5.0,
 ) -> None:
-    """List versions, display, sound and serial ports."""
+    """List versions, display, sound, serial ports and LSL streams."""
     for label, text in _findings():
         _show(label, text)
     if port:
@@ -51,6 +51,17 @@ def _findings() -> Iterator[tuple[str, str]]:
     yield "sound", sound_problem() or "ok"
     for text in [f"{port.device}: {port.description}" for port in find_ports()] or ["none found"]:
         yield "port", text
+    for text in _streams():
+        yield "LSL stream", text
+
+
+def _streams() -> list[str]:
+    from drivers.lsl import find_streams
+
+    try:
+        return [str(stream) for stream in find_streams()] or ["none found"]
+    except InputError as error:
+        return [str(error)]
 
 
 def _suggest(port: str, seconds: float) -> None:

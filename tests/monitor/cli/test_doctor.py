@@ -32,7 +32,7 @@ def talking(device, line):
 def test_versions_display_sound_and_ports_are_listed(capsys):
     doctor.command()
     labels = {line[:20].strip() for line in capsys.readouterr().out.splitlines()}
-    assert {"Python", "numba", "python-calamine", "display", "sound", "port"} <= labels
+    assert {"Python", "numba", "python-calamine", "display", "sound", "port", "LSL stream"} <= labels
 
 
 @pytest.mark.parametrize("name", PROTOCOLS)
