@@ -1,8 +1,9 @@
 """Beat files, and the handling of text that they share with waveform tables.
 
 From the bottom up: `text` turns bytes into lines, and `cells` and `dates` turn lines into values. `columns` and
-`header` say what the values are, and `rows` makes beats of them. `beat_table` reads a whole file, and `lines` one that
-is still arriving. Each device or program has a module, which is given an `input_file`; `drivers.formats` lists them.
+`header` say what the values are, and `rows` makes beats of them. `table_layout` and `beat_table` read a whole file, and
+`lines` one that is still arriving. Each device or program has a module, which is given an `input_file`.
+`drivers.formats` lists them.
 """
 
 from pathlib import Path

@@ -75,7 +75,7 @@ def squash(text: str) -> str:
 
 def tidy(text: str) -> str:
     """Text with its invisible differences gone: outer and no-break spaces, and accents that stand apart."""
-    return unicodedata.normalize("NFC", text.replace("\xa0", " ")).strip()
+    return unicodedata.normalize("NFC", text.replace("\xa0", " ").replace("\0", "")).strip()
 
 
 def guarded(text: str) -> str:

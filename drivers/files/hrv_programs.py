@@ -139,7 +139,8 @@ def read_vns(file: InputFile) -> BeatDataset:
     rows: dict[int, list[str]] = {}
     for at in range(title + 1, len(file.lines)):
         line = file.lines[at].strip(' \t,;"')
-        if line[:1].isalpha() and rows:  # the next section
+        follows_blank = not file.lines[at - 1].strip(' \t,;"')
+        if rows and line[:1].isalpha() and (follows_blank or at in titles):  # the next section, and not a note's end
             break
         if line[:1].isdecimal():
             interval, _, note = line.partition("Notiz:")

@@ -45,7 +45,7 @@ def read_from(file: InputFile, start: int, name: str) -> BeatDataset:
     if (
         "rri" in table.columns
         and "rri" not in file.options.units
-        and are_samples(table.sample(table.columns["rri"], _JUDGED_VALUES))
+        and are_samples(table.layout.sample(table.columns["rri"], _JUDGED_VALUES))
     ):
         raise AmbiguousFile(
             "its numbers look like a waveform, and not like intervals; use --column ecg=1 with --rate HZ, "

@@ -16,7 +16,8 @@ from drivers.wavefiles.samples import tracks_of
 _STEP_AND_COUNT = re.compile(
     r"^\W*(\d+(?:[.,]\d+)?(?:e-?\d+)?) *(m?)sec/sample\W*?\n\W*(\d{1,2}) channels?\b", re.MULTILINE | re.IGNORECASE
 )
-_NUMBERED_CHANNEL = re.compile(r"\bCH\d")
+_NUMBERED_CHANNEL = re.compile(r"\bCH\d", re.IGNORECASE)
+_ROW_OF_FIGURES = re.compile(rf'[-−+." {SEPARATORS}]*+\d[-−+.\deE" {SEPARATORS}]*')
 
 
 def matches(file: InputFile) -> bool:
@@ -33,13 +34,11 @@ def read(file: InputFile) -> WaveDataset:
     first, count = file.title.count("\n", 0, found.end()) + 1, int(found[3])
     lines = [line.strip(f'{SEPARATORS} "') for line in file.top[first : first + 2 * count]]
     start = first + 2 * count
-    if len(file.top) <= start or not count:
+    if len(lines) < 2 * count or not count:
         raise InputError("has a header but no samples")
     labels = tuple(Label(name, unit) for name, unit in zip(lines[::2], lines[1::2], strict=True))
-    separator = likely_separator(file.top[start])
-    # Below the labels there may be a row of CH1, CH2 and so on, and then one with the number of samples in each.
-    has_counts = _NUMBERED_CHANNEL.search(file.top[start]) is not None
-    start += has_counts + (has_counts and _is_row_of_counts(file.top[start + 1 : start + 3], separator))
+    start = _first_row(file.top, start)
+    separator = likely_separator(file.top[start].strip())
     rows = [row.rstrip(f"{separator} ") for row in file.top[start:] if row.strip()]
     width = max((len(split_cells(row, separator)) for row in rows), default=0)
     layout = CountedRows(labels, rate_hz, separator, int(width > count), decimal_of(rows, separator, file.options))
@@ -56,11 +55,18 @@ def read(file: InputFile) -> WaveDataset:
     )
 
 
-def _is_row_of_counts(rows: list[str], separator: str) -> bool:
-    """Whole numbers under an empty cell for the time; or, with no times, above samples that are not whole."""
-    if len(rows) < 2:
-        return False
-    counts, samples = ([cell.strip() for cell in split_cells(row.rstrip(f"{separator} "), separator)] for row in rows)
-    return bool(counts) and (
-        not counts[0] or (all(map(str.isdecimal, counts)) and not all(map(str.isdecimal, samples)))
-    )
+def _first_row(top: list[str], below_labels: int) -> int:
+    """Past any row of CH1, CH2 and so on, and the row below that with each channel's number of samples."""
+    figures = [at for at in range(below_labels, len(top)) if _ROW_OF_FIGURES.fullmatch(top[at])]
+    if not figures:
+        raise InputError("has a header but no samples")
+    if len(figures) > 1 and _NUMBERED_CHANNEL.search(" ".join(top[below_labels : figures[0]])):
+        # The counts have an empty cell for the time. With no times, they are whole numbers above others that are not.
+        counts, samples = top[figures[0]], top[figures[1]]
+        if counts.lstrip('" ')[0] in SEPARATORS or (_are_whole(counts) and not _are_whole(samples)):
+            return figures[1]
+    return figures[0]
+
+
+def _are_whole(row: str) -> bool:
+    return all(cell.strip().isdecimal() for cell in split_cells(row, likely_separator(row)) if cell.strip())

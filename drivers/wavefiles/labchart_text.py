@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import chain, groupby, islice, zip_longest
 from math import isfinite, nan
 
@@ -23,10 +23,12 @@ from drivers.wavefiles.labchart_blocks import BlockClock, at_one_rate
 from drivers.wavefiles.rows import WaveRows
 from drivers.wavefiles.samples import TrackBuilder
 
-_KEY_LINE = re.compile(r'^\ufeff?"?([A-Za-z]+)=(.*)\n?', re.MULTILINE)
+_KEY_LINE = re.compile(r'^[\ufeff" ]{0,4}([A-Za-z]+)=(.*)\n?', re.MULTILINE)
 _COMMENT_START = re.compile(r"#(?:\*|-?\d+) ")  # for all channels, or for one
 _SECONDS = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "µs": 1e-6, "μs": 1e-6, "us": 1e-6, "min": 60.0}
 _TIME_FACTORS = (1.0, 1e-3, 60.0, 3600.0)  # of the units that the column of times can have
+_GLANCE = 20_000  # characters, in which to look at a block's first or last rows
+_LATEST_START_S = 1e6
 _MOST_BLOCKS, _MOST_LAYOUTS = 10_000, 20
 
 
@@ -71,9 +73,8 @@ class _Reader:
         except AmbiguousFile as error:
             self._unusable.append(error)
             return
-        start_s = self._clock.start_s(
-            from_spreadsheet(_number(first.keys.get("ExcelDateTime", ""), layout)), own_start_s
-        )
+        began = from_spreadsheet(_number(first.keys.get("ExcelDateTime", ""), layout.separator))
+        start_s = self._clock.start_s(began, own_start_s)
         parser, count, last = layout.parser(options), 0, first
         for piece in chain([first], pieces):
             block = parser.parse(_with_plain_comments(layout.stripped(piece.text), layout.separator), piece.above)
@@ -133,28 +134,34 @@ def _layout(piece: _Piece, options: ReadOptions) -> tuple[CountedRows, float]:
     """What a block's header and first rows say, and the block's own time at its first row."""
     if "ChannelTitle" not in piece.keys:
         raise LineError("its block names no channels; export it from LabChart with the block header", piece.above + 1)
-    separator = next((each for each in piece.keys["ChannelTitle"][:2] if each in SEPARATORS), "\t")
-    titles, ranges, units = (
-        _cells(piece.keys.get(key, ""), separator) for key in ("ChannelTitle", "Range", "UnitName")
-    )
-    labels = []
-    for title, full_range, unit in islice(zip_longest(titles, ranges, units, fillvalue=""), len(titles)):
-        labels.append(Label(title, full_range.partition(" ")[2] if unit in ("", "*") else unit))
-    rows = _rows(piece.text[:20_000], separator)[:-1] or _rows(piece.text, separator)
+    separator = next((each for each in piece.keys["ChannelTitle"][:4] if each in SEPARATORS), "\t")
+    labels = _labels(piece.keys, separator)
+    rows = _rows(piece.text[:_GLANCE], separator)[:-1] or _rows(piece.text, separator) or [""]
     leading = max(0, max(len(split_cells(row, separator)) for row in rows) - len(labels))
-    layout = CountedRows(
-        tuple(labels), 1.0, separator, leading, decimal_of(rows, separator, options), has_comments=True
+    times = [_number(row, separator) for row in rows] if leading == 1 else [nan]
+    row_step = (times[-1] - times[0]) / max(1, len(times) - 1)
+    step_s = _interval_s(piece.keys, separator)
+    # An export can be thinned out, and then its times tell the step. A thousandfold step is one in milliseconds.
+    if not isfinite(step_s) or (step_s > 0 and 1.9 < row_step / step_s < 900):
+        step_s = float(f"{row_step:.3g}")
+    rate_hz = round(stated_rate(options.rate_hz or (1 / step_s if step_s > 0 else nan)), 6)
+    layout = CountedRows(labels, rate_hz, separator, leading, decimal_of(rows, separator, options), has_comments=True)
+    is_in_seconds = abs(row_step * rate_hz - 1) < 0.1 and abs(times[0]) < _LATEST_START_S
+    return layout, times[0] if is_in_seconds else 0.0
+
+
+def _labels(keys: dict[str, str], separator: str) -> tuple[Label, ...]:
+    """A channel whose unit is `*` has not been converted, and so has the unit of its range."""
+    titles, ranges, units = (_cells(keys.get(key, ""), separator) for key in ("ChannelTitle", "Range", "UnitName"))
+    return tuple(
+        Label(title, full_range.partition(" ")[2] if unit in ("", "*") else unit)
+        for title, full_range, unit in islice(zip_longest(titles, ranges, units, fillvalue=""), len(titles))
     )
-    size, _, unit = "".join(_cells(piece.keys.get("Interval", ""), separator)[:1]).partition(" ")
-    step_s = _number(size, layout) * _SECONDS.get(unit.strip() or "s", nan)
-    times = [_number(row, layout) for row in rows] if leading == 1 else [nan]
-    # An export can be thinned out, and then its times tell the step.
-    stated = (times[-1] - times[0]) / max(1, len(times) - 1)
-    if not isfinite(step_s) or (step_s > 0 and 1.9 < stated / step_s < 900):
-        step_s = float(f"{stated:.3g}")
-    rate_hz = stated_rate(options.rate_hz or (1 / step_s if step_s > 0 else nan))
-    is_in_seconds = abs(stated * rate_hz - 1) < 0.1 and abs(times[0]) < 1e6
-    return replace(layout, rate_hz=round(rate_hz, 6)), times[0] if is_in_seconds else 0.0
+
+
+def _interval_s(keys: dict[str, str], separator: str) -> float:
+    size, _, unit = "".join(_cells(keys.get("Interval", ""), separator)[:1]).partition(" ")
+    return _number(size, "\t") * _SECONDS.get(unit.strip() or "s", nan)
 
 
 def _cells(rest_of_line: str, separator: str) -> list[str]:
@@ -170,10 +177,10 @@ def _rows(text: str, separator: str) -> list[str]:
     return [row for row in rows if row]
 
 
-def _number(cells: str, layout: CountedRows) -> float:
+def _number(cells: str, separator: str) -> float:
     """The first of some cells, or NaN."""
     with suppress(InputError):
-        return number(cells.lstrip(f'{layout.separator} "').partition(layout.separator)[0].rstrip('"'), None)
+        return number(cells.lstrip(f'{separator} "').partition(separator)[0].rstrip('"'), None)
     return nan
 
 
@@ -192,8 +199,8 @@ def _check_times(layout: CountedRows, first: _Piece, last: _Piece, count: int) -
     """Refuse a block whose own times say that rows are missing, since every later beat would be misplaced."""
     if layout.leading != 1:
         return
-    rows = _rows(first.text[:20_000], layout.separator)[:1] + _rows(last.text[-20_000:], layout.separator)[-1:]
-    times = [_number(row, layout) for row in rows]
+    rows = _rows(first.text[:_GLANCE], layout.separator)[:1] + _rows(last.text[-_GLANCE:], layout.separator)[-1:]
+    times = [_number(row, layout.separator) for row in rows] or [nan]
     elapsed, counted_s = times[-1] - times[0], (count - 1) / layout.rate_hz
     slack_s = 0.002 * counted_s + 0.05
     if isfinite(elapsed) and not any(abs(elapsed * factor - counted_s) < slack_s for factor in _TIME_FACTORS):

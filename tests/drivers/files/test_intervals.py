@@ -66,3 +66,7 @@ def test_further_columns_with_no_name_get_a_warning_and_can_be_named(read):
     text = NO_HEADER["times in ms"].replace("\n", ",120\n")
     assert "--column sbp=3" in read(text).details["warning"]
     assert read(text, columns={"sbp": "3"}).beats[0] == (0.8, 800, 120)
+
+
+def test_a_column_that_is_named_as_the_times_of_beats_gives_their_intervals(read):
+    assert read("800\n1610\n2430\n", columns={"time": "1"}).column("rri_ms") == [None, 810, 820]
