@@ -1,9 +1,11 @@
-"""The window's speed: `python benchmarks/display.py [start] [frames]`. It needs a screen of 1920×1080.
+"""The window's speed: `python benchmarks/display.py [start] [frames] [live]`. It fills the screen, whatever its size.
 
 start:  from launching `presyncope demo` to the first heart rate on the screen.
 frames: with two hours of data, the time of a frame, and the CPU that the window and its service use together.
+live:   that CPU in a live test with three waves, which are detected and recorded as they come.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -19,12 +21,14 @@ from drivers.simulator.export import write_export
 from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
 from monitor.gui.window import Window
 from monitor.service.local import LocalService
+from monitor.service.options import ServiceOptions
 from monitor.wire.commands import Play, Seek
 
-ANY_PORT = ["--publish", "tcp://127.0.0.1:0"]
+ANY_PORT = "tcp://127.0.0.1:0"
 TWO_HOURS_S = 7200
-LOAD_S = 8
-FRAMES = 50
+LOAD_S = 15
+FRAMES = 30
+FIRST_BEATS = 110  # enough for the entropy to have begun
 
 
 def run_for(seconds):
@@ -35,7 +39,8 @@ def run_for(seconds):
 
 def heart_rate_is_on_screen():
     """The digits turn from grey to green with the first beat. The left edge has a green caption all along."""
-    image = QtWidgets.QApplication.primaryScreen().grabWindow(0, 900, 100, 1000, 250).toImage()
+    screen = QtWidgets.QApplication.primaryScreen()
+    image = screen.grabWindow(0, screen.size().width() // 2, 100, screen.size().width() // 2, 250).toImage()
     pixels = np.frombuffer(image.constBits().asstring(image.sizeInBytes()), np.uint32)
     return (pixels & 0xFFFFFF == QtGui.QColor(SIGNALS["rri"].colour).rgb() & 0xFFFFFF).any()
 
@@ -44,7 +49,7 @@ def start():
     times_s = []
     for _ in range(6):
         began = time.perf_counter()
-        with subprocess.Popen([sys.executable, "-m", "monitor", "demo", *ANY_PORT]) as demo:
+        with subprocess.Popen([sys.executable, "-m", "monitor", "demo", "--publish", ANY_PORT]) as demo:
             while not heart_rate_is_on_screen():
                 if demo.poll() is not None:
                     sys.exit("the demo ended before it showed a beat")
@@ -57,58 +62,88 @@ def start():
     print(f"Launch to first beat on screen, warm: median {np.median(warm_s):.1f} s, slowest {max(warm_s):.1f} s")
 
 
-def cpu_s():
-    return sum(sum(process.cpu_times()[:2]) for process in (psutil.Process(), *psutil.Process().children()))
+def cpu_s(without=None):
+    """The CPU time so far of the window, and of its service."""
+    window, children = psutil.Process(), [child for child in psutil.Process().children() if child.pid != without]
+    return np.array([sum(window.cpu_times()[:2]), sum(sum(child.cpu_times()[:2]) for child in children)])
 
 
-def frame_ms(window, paint):
-    """The CPU time to take the news, rebuild every plot, and paint."""
+def load(without=None):
+    """The share of a core that the two use, as text."""
+    before, began = cpu_s(without), time.perf_counter()
+    run_for(LOAD_S)
+    window, service = (cpu_s(without) - before) / (time.perf_counter() - began)
+    return f"{window + service:.1%} ({window:.1%} + {service:.1%})"
+
+
+def frame_ms(window):
+    """The CPU time to take the news, rebuild every plot, and paint what has changed."""
+    run_for(0.03)
     began = time.thread_time()
     window.beds[0].poll()
     window.views[0].redraw()
-    paint()
+    QtCore.QCoreApplication.sendPostedEvents()
     return 1000 * (time.thread_time() - began)
 
 
-def measure(arguments, from_s, cases):
-    service = LocalService([*arguments, *ANY_PORT])
+def open_window(**options):
+    service = LocalService(ServiceOptions(publish=ANY_PORT, **options))
     window = Window([service.wait_ready()], service=service)
     window.setWindowFlag(Qt.FramelessWindowHint)
-    window.resize(1920, 1080)
+    window.resize(window.screen().size())
     window.show()
-    bed = window.beds[0]
-    bed.client.request(Seek(from_s))
-    while not bed.current or bed.now_s < from_s or not bed.outline:
-        run_for(0.2)
-    run_for(3)  # the service is still looking ahead for the alarms to jump to
-    for name, speed, span_s in cases:
-        bed.client.request(Play(speed=speed))
-        window.views[0].chart.time_window.show_latest(span_s)
-        before = cpu_s()
-        run_for(LOAD_S)
-        cells = [f"{speed}×", name, f"{(cpu_s() - before) / LOAD_S:.0%}"]
-        for paint in (QtCore.QCoreApplication.sendPostedEvents, window.repaint):  # what has changed; everything
-            frames_ms = []
-            for _ in range(FRAMES):
-                run_for(0.03)
-                frames_ms.append(frame_ms(window, paint))
-            cells.append(f"{np.median(frames_ms):.0f} ms, slowest {max(frames_ms):.0f}")
-        print(f"| {' | '.join(cells)} |")
-    window.release()
-    window.close()
+    return window
+
+
+def measure(window, view, without=None):
+    """A line of the table for each layout."""
+    chart = window.views[0].chart
+    for _ in range(2):
+        cpu, frames_ms = load(without), [frame_ms(window) for _ in range(FRAMES)]
+        layout = "clinical" if chart.is_clinical else "entropy"
+        print(f"| {view} | {layout} | {cpu} | {np.median(frames_ms):.0f} ms, slowest {max(frames_ms):.0f} |")
+        chart.toggle_layout()
 
 
 def frames():
-    print("| Speed | View | CPU, share of a core | Frame, median | With the whole window repainted |")
-    print("|---|---|---|---|---|")
-    views = (("5 minutes", 300), ("whole test", None))
     with tempfile.TemporaryDirectory() as folder:
         write_export(simulate("negative", upright_s=TWO_HOURS_S + 3600), path := Path(folder, "long.csv"))
-        measure([str(path)], TWO_HOURS_S, [(name, speed, span_s) for speed in (1, 60) for name, span_s in views])
-    measure(["--demo", "negative", "--waveforms", "--speed", "1"], 300, [("5 minutes, three wave strips", 1, 300)])
+        window = open_window(file=path)
+        bed = window.beds[0]
+        bed.client.request(Seek(TWO_HOURS_S))
+        while not bed.current or bed.now_s < TWO_HOURS_S or not bed.outline:
+            run_for(0.2)
+        run_for(3)  # the service is still looking ahead for the alarms to jump to
+        for speed, view, span_s in ((1, "5 minutes", 300), (1, "whole test", None), (60, "whole test", None)):
+            bed.client.request(Play(speed=speed))
+            window.views[0].chart.time_window.show_latest(span_s)
+            measure(window, f"Replay at {speed}×, {view}")
+        window.release()
+        window.close()
+
+
+def live():
+    """The simulated device is another process, and is not counted."""
+    command = [sys.executable, "-m", "monitor", "simulate", "negative", "--port", "tcp", "--waveforms"]
+    with subprocess.Popen([*command, "--protocol", "table"], stdout=subprocess.PIPE, text=True) as device:
+        port = next(word for line in device.stdout for word in line.split() if word.startswith("socket://"))
+        window = open_window(port=port, protocol="table")
+        while len(window.beds[0].beats) < FIRST_BEATS:
+            run_for(0.2)
+        measure(window, "Live with three waves", without=device.pid)
+        window.release()
+        window.close()
+        device.terminate()
 
 
 if __name__ == "__main__":
-    application = QtWidgets.QApplication([])
-    for part in sys.argv[1:] or ("start", "frames"):
-        {"start": start, "frames": frames}[part]()
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["PRESYNCOPE_HOME"] = home  # the user's recordings and chosen layout are left alone
+        application = QtWidgets.QApplication([])
+        parts = sys.argv[1:] or ["start", "frames", "live"]
+        if "start" in parts:
+            start()
+        print("| View | Layout | Share of a core (window + service) | Frame, median |\n|---|---|---|---|")
+        for part in (frames, live):
+            if part.__name__ in parts:
+                part()

@@ -3,6 +3,7 @@
 import importlib
 import pkgutil
 import sys
+from contextlib import nullcontext
 from typing import Annotated
 
 import typer
@@ -14,6 +15,9 @@ from monitor.cli.arguments import expanded
 from monitor.cli.options import with_shared_options
 from monitor.cli.output import complain, prepare_streams
 from monitor.cli.process import end_log
+from monitor.gui.error_box import errors_in_a_box
+
+_WITH_A_WINDOW = ("", "demo", "live", "replay", "view")  # at any other, nobody may be there to close a box
 
 
 def _root(
@@ -50,7 +54,9 @@ def main() -> None:
     prepare_streams()
     try:
         # Given the arguments, Typer leaves them alone. Its own expansion would take brackets for a pattern.
-        build_app()(expanded(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:], prog_name="presyncope")
+        arguments = expanded(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
+        with errors_in_a_box() if "".join(arguments[:1]) in _WITH_A_WINDOW else nullcontext():
+            build_app()(arguments, prog_name="presyncope")
     except (InputError, OSError) as error:
         end_log()
         complain(error)

@@ -32,16 +32,15 @@ def serve_and_show(options: ServiceOptions, steps: str | None = None) -> None:
     start_log("window", logging.WARNING)
     service = LocalService(options)
     try:
-        problem = display_problem()  # this and Qt's import take place while the service starts
-        if not problem:
-            from monitor.gui.app import show
-        endpoint = service.wait_ready()
-        if problem:
+        if problem := display_problem():  # this and Qt's import take place while the service starts
+            endpoint = service.wait_ready()
             complain(f"{problem} Using the terminal instead.")
             watch([endpoint], service.credentials, until_end=True)
             service.stop()
         else:
-            show([endpoint], credentials=service.credentials, service=service, schedule=schedule)
+            from monitor.gui.app import wait_and_show
+
+            wait_and_show(service, schedule)
     except (KeyboardInterrupt, SystemExit, InputError):
         service.stop()
         raise

@@ -41,7 +41,7 @@ class Chart(QtWidgets.QWidget):
         self.time_window, self.review = TimeWindow(bed), WaveReview(bed)
         self.strips = Strips(bed, self.review)
         self.trends = Trends(bed, self.time_window, self.review)
-        self.timeline = Timeline(bed, self.trends)
+        self.timeline = Timeline(bed, self.trends, self.review)
         self.readouts: list[Readout] = []  # one for each row
         self.caveat = Label(look="due")
         self.span_buttons = {text: self._span_button(text, span_s) for text, span_s in _SPANS_S.items()}

@@ -180,9 +180,11 @@ def ask_new_file(parent: QtWidgets.QWidget, title: str, proposed: str, then: Cal
     dialog.ask(title, confirm)
 
 
-def ask_folder(parent: QtWidgets.QWidget, title: str, then: Callable[[Path], None]) -> None:
-    """Ask for a folder."""
+def ask_folder(parent: QtWidgets.QWidget, title: str, then: Callable[[Path], None], *, near: str = "") -> None:
+    """Ask for a folder, starting from `near` if that is one."""
     dialog = _FileDialog(parent)
+    if near and Path(near).is_dir():
+        dialog.setDirectory(near)
     dialog.setFileMode(QtWidgets.QFileDialog.Directory)
     dialog.setOption(QtWidgets.QFileDialog.ShowDirsOnly)
     dialog.ask(title, then)

@@ -56,12 +56,25 @@ def style_sheet(em: int = USUAL_EM) -> str:
     QMenu::item {{ padding: {px(0.45)} {px(1.2)}; }}
     QMenu::separator {{ height: 1px; background: {FAINT}; margin: {px(0.2)} 0; }}
     QMenu::item:selected {{ background: {LINE}; }}
-    QRadioButton {{ font-size: {px(1.15)}; font-weight: bold; }}
+    QRadioButton {{ font-size: {px(1.15)}; font-weight: bold; padding: {px(0.45)} 0; }}
     QRadioButton::indicator {{ width: 12px; height: 12px; border: 2px solid {DIM}; border-radius: 8px; }}
     QRadioButton::indicator:checked {{ background: {TEXT}; }}
     QSlider::groove:horizontal {{ height: 6px; background: {LINE}; border-radius: 3px; }}
     QSlider::sub-page:horizontal {{ background: {FAINT}; border-radius: 3px; }}
     QSlider::handle:horizontal {{ width: 16px; margin: -5px 0; background: {TEXT}; border-radius: 8px; }}
+    QLineEdit:disabled, QComboBox:disabled, QRadioButton:disabled {{ color: {FAINT}; }}
+    QCheckBox::indicator:unchecked, QListWidget::indicator:unchecked {{ border: 1px solid {DIM}; }}
+    StartDialog Form {{ background: {PANEL}; border: 1px solid {FAINT}; }}
+    QListWidget::item:disabled {{ color: {DIM}; }}
+    QListWidget {{ border: 1px solid {LINE}; border-radius: {px(0.35)}; padding: {px(0.2)}; }}
+    QProgressBar {{ background: {LINE}; border: none; max-height: 6px; }}
+    QProgressBar::chunk {{ background: {LINK}; }}
+    QTabWidget::pane {{ border: none; border-top: 1px solid {LINE}; }}
+    QTabBar {{ font-size: {px(1.2)}; font-weight: bold; }}
+    QTabBar::tab {{ color: {DIM}; padding: {px(0.5)} {px(1.2)}; border-bottom: 3px solid transparent; }}
+    QTabBar::tab:selected {{ color: {TEXT}; border-color: {TEXT}; }}
+    PastTests QHeaderView::section, ColumnsForm QHeaderView::section, QTableCornerButton::section {{
+        background: {RAISED}; color: {DIM}; border: none; padding: {px(0.4)} {px(0.25)}; }}
     History::item {{ padding: {px(0.2)} {px(0.5)}; }}
     History QHeaderView::section {{ background: {RAISED}; color: {DIM}; border: none; padding: {px(0.3)} {px(0.6)}; }}
     Stage {{ background: {PANEL}; border: 2px solid {DIM}; border-radius: {px(0.5)}; }}

@@ -87,8 +87,8 @@ class Window(QtWidgets.QWidget):
         self.speaker.update({})
         self._awake.set(False)
         for view in self.views:
-            view.bed.client.close()
             view.exports.finish()
+            view.bed.client.close()
         if self._service and keep_service:
             self._service.leave_running()
         elif self._service:

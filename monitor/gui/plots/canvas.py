@@ -132,8 +132,9 @@ def paint_band(
     tint.setAlpha(_BAND_OPACITY)
     painter.setPen(Qt.NoPen)
     painter.setBrush(tint)
-    for run in np.ma.clump_unmasked(np.ma.masked_invalid(upper + lower)) if len(x) else ():
-        outline = pg.functions.create_qpolygonf(2 * (run.stop - run.start))
+    changes = np.flatnonzero(np.diff(np.isfinite(upper + lower), prepend=False, append=False))
+    for run in map(slice, changes[::2], changes[1::2]):
+        outline = pg.functions.create_qpolygonf(2 * len(x[run]))
         corners = pg.functions.ndarray_from_qpolygonf(outline)
         corners[:, 0], corners[:, 1] = np.append(x[run], x[run][::-1]), np.append(upper[run], lower[run][::-1])
         painter.drawPolygon(outline)

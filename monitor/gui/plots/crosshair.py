@@ -1,5 +1,7 @@
 """The line under the pointer, and the card that reads every value there."""
 
+from math import isnan
+
 from drivers.signals import SIGNALS
 from monitor.clinic.wording import figure
 from monitor.gui import theme
@@ -21,7 +23,8 @@ def read_out(bed: BedState, time_s: float, beat: BeatValues | None) -> list[Line
         lines = [(theme.DIM, (moment(bed, time_s), "", "SampEn", "baseline"))]
         for key in filter(bed.beats.has, (HEART_RATE, *SIGNALS, OUTPUT, RESISTANCE)):
             quantity, mark = QUANTITIES[key], "× " if beat[f"rejected_{key}"] else ""
-            value = f"{mark}{figure(beat[key], quantity.decimals)} {bed.beats.unit(key, beat)}"
+            unit = "" if isnan(beat[key]) else bed.beats.unit(key, beat)
+            value = f"{mark}{figure(beat[key], quantity.decimals)} {unit}".rstrip()
             entropy = [figure(beat[f"{kind}_{key}"], 2) for kind in ("sampen", "baseline") if key in SIGNALS]
             lines.append((quantity.colour, (quantity.label, value, *entropy)))
         lines.append((theme.TEXT, ("Risk", figure(beat["risk"], 2))))

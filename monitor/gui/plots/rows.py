@@ -90,7 +90,8 @@ def _pressure_band(sheet: Sheet, top: float, bottom: float) -> None:
     whole_test = np.append(bed.beats.accepted(upper), bed.beats.accepted("dbp"))
     lane = Lane(top, bottom, widened(_USUAL_PRESSURE_MMHG, whole_test, step=20))
     _large_scale(sheet, lane, "BP" if upper == "sbp" else "MAP", SIGNALS[upper].colour)
-    sheet.band(lane, *(bed.beats.accepted(key, sheet.in_view) for key in (upper, "dbp")), SIGNALS[upper].colour)
+    top_mmhg, bottom_mmhg = (bed.beats.accepted(key, sheet.in_view) for key in (upper, "dbp"))
+    sheet.band(lane, top_mmhg, bottom_mmhg, SIGNALS[upper].colour)
     if bed.measures(upper):
         sheet.level(lane, bed.limits.get("low_systolic_mmhg" if upper == "sbp" else "low_mean_mmhg"), _LIMIT_COLOUR)
     for key in (upper, "dbp"):

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from drivers.events import Floats
 from monitor.gui import theme
@@ -70,7 +71,7 @@ class Sheet:
         curve = self._curve(name, partial(Curve, self._canvas, **style))
         curve.draw(lane, *break_at_gaps(self.column("time_s"), values, STALE_S), colour)
 
-    def symbols(self, name: str, shape: Floats, lane: Lane, values: Floats, where: np.ndarray) -> None:
+    def symbols(self, name: str, shape: Floats, lane: Lane, values: Floats, where: NDArray[np.bool_]) -> None:
         """A shape at each of the chosen beats."""
         curve = self._curve(name, partial(Symbols, self._canvas, shape))
         curve.draw(lane, self.column("time_s")[where], values[where], theme.TEXT)

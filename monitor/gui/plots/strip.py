@@ -24,6 +24,8 @@ _ERASED_S = 0.3  # the dark bar ahead of the sweep
 _GAP_S = 0.1  # several samples, even at the lowest rate
 _LEAST_TIMED_EM = 4.5  # a lower strip has no room for the times
 _TEXT_EM = 0.85
+_MOMENT_TINT = QtGui.QColor(37, 99, 235, 70)  # a tint, since a line could hide the very beat that was asked for
+_ROOM_TO_SPARE = 1.25
 
 
 @dataclass(frozen=True)
@@ -75,8 +77,8 @@ class Strip(Canvas):
         self.paper = LIVE_PAPER
         self.letters: list[tuple[str, QtCore.QPointF]] = []
         self.lane = Lane(0, 1, (0, 0))
-        self.square_mv = _USUAL_SQUARE_MV
         self.magnification = 1
+        self._fitted_mv = _USUAL_SQUARE_MV
         self._bed = bed
         self._shown_s: Span = (0, 1)  # of the test
         self._paper_s: Span = (0, 1)  # on the canvas, where a sweep counts from 0
@@ -91,6 +93,11 @@ class Strip(Canvas):
         seconds = (self.width() / em(self) - SCALES_EM) / _SQUARE_EM * _SQUARE_S
         return float(min(max(round(seconds), 1), KEPT_S))
 
+    @property
+    def square_mv(self) -> float:
+        """The height of a large square, in an ECG."""
+        return self._fitted_mv / self.magnification
+
     def sweep(self, wave: RecentWave, now_s: float) -> None:
         """Show the last seconds, with the newest overwriting the oldest as on a patient monitor."""
         self.paper, self._moment_s = LIVE_PAPER, None
@@ -100,7 +107,7 @@ class Strip(Canvas):
             curve.draw(self.lane, time_s[part] % self.span_s, values[part], self.kind.colour)
 
     def hold(self, wave: RecentWave, centre_s: float, moment_s: float | None) -> None:
-        """Show the seconds around `centre_s`, with a line at `moment_s`."""
+        """Show the seconds around `centre_s`, with a mark at `moment_s`."""
         self.paper, self._moment_s = FROZEN_PAPER, moment_s
         shown_s = (centre_s - self.span_s / 2, centre_s + self.span_s / 2)
         time_s, values = self._take(wave, shown_s, shown_s)
@@ -137,9 +144,10 @@ class Strip(Canvas):
         The scale never grows finer by itself, which would make the noise of an asystole look like a rhythm.
         """
         squares = max(self.height(), 1) / (_SQUARE_S / self.pixel_s)
-        square_mv = max(round_step((high - low) / squares), _USUAL_SQUARE_MV) / self.magnification
-        height_mv, (bottom, top) = squares * square_mv, self.lane.limits
-        self.square_mv = square_mv
+        least_mv, roomy_mv = (round_step(room * (high - low) / squares) for room in (1, _ROOM_TO_SPARE))
+        # A trace that only just fits must not make the scale go to and fro.
+        self._fitted_mv = max(min(self._fitted_mv, roomy_mv), least_mv, _USUAL_SQUARE_MV)
+        height_mv, (bottom, top) = squares * self.square_mv, self.lane.limits
         if np.isclose(top - bottom, height_mv) and bottom <= low and high <= top:
             return bottom, top
         return (low + high - height_mv) / 2, (low + high + height_mv) / 2
@@ -159,6 +167,8 @@ class Strip(Canvas):
                 self._rule(painter, paper.small_squares, _SQUARE_S / _SMALL_SQUARES, self.square_mv / _SMALL_SQUARES)
             self._rule(painter, paper.squares, _SQUARE_S, self.square_mv)
         self._rule(painter, paper.seconds if self.kind.is_ecg else paper.squares, 1.0)
+        if self._moment_s is not None and self._shown_s[0] <= self._moment_s <= self._shown_s[1]:
+            painter.fillRect(QtCore.QRectF(self.x_of(self._moment_s) - 3, 0, 6, self.height()), _MOMENT_TINT)
         self._paint_scale(painter, QtCore.QRectF(0, 0, left - 4, self.height()))
 
     def _rule(self, painter: QtGui.QPainter, colour: str, step_s: float, step_mv: float | None = None) -> None:
@@ -168,15 +178,18 @@ class Strip(Canvas):
             ys = self.lane.y(np.array(multiples(step_mv, self.lane.limits)))
             lines += [QtCore.QLine(left, round(y), right, round(y)) for y in ys]
         painter.setPen(QtGui.QPen(QtGui.QColor(colour), 0))
-        painter.drawLines(lines)
+        for line in lines:
+            painter.drawLine(line)
 
     def _paint_scale(self, painter: QtGui.QPainter, area: QtCore.QRectF) -> None:
         size, kind = em(self), self.kind
         middle = area.center().y() - (0.5 * size if kind.unit else 0)
         caption = QtCore.QRectF(0, middle - size / 2, area.width(), size)
         write(painter, caption, kind.label, kind.colour, size, bold=True)
-        write(painter, caption.translated(0, 1.1 * size), kind.unit, theme.DIM, _TEXT_EM * size)
-        if self._is_empty or not kind.unit:
+        is_low_ecg = kind.is_ecg and self.height() < _LEAST_TIMED_EM * size  # too low for figures
+        unit = f"□ {self.square_mv:g} mV" if is_low_ecg else kind.unit
+        write(painter, caption.translated(0, 1.1 * size), unit, theme.DIM, _TEXT_EM * size)
+        if self._is_empty or is_low_ecg or not kind.unit:
             return
         for value in multiples(self.square_mv, self.lane.limits) if kind.is_ecg else self.lane.limits:
             top = self.lane.y(value) - size / 2
@@ -191,8 +204,6 @@ class Strip(Canvas):
             painter.fillRect(QtCore.QRectF(at.x() - 1.5, at.y() - 1.5, 3, 3), QtGui.QColor(ink))
             area = QtCore.QRectF(at.x() + 4, min(max(at.y() - 0.7 * size, 0), self.height() - size), size, size)
             write(painter, area, letter, ink, 0.75 * size)
-        if self._moment_s is not None:
-            self._mark(painter, self._moment_s, width_px=2)
         if self.height() >= _LEAST_TIMED_EM * size:
             self._paint_times(painter)
             if self.kind.is_ecg and self.paper is FROZEN_PAPER:
@@ -221,11 +232,7 @@ class Strip(Canvas):
                 write(painter, area, text, self.paper.words, size, Qt.AlignCenter)
         for marker in self._bed.markers:
             if start_s <= marker.time_s <= end_s:
-                self._mark(painter, marker.time_s, width_px=1)
-                area = QtCore.QRectF(self.x_of(marker.time_s) + 4, self.height() - 2.4 * size, 20 * size, 1.2 * size)
+                painter.setPen(QtGui.QPen(QtGui.QColor(self.paper.words), 0, Qt.DotLine))
+                painter.drawLine(x := round(self.x_of(marker.time_s)), 0, x, self.height())
+                area = QtCore.QRectF(x + 4, self.height() - 2.4 * size, 20 * size, 1.2 * size)
                 write(painter, area, marker.text, self.paper.words, size, bold=True)
-
-    def _mark(self, painter: QtGui.QPainter, time_s: float, width_px: int) -> None:
-        if self._shown_s[0] <= time_s <= self._shown_s[1]:
-            painter.setPen(QtGui.QPen(QtGui.QColor(self.paper.words), width_px, Qt.DotLine))
-            painter.drawLine(x := round(self.x_of(time_s)), 0, x, self.height())

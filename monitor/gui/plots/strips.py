@@ -73,6 +73,8 @@ class Strips(QtWidgets.QWidget):
         known = {*self._bed.waves, *self._review.waves, *(self._channels if test == self._test else ())}
         self._test, self._channels = test, [channel for channel in KINDS if channel in known]
         self.setVisible(self.has_waves)
+        if not self.has_waves and (self._review.is_complete or self._review.problem):  # there was nothing to freeze
+            self._review.resume()
         if (arrangement := (self._channels, self.is_enlarged, first_only, em(self))) != self._arranged:
             self._arranged = arrangement
             self._arrange(0 if first_only else _MOST_OTHERS)

@@ -12,12 +12,14 @@ from monitor.gui.plots.geometry import multiples, spread
 from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
 from monitor.gui.state.alarms import Episode
 from monitor.gui.state.bed import BedState
+from monitor.gui.state.review import WaveReview
 
 _TICKS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14_400, 43_200, 86_400)
 _TICK_GAP_EM = 4  # between the texts of two ticks
 _LANE_EM, _TEXT_EM = 1.35, 0.9
 _LONGEST_LABEL_EM = 14
 _BAR_PX = 3
+FROZEN_TINT = QtGui.QColor(255, 255, 255, 56)  # marks the stretch that the frozen strips show
 
 
 def moment(bed: BedState, time_s: float) -> str:
@@ -41,10 +43,11 @@ class Timeline(QtWidgets.QWidget):
 
     picked = QtCore.pyqtSignal(float)
 
-    def __init__(self, bed: BedState, plot: Canvas) -> None:
+    def __init__(self, bed: BedState, plot: Canvas, review: WaveReview) -> None:
         super().__init__()
         self._bed = bed
         self._plot = plot
+        self._review = review
         self.targets: list[tuple[QtCore.QRectF, float]] = []  # each label's place, and its time
         self.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)
 
@@ -66,6 +69,8 @@ class Timeline(QtWidgets.QWidget):
         start_s, end_s = self._plot.range_s
         episodes = [e for e in self._bed.alarms.history if e.start_s <= end_s and self._end_of(e) >= start_s]
         with QtGui.QPainter(self) as painter:
+            if self._review.waves:
+                painter.fillRect(self._stretch(QtCore.QRectF(self.rect()), *self._review.range_s), FROZEN_TINT)
             self._paint_ticks(painter, ticks)
             self._paint_markers(painter, markers)
             self._paint_alarms(painter, high, [episode for episode in episodes if episode.priority == "high"])

@@ -11,6 +11,7 @@ from monitor.gui.plots.geometry import Row
 from monitor.gui.plots.rows import draw_row
 from monitor.gui.plots.sheet import Sheet
 from monitor.gui.plots.time_window import TimeWindow
+from monitor.gui.plots.timeline import FROZEN_TINT
 from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
 from monitor.gui.state.beats import BeatValues
 from monitor.gui.state.bed import STALE_S, BedState
@@ -18,7 +19,6 @@ from monitor.gui.state.review import WaveReview
 
 SCALES_EM = 6  # the width of the scales
 _PICK_PX = 6  # how near the pointer must come to a beat
-_FROZEN_TINT = QtGui.QColor(255, 255, 255, 56)
 
 
 class Trends(Canvas):
@@ -58,7 +58,8 @@ class Trends(Canvas):
         painter.fillRect(area, QtGui.QColor(theme.BACKGROUND))
         for phase in self._bed.phases:
             self._fill(painter, phase.start_s, phase.end_s, theme.PHASE[phase.name])
-        self._fill(painter, *self._review.range_s, _FROZEN_TINT)
+        if self._review.waves:
+            self._fill(painter, *self._review.range_s, FROZEN_TINT)
         for marker in self._bed.markers:
             self._fill(painter, marker.time_s, marker.time_s, theme.FAINT)
         for episode in self._bed.alarms.history:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import isnan, nan
 
 import numpy as np
+from numpy.typing import NDArray
 
 from drivers.events import Floats
 from drivers.signals import DYN_S_CM5_PER_WOOD_UNIT, SIGNALS, Signal
@@ -119,9 +120,10 @@ class BeatTable:
         """A quantity with NaN where it was rejected."""
         return np.where(self[f"rejected_{key}"][beats] > 0, nan, self[key][beats])
 
-    def in_former_unit(self, key: str, beats: slice = slice(None)) -> np.ndarray:
+    def in_former_unit(self, key: str, beats: slice = slice(None)) -> NDArray[np.bool_]:
         """Which beats cannot be compared with the present: entering a height turns relative stroke volume into ml."""
-        return (self["sv_relative"][beats] != self._sv_relative) & (key in _FROM_STROKE_VOLUME)
+        differs: NDArray[np.bool_] = self["sv_relative"][beats] != self._sv_relative
+        return differs & (key in _FROM_STROKE_VOLUME)
 
     def between(self, start_s: float, end_s: float) -> slice:
         """The beats of a stretch and one more on each side, so that a trace reaches the edges."""

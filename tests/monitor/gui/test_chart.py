@@ -7,7 +7,7 @@ from drivers.signals import SIGNALS
 from monitor.gui import theme
 from monitor.gui.plots.crosshair import read_out
 from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
-from monitor.wire.commands import Play
+from monitor.wire.commands import SetLimits
 
 
 def colours_at(trends, time_s):
@@ -82,13 +82,57 @@ def test_keys_and_wheel_zoom_and_the_crosshair_reads_every_value(replay):
     assert lines["RRI"] == (f"{beat['rri']:.0f} ms", f"{beat['sampen_rri']:.2f}", f"{beat['baseline_rri']:.2f}")
 
 
-def test_a_waveform_source_has_strips_with_its_detected_points(replay, until):
-    operator = replay(15, demo="negative", waveforms=True)
-    operator.bed.send(Play(playing=True, speed=10))
-    strips = [operator.view.chart.strips.strips[name] for name in ("ecg_mv", "bp_mmhg", "dzdt_ohm_s")]
-    until(lambda: {letter for strip in strips for letter, _ in strip.letters} == set("RSDBCX"))
-    assert all(strip.isVisible() for strip in strips)
-    assert "relative" in operator.view.chart.readouts[3].figures.main.caption
+def test_the_clinical_layout_has_a_pressure_band_on_steady_scales_and_is_remembered(replay):
+    operator = replay(100)
+    chart = operator.view.chart
+    assert not chart.is_clinical
+    operator.press("C")
+    operator.pause_at(280)
+    beat = operator.bed.beats.latest
+    rate, pressure = f"{60_000 / beat.rri_ms:.0f}", f"{beat.sbp_mmhg:.0f}/{beat.dbp_mmhg:.0f}"
+    flow = [f"{beat.co_l_min:.1f}", f"{beat.tpr_dyn_s_cm5:.0f}"]
+    assert operator.values == [rate, pressure, *flow, f"{beat.sampen_rri:.2f}", f"{beat.risk:.2f}"]
+
+    lanes = {scale.caption: scale.lane for scale in chart.trends.sheet.scales}
+    assert list(lanes) == ["HR", "BP", "CO", "TPR", "SampEn", "Risk"]
+    shown = chart.trends.beat_at(chart.trends.x_of(260))
+    column = colours_at(chart.trends, shown["time_s"])
+    inside, above = (column[round(lanes["BP"].y(mmhg))] for mmhg in (shown["dbp"] + 12, 152))
+    assert inside.red() > above.red() + 30
+    chart.span_buttons["1 min"].click()
+    assert {scale.caption: scale.lane for scale in chart.trends.sheet.scales} == lanes
+    assert replay(10).view.chart.is_clinical
+
+
+def test_limits_stand_beside_their_values_follow_a_change_and_open_their_form(replay, qtbot, until):
+    operator = replay(60)
+    rate, systolic = operator.view.chart.readouts[:2]
+    assert (rate.figures.main.limit, rate.figures.beside.limit) == ("alarm <40 >150", "alarm >3 s")
+    assert (systolic.figures.main.limit, systolic.figures.beside.limit) == ("alarm <70", "alarm <50")
+    operator.bed.client.request(SetLimits(low_rate_bpm=32, low_systolic_mmhg=85))
+    until(lambda: (rate.figures.main.limit, systolic.figures.main.limit) == ("alarm <32 >150", "alarm <85"))
+    qtbot.mouseClick(rate, Qt.LeftButton)
+    assert operator.dialog().windowTitle() == "Alarm limits"
+
+
+def test_relative_stroke_volume_is_never_called_ml_even_on_a_beat_that_has_none(replay, tmp_path):
+    def cells(second):  # none, relative, none, in ml, relative and none again
+        return ",0" if second in (1, 2, 20, 60) else f"{70 + second % 3},{int(not 30 <= second < 40)}"
+
+    rows = "".join(f"{second},{1000 + second % 5},{cells(second)}\n" for second in range(1, 61))
+    (file := tmp_path / "sv.csv").write_text(f"time_s,rri_ms,sv_ml,sv_relative\n{rows}")
+    operator = replay(2, file=file)
+    bed, captions = operator.bed, {}
+    for time_s in (2, 20, 35, 60):
+        operator.pause_at(time_s)
+        captions[time_s] = operator.view.chart.readouts[3].figures.main.caption
+    assert captions == {2: "SV not measured", 20: "SV  relative", 35: "SV  ml", 60: "SV  relative"}
+
+    def card(time_s):
+        return {cells[0]: cells[1:] for _, cells in read_out(bed, time_s, bed.beats.near(time_s, 0.1))}
+
+    assert [card(time_s)["SV"][0] for time_s in (10, 20, 35, 60)] == ["71 relative", "--", "72 ml", "--"]
+    assert [card(time_s)["CO"][0] for time_s in (10, 35)] == ["4.3 relative", "4.3 l/min"]
 
 
 def test_the_page_fits_a_small_screen_and_grows_with_a_large_one(replay, until):

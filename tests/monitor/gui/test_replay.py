@@ -5,8 +5,7 @@ import pytest
 
 pytest.importorskip("PyQt5.QtWidgets", exc_type=ImportError)
 
-from monitor.gui.qt import Qt, QtCore, QtGui, QtWidgets
-from monitor.service.local import LocalService
+from monitor.gui.qt import Qt, QtCore, QtWidgets
 
 
 def test_the_slider_seeks_to_a_click_and_going_back_repeats_the_straight_run(replay, qtbot, until):
@@ -78,25 +77,3 @@ def test_a_beat_can_be_corrected_excluded_and_restored(replay, simulated, tmp_pa
     until(lambda: systolic() == "nan")
     edit("Undo")
     until(lambda: systolic() == "99.5")
-
-
-def test_a_picture_is_saved_and_a_viewer_is_told_that_it_has_no_file_to_export(replay, tmp_path, until):
-    operator = replay(10)
-    operator.press("Ctrl+S")
-    operator.name_path(tmp_path / "picture")
-    assert QtGui.QImage(str(tmp_path / "picture.png")).size() == operator.window.size()
-    operator.press("Ctrl+E")
-    until(lambda: "no file" in operator.notice)
-
-
-def test_the_tables_and_the_report_are_written_and_the_service_ends_with_the_window(open_window, tmp_path):
-    service = LocalService(["--demo", "mixed", "--publish", "tcp://127.0.0.1:0"])
-    operator = open_window(service.wait_ready(), service=service)
-    for key in ("Ctrl+E", "Ctrl+R"):
-        operator.press(key)
-        operator.name_path(tmp_path)
-    assert operator.window.close()
-    assert operator.bed.notice.text.startswith("Wrote the")
-    assert "presyncope" in (tmp_path / "simulated_mixed_demo.alarms.csv").read_text()
-    assert (tmp_path / "simulated_mixed_demo.pdf").read_bytes().startswith(b"%PDF")
-    assert service.exit_status == 0
