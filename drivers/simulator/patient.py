@@ -45,6 +45,7 @@ def demo(scenario: str = "mixed") -> BeatDataset:
 
 
 def simulate(scenario: str = "mixed", seed: int = 1, supine_s: float = 300, upright_s: float = 720) -> BeatDataset:
+    """A tilt test with its markers. The same seed gives the same patient."""
     if scenario not in SCENARIOS:
         raise InputError(f"no scenario is called {scenario!r}; there are {', '.join(SCENARIOS)}")
     if seed < 0:

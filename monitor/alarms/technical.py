@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from math import inf, isnan, nan
-from operator import attrgetter
 
 from drivers.events import Fault, Tick
 from drivers.signals import PRESSURES
@@ -24,7 +23,6 @@ _NOT_SILENT = dict.fromkeys(("pause", "no_data"))
 _NOT_LOST = {"lost_at_risk": None}
 _URGENT_LOSS_S = 10.0  # longer than a cuff takes to recalibrate
 _AT_RISK = 0.15
-_state_of = attrgetter("state")
 
 
 class ChannelWatch:
@@ -32,11 +30,11 @@ class ChannelWatch:
 
     def __init__(self, channels: Iterable[Channel]) -> None:
         self._channels = list(channels)
-        self._states = list(map(_state_of, self._channels))
+        self._states = [channel.state for channel in self._channels]
 
     def judge(self) -> Conditions:
         """The conditions if any channel's state has changed since the last beat, and otherwise none."""
-        if (states := list(map(_state_of, self._channels))) == self._states:
+        if (states := [channel.state for channel in self._channels]) == self._states:
             return {}
         self._states = states
         texts: dict[str, list[str]] = {alarm: [] for alarm, _ in _STATE_ALARMS.values()}

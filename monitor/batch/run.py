@@ -11,6 +11,7 @@ from monitor.settings import Settings
 
 
 def outputs(dataset: Dataset, settings: Settings | None = None) -> Iterator[Output]:
+    """All that a new pipeline gives out for a dataset. A recording runs with its own settings under the user's."""
     pipeline = Pipeline(settings_for(dataset, settings))
     for event in dataset.events():
         yield from pipeline.push(event)

@@ -32,12 +32,14 @@ def fuzzy_entropy(x: ArrayLike, m: int = 2, r: float = 0.15, n: float = 2) -> fl
 
 
 def check_fuzzy_parameters(m: int, r: float, n: float) -> None:
+    """As `check_parameters`, and also the power of the fuzzy boundary."""
     check_parameters(m, r)
     if not 0 < n < math.inf:
         raise ValueError(f"n must be a positive power, not {n!r}")
 
 
 def standardised(series: Floats) -> Floats:
+    """The series with a mean of 0 and an SD of 1."""
     shrunk = series / abs(series).max()  # or else the squares of huge values overflow
     centred: Floats = shrunk - shrunk.mean()
     return centred / float(centred.std())

@@ -29,6 +29,7 @@ def sample_entropy(x: ArrayLike, m: int = 2, r: float = 0.2) -> float:
 
 
 def as_series(x: ArrayLike) -> Floats:
+    """Any one-dimensional input as floats, with masked values as NaN."""
     # Always a fresh writable array, so that one compiled signature serves every kind of input.
     series = np.array(x, dtype=np.float64, order="C")
     if (mask := getattr(x, "mask", None)) is not None and isinstance(x, np.ndarray):
@@ -44,6 +45,7 @@ def varies(series: Floats, least: int) -> bool:
 
 
 def check_parameters(m: int, r: float) -> None:
+    """Refuse a template length or a tolerance for which entropy is not defined."""
     if not isinstance(m, int | np.integer) or not 1 <= m <= LONGEST_TEMPLATE:
         raise ValueError(f"m must be a whole number from 1 to {LONGEST_TEMPLATE}, not {m!r}")
     if not 0 < r < math.inf:
@@ -62,6 +64,7 @@ def _tolerance(series: Floats, r: float) -> float:
 
 @inlined
 def standard_deviation(window: Floats, squares: Floats) -> float:
+    """Divided by N, as PhysioNet's `sampen` has it. `squares` is room to work in."""
     n = len(window)
     mean = _sum(window) / n
     for i in range(n):

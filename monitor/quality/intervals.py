@@ -29,7 +29,10 @@ class IntervalFilter:
     def judge(self, rri_ms: float) -> str | None:
         """Why the interval is rejected, or None."""
         ratio = rri_ms / self._reference_ms
-        tolerance = min(_MOST_TOLERANCE, max(_LEAST_TOLERANCE, _JITTERS * self._jitter))
+        change = abs(ratio - 1)
+        tolerance = _LEAST_TOLERANCE
+        if _JITTERS * self._jitter > tolerance:
+            tolerance = min(_JITTERS * self._jitter, _MOST_TOLERANCE)
         reason = None
         if rri_ms >= PAUSE_MS or self._rejected_run >= _MOST_REJECTED:
             pass
@@ -42,8 +45,8 @@ class IntervalFilter:
         self._previous = reason
         self._rejected_run = self._rejected_run + 1 if reason else 0
         if reason is None and rri_ms < PAUSE_MS:
-            if abs(ratio - 1) < _MOST_TOLERANCE:
-                self._jitter += (abs(ratio - 1) - self._jitter) / _JITTER_BEATS
+            if change < _MOST_TOLERANCE:
+                self._jitter += (change - self._jitter) / _JITTER_BEATS
                 self._reference_ms += (rri_ms - self._reference_ms) / 2
             else:
                 self._reference_ms = rri_ms
