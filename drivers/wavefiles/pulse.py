@@ -17,7 +17,7 @@ from drivers.options import ReadOptions
 from drivers.wavefiles.channels import Label, choose, kind_of
 
 _WINDOW_S = 4.0
-_LEVEL_MMHG = (30, 200)
+_LEVEL_MMHG = (55, 200)  # the pulmonary artery pulses too, but lower
 _LEAST_PULSE_MMHG = 12
 _CROSSINGS = (2, 16)  # upwards through the window's mean
 _COARSE_HZ = 25.0
