@@ -22,7 +22,7 @@ from drivers.files import (
 )
 from drivers.files.dataset import BeatDataset
 from drivers.files.header import find_header
-from drivers.files.input_file import MAX_STREAMED_BYTES, Format, InputFile
+from drivers.files.input_file import MAX_STREAMED_BYTES, TEXT_SUFFIXES, Format, InputFile
 from drivers.files.lines import TableLines
 from drivers.files.text import too_large
 from drivers.options import NO_OPTIONS, ReadOptions
@@ -82,13 +82,7 @@ FORMATS = (
     Format("a VNS Analyse export", hrv_programs.is_vns, hrv_programs.read_vns),
     Format("an Empatica export", hrv_programs.is_empatica, hrv_programs.read_empatica),
     Format("a Finapres NOVA waveform", nova_waves.matches, nova_waves.read_waves, has_waves=True),
-    Format(
-        "a waveform table",
-        wave_table.matches,
-        wave_table.read,
-        has_waves=True,
-        suffixes=(".csv", ".txt", ".gz", ".dat", ".exp"),
-    ),
+    Format("a waveform table", wave_table.matches, wave_table.read, has_waves=True, suffixes=(*TEXT_SUFFIXES, ".dat")),
     Format("a BeatScope Easy export", beatscope.matches, beatscope.read, beatscope.follow),
     Format("a Finapres NOVA export", nova.matches, nova_waves.read_beats, nova.follow),
     Format("a CNAP Monitor export", cnap.matches, cnap.read, cnap.follow),
@@ -96,13 +90,7 @@ FORMATS = (
     Format("a Polar HRM file", polar.matches, polar.read, suffixes=(".hrm",)),
     Format("a table with no header", headerless.matches, headerless.read, suffixes=(".ibi", ".csv", ".txt")),
     Format("a list of intervals", intervals.matches, intervals.read, intervals.follow),
-    Format(
-        "a beat table",
-        lambda _: True,
-        beat_table.read_table,
-        TableLines,
-        suffixes=(".csv", ".txt", ".tsv", ".gz", ".rea"),
-    ),
+    Format("a beat table", lambda _: True, beat_table.read_table, TableLines, suffixes=(*TEXT_SUFFIXES, ".rea")),
 )
 
 

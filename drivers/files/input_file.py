@@ -31,6 +31,7 @@ from drivers.source import Dataset, LineParser, Origin, announced_origin
 
 MAX_LINES = 2_000_000  # of a file that is read whole: a week at 198 beats a minute
 MAX_STREAMED_BYTES = 2**30  # of a file that is read in blocks: ten hours of three channels at 1,000 Hz, as text
+TEXT_SUFFIXES = (".csv", ".txt", ".tsv", ".gz")
 _CONTROL = re.compile(rb"\0+|[\1-\x08\x0e-\x1a\x1c-\x1f]")
 _START_BYTES = MAX_LINE
 _TOP_LINES = MOST_TITLE_LINES + 50  # the titles, and enough rows to see what they hold
@@ -170,4 +171,4 @@ class Format:
     follow: Callable[[ReadOptions], LineParser] | None = None  # None if it cannot be read while it grows
     has_waves: bool = False  # `read` can give a `WaveDataset`
     # Its usual endings, which a file chooser offers. They decide nothing.
-    suffixes: tuple[str, ...] = (".csv", ".txt", ".tsv", ".gz")
+    suffixes: tuple[str, ...] = TEXT_SUFFIXES

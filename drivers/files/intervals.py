@@ -2,8 +2,6 @@
 
 import re
 
-from drivers.checks.columns import are_samples
-from drivers.errors import AmbiguousFile
 from drivers.files.beat_table import Table
 from drivers.files.cells import is_missing
 from drivers.files.dataset import BeatDataset
@@ -17,7 +15,6 @@ _HEADER = Header(["RR"], ",", 1)
 _INTERVAL = re.compile(r'\s*"?(\d+(\.\d*)?|\d+,\d+|\.\d+)(e[-+]?\d+)?"?[\s,;]*', re.IGNORECASE)
 _CONVINCING_LINES = 5
 _ROW = re.compile(r"(?:[\d.]++[\s,;]++){20,}+[\d.]*")  # some programs write all the intervals on one line
-_JUDGED_VALUES = 5000
 
 
 def matches(file: InputFile) -> bool:
@@ -41,17 +38,7 @@ def read(file: InputFile) -> BeatDataset:
 
 def read_from(file: InputFile, start: int, name: str) -> BeatDataset:
     """The lone numbers from the line with this index on."""
-    table = Table(file, layout=(_HEADER, start))
-    if (
-        "rri" in table.columns
-        and "rri" not in file.options.units
-        and are_samples(table.layout.sample(table.columns["rri"], _JUDGED_VALUES))
-    ):
-        raise AmbiguousFile(
-            "its numbers look like a waveform, and not like intervals; use --column ecg=1 with --rate HZ, "
-            "or --unit rri=ms if they are intervals"
-        )
-    return table.read(name)
+    return Table(file, layout=(_HEADER, start)).read(name)
 
 
 def follow(options: ReadOptions) -> TableLines:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from itertools import islice
 
-from drivers.checks.columns import are_beat_times, describes_more_than_a_beat
+from drivers.checks.columns import are_beat_times, are_samples, describes_more_than_a_beat
 from drivers.details import Details, mended
 from drivers.errors import AmbiguousFile, InputError, LineError
 from drivers.files.cells import decimal_mark, is_comment, is_missing, is_value, number, records
@@ -23,6 +23,7 @@ from drivers.files.header import Header, find_header
 from drivers.files.input_file import InputFile
 
 _SAMPLE_ROWS = 100  # enough for a median that artefacts do not move
+_JUDGED_VALUES = 5000  # some seconds of a waveform
 _PACKET_ROWS = 8  # the times of so many rows are steady, even if they are those of radio packets
 _NOT_ZERO = re.compile(r"\W*[0.,:]*[1-9]")
 
@@ -50,6 +51,8 @@ class TableLayout:
             self.notes.append(("time", "not in the file; the beats are placed 1 s apart"))
         self.decimal = options.decimal or decimal_mark(self._numeric_cells())
         self.has_only_times = self._take_intervals_for_times(is_named=layout is None) or [*self.columns] == ["time"]
+        if layout and "time" not in self.columns:
+            self._refuse_samples()
         settle_units(self.columns, options.units)
         for key in SIZED_KEYS:
             if key in self.columns and key not in options.units:
@@ -69,7 +72,7 @@ class TableLayout:
         """The cells of one column, from the top."""
         return (cells[column.index] for _, cells in self.cells() if column.index < len(cells))
 
-    def sample(self, column: Column, most: int = _SAMPLE_ROWS) -> list[float]:
+    def _sample(self, column: Column, most: int = _SAMPLE_ROWS) -> list[float]:
         """The first values of a column that are not zero."""
         if (column.index, most) not in self._samples:
             values = self._samples[column.index, most] = []
@@ -102,7 +105,7 @@ class TableLayout:
         if (
             not column
             or "rri" in self._options.units
-            or not are_beat_times(times := self.sample(column), is_named=is_named)
+            or not are_beat_times(times := self._sample(column), is_named=is_named)
         ):
             return False
         if "time" in self.columns:
@@ -118,9 +121,18 @@ class TableLayout:
         )
         return True
 
+    def _refuse_samples(self) -> None:
+        """With no name and no times, only the numbers can show that they are intervals."""
+        column = self.columns.get("rri")
+        if column and "rri" not in self._options.units and are_samples(self._sample(column, _JUDGED_VALUES)):
+            raise AmbiguousFile(
+                f"its numbers look like a waveform, and not like intervals; use --column ecg={column.index + 1} with "
+                "--rate HZ, or --unit rri=ms if they are intervals"
+            )
+
     def _size_up(self, column: Column) -> None:
         """Give a column the unit that its values imply."""
-        values = self.sample(column)
+        values = self._sample(column)
         if column.key == "time":
             if values and not column.unit and (unit := unix_unit(values[0])):
                 column.unit = unit

@@ -170,6 +170,7 @@ REFUSED = {
     "diastolic pressure is mostly above": table("RR,SBP,DBP", RRI_MS, [70] * 200, [120] * 200),
     "only rises.*--column rri": table("time,RR", TIMES_S, 1000 * TIMES_S),
     "look like a waveform": table("", ecg_counts()),
+    "look like a waveform.*--column ecg=2": table("", range(4000), ecg_counts()),
     "pressure wave stays at about 1.": table("time_s,bp", np.arange(400) / 100, 1 + np.arange(400) % 90 / 200),
 }
 
