@@ -1,19 +1,23 @@
 """Which of the user's streams carry waves, which beats and which markers, from what they say of themselves."""
 
+import logging
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from drivers.details import Details, describe_unused
 from drivers.errors import InputError
 from drivers.files.columns import Columns, candidates, find_columns, settle_units
 from drivers.lsl.receiver import Description
 from drivers.lsl.streams import BEAT_FIELDS, BeatStream, MarkerStream, Stream, WaveStream
 from drivers.lsl.timing import CommonClock
 from drivers.options import ReadOptions
-from drivers.signals import SIGNALS
+from drivers.signals import PRESSURES, SIGNALS
 from drivers.wavefiles import channels
 from drivers.wavefiles.channels import Choice, Label
 from drivers.wavefiles.streams import labels_of
+
+log = logging.getLogger(__name__)
 
 _FASTEST_BEATS_HZ = 3.0  # some senders of beats declare a rate of about 1 Hz; a faster one repeats its values
 _MARKERS = re.compile(r"(markers?|events?|triggers?|stim|annotations?)", re.IGNORECASE)
@@ -64,7 +68,13 @@ def _beat_columns(description: Description, options: ReadOptions) -> Columns:
         settle_units(columns, own.units)
     except InputError as error:
         raise InputError(f"the LSL stream {description.found.title}: {error}") from error
-    return columns if columns.keys() & SIGNALS.keys() else {}
+    if not columns.keys() & SIGNALS.keys():
+        return {}
+    used = {column.index for column in columns.values()}
+    unused = [(index + 1, name, "") for index, name in enumerate(names) if index not in used]
+    taken = [(key, str(column)) for key, column in columns.items()]
+    _tell(description.found.title, [*taken, *describe_unused("channel", unused, PRESSURES)])
+    return columns
 
 
 def _channel_names(description: Description) -> list[str]:
@@ -98,11 +108,19 @@ def _wave_choices(regular: dict[int, Description], options: ReadOptions, *, requ
         chosen = channels.choose(labels, options)
     except InputError as error:
         raise InputError(f"LSL input {error}") from error
+    taken: Details = [(choice.channel, str(choice.label)) for choice in chosen]
+    _tell("waves", taken + channels.describe_left_out(labels, chosen))
     choices: dict[int, list[Choice]] = {}
     for choice in chosen:
         number, index = places[choice.index]
         choices.setdefault(number, []).append(replace(choice, index=index))
     return choices
+
+
+def _tell(what: str, details: Details) -> None:
+    """The log says which channel is taken for what, as `inspect` does for a file."""
+    for label, text in details:
+        log.log(logging.WARNING if label == "warning" else logging.INFO, "LSL %s, %s: %s", what, label, text)
 
 
 def _listing(descriptions: Sequence[Description]) -> str:

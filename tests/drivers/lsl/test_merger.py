@@ -186,3 +186,20 @@ def test_options_name_the_channels_that_do_not_name_themselves():
 def test_streams_that_cannot_serve_are_refused_with_the_reason(streams, columns, message):
     with pytest.raises(InputError, match=message):
         assign_roles(streams, CommonClock(), ReadOptions(columns=columns))
+
+
+def test_a_pressure_that_goes_unused_is_warned_of_with_the_flag_that_would_use_it(caplog):
+    streams = [described("Amplifier", "ECG", "Aux|mmHg", rate_hz=500), described("Beats", "RR", "Top|mmHg")]
+    assign_roles(streams, CommonClock(), NO_OPTIONS)
+    assert "--column sbp=2" in caplog.text
+    assert "--column bp=2" in caplog.text
+
+
+@pytest.mark.parametrize("rate_hz", [130, 2048, 10_000])
+def test_an_amplifiers_own_rate_serves(rate_hz):
+    times_s = np.arange(10 * rate_hz) / rate_hz
+    ecg = np.interp(times_s, np.arange(len(WAVES["ecg_mv"])) / RATE_HZ, WAVES["ecg_mv"])
+    parts = np.array_split(np.arange(len(ecg)), 50)
+    sent = [(times_s[part[-1]], Chunk(CLOCK_S + times_s[part], ecg[part, None])) for part in parts]
+    run = Run({described("ECG", rate_hz=rate_hz): sent}, until_s=13)
+    assert [beat.time_s for beat in run.beats] == pytest.approx([beat.time_s for beat in BEATS[:12]], abs=0.005)
