@@ -1,4 +1,5 @@
 import gzip
+import sys
 from pathlib import Path
 
 import pytest
@@ -109,3 +110,15 @@ def test_a_writers_momentary_lock_is_no_disconnection_but_a_lasting_one_is(path,
     monkeypatch.setattr(follow, "_LONGEST_LOCK_S", 0)
     locks.append(PermissionError(13, "Permission denied"))
     assert [(fault.name, fault.active) for fault in feed.read(0)] == [("port_lost", True)]
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="only Windows has sharing violations")
+def test_a_real_sharing_violation_is_waited_out(path):
+    import _winapi
+
+    feed = FollowedFile(path, NO_OPTIONS)
+    append(path, "time_s,rri_ms\n1,800\n")
+    unshared = _winapi.CreateFile(str(path), _winapi.GENERIC_WRITE, 0, 0, _winapi.OPEN_EXISTING, 0, 0)
+    while_locked = feed.read(0)
+    _winapi.CloseHandle(unshared)
+    assert (while_locked, [type(event) for event in feed.read(0)]) == ([], [Beat])
