@@ -59,6 +59,7 @@ class BedView(QtWidgets.QWidget):
                 action(self, "Save a picture…", exports.save_picture, "Ctrl+S"),
                 action(self, "Export the tables…", exports.export_tables, "Ctrl+E"),
                 action(self, "Write the report…", exports.write_report, "Ctrl+R"),
+                action(self, "Lab's name, logo and paper…", exports.set_lab),
             ],
         )
 

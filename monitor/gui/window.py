@@ -18,7 +18,7 @@ from monitor.gui.state.bed import BedState, Notice
 from monitor.gui.widgets import KeyButton, Label, action, apply_theme, row
 from monitor.service.awake import StayAwake
 from monitor.service.local import LocalService
-from monitor.wire.access import Credentials, Endpoint, is_loopback
+from monitor.wire.access import Credentials
 from monitor.wire.client import Client
 from monitor.wire.commands import Stop
 
@@ -169,7 +169,7 @@ class Window(QtWidgets.QWidget):
         bed = self.beds[0]
         choices: dict[str, Callable[[], None]] = {}
         # Somebody who watches from another machine, or a whole ward, is not the one to end a test.
-        if self._service or (len(self.beds) == 1 and is_loopback(Endpoint.parse(bed.client.endpoint).host)):
+        if self._service or (len(self.beds) == 1 and bed.is_on_this_computer):
             choices["Stop the test"] = self._stop_and_close
         choices["Close only the window"] = partial(self._close, keep_service=True)
         question = (

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
-from msgspec.structs import replace
+import msgspec
+from msgspec.structs import asdict, replace
 
-from drivers.errors import InputError
 from drivers.markers import marker_kind
 from monitor.clinic.case import AngleDeg, Case
-from monitor.gui.dialogs import Form
+from monitor.gui.forms.bed_form import BedForm
 from monitor.gui.forms.fields import NumberBox, add_fields, field_grid, line_box, suggesting_box
 from monitor.gui.forms.patient import PatientForm
-from monitor.gui.forms.sending import changes, submit
 from monitor.gui.state.bed import BedState
 from monitor.gui.widgets import paragraph
 from monitor.wire.commands import Command, EndTest, Reply, SetCase, SetPatient
@@ -26,17 +26,15 @@ _END_REASONS = (
 )
 
 
-class CaseForm(Form):
+class CaseForm(BedForm):
     """The patient, and the angle and the drug where they differ from the protocol's.
 
     Between two tests it is for the next patient, and so starts empty.
     """
 
     def __init__(self, bed: BedState) -> None:
-        super().__init__()
-        self._bed = bed
-        self._test = _open_test(bed)
-        self._case = case = bed.case if bed.case and self._test else Case()
+        super().__init__(bed)
+        self._case = case = bed.case if bed.case and not self.is_for_next_test else Case()
         self.patient = PatientForm()
         self.angle, self.drug = NumberBox("The angle", "degrees", AngleDeg), line_box()
         add_fields(self.patient.fields, {"Tilt angle, °": self.angle, "Drug": self.drug})
@@ -50,28 +48,23 @@ class CaseForm(Form):
             self.complain(f"This window does not have the patient's details: {bed.why_no_case}.")
 
     def _save(self) -> None:
-        bed, patient = self._bed, self.patient.patient()
+        bed, patient = self.bed, self.patient.patient()
         case = replace(self._case, angle_deg=self.angle.number(), drug=self.drug.text().strip())
-        if self._test not in (None, _open_test(bed)):
-            self._test, self._case = None, Case()
-            raise InputError("That test has ended. Save again only if these details are the next patient's.")
         commands: list[Command] = []
-        if changed := changes(self._case.patient, patient):
+        if changed := _changes(self._case.patient, patient):
             commands.append(SetPatient(**changed))
-        if changed := changes(self._case, case):
+        if changed := _changes(self._case, case):
             commands.append(SetCase(**changed))
-        submit(self, bed, commands, lambda _: bed.tell("The patient's details are saved"))
+        self.submit(commands, lambda _: bed.tell("The patient's details are saved"))
 
 
-class EndForm(Form):
+class EndForm(BedForm):
     """Asks why the test ends, and ends it. `then` gets the closed recording, or None if the test had none."""
 
     def __init__(self, bed: BedState, then: Callable[[Path | None], None]) -> None:
         live = "This closes the recording and its alarms. If beats keep coming, a new test starts."
-        super().__init__("This stops the replay, and keeps the reason with the test." if bed.replay else live)
-        self._bed = bed
+        super().__init__(bed, "This stops the replay, and keeps the reason with the test." if bed.replay else live)
         self._then = then
-        self._test = _open_test(bed)
         choice, self.reason = suggesting_box(_END_REASONS, _likely_reason(bed))
         self.body.addLayout(field_grid({"Why does it end?": choice}))
         if bed.case and not (bed.case.patient.name or bed.case.patient.id):
@@ -80,19 +73,17 @@ class EndForm(Form):
         self.add_cancel()
 
     def _end(self) -> None:
-        if _open_test(self._bed) != self._test:
-            raise InputError("That test has ended already.")
         command = EndTest(self.reason.text().strip())
-        submit(self, self._bed, [command], self._ended)
+        self.submit([command], self._ended)
 
     def _ended(self, reply: Reply) -> None:
-        self._bed.tell(reply.error or "The test has ended", is_problem=bool(reply.error))
+        self.bed.tell(reply.error or "The test has ended", is_problem=bool(reply.error))
         self._then(Path(reply.file) if reply.file else None)
 
 
-def _open_test(bed: BedState) -> str | None:
-    """A form notes this when it opens, so that what was typed for one patient never reaches the next."""
-    return None if bed.test_ended and not bed.replay else bed.test
+def _changes(before: msgspec.Struct, after: msgspec.Struct) -> dict[str, Any]:
+    """The fields that differ. Sending only these keeps what another window has entered meanwhile."""
+    return {name: value for name, value in asdict(after).items() if value != getattr(before, name)}
 
 
 def _likely_reason(bed: BedState) -> str:

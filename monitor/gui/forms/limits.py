@@ -2,13 +2,14 @@
 
 from typing import get_type_hints
 
+from msgspec import UNSET
 from msgspec.structs import asdict
 
 from drivers.errors import InputError
 from monitor.clinic.profiles import BUILT_IN, load_profiles, save_profile
 from monitor.gui import dialogs
+from monitor.gui.forms.bed_form import BedForm
 from monitor.gui.forms.fields import NumberBox, field_grid, line_box, refusal
-from monitor.gui.forms.sending import submit
 from monitor.gui.qt import QtWidgets
 from monitor.gui.state.bed import BedState
 from monitor.settings import LimitSettings
@@ -24,13 +25,13 @@ _LINES = (
 _OWN_LIMITS = "this patient's own"
 
 
-class LimitsForm(dialogs.Form):
+class LimitsForm(BedForm):
     """Starts from the limits in force. Choosing a profile fills in its values, which can then be changed."""
 
     def __init__(self, bed: BedState) -> None:
-        super().__init__("A change is recorded, and holds until this test ends.")
-        self._bed = bed
+        super().__init__(bed, "A change is recorded, and holds until this test ends.")
         self._profiles = dict(BUILT_IN)
+        self._known_to_service: set[str] = set()  # it refuses a profile's name that it cannot look up
         kinds = get_type_hints(LimitSettings, include_extras=True)
         self.boxes = {key: NumberBox(f"“{c}”", unit, kinds[key]) for line in _LINES for key, (c, unit) in line.items()}
         self.profile = QtWidgets.QComboBox()
@@ -62,6 +63,8 @@ class LimitsForm(dialogs.Form):
             self._profiles = load_profiles()
         except InputError as error:  # the built-in ones can still be used
             self.complain(str(error))
+        else:
+            self._known_to_service = set(self._profiles if self.bed.is_on_this_computer else BUILT_IN)
         self.profile.clear()
         self.profile.addItems([*self._profiles, _OWN_LIMITS])
         self._name_profile()
@@ -74,7 +77,7 @@ class LimitsForm(dialogs.Form):
             for name, limits in self._profiles.items()
             if all(f"{getattr(limits, key):g}" == text for key, text in typed.items())
         ]
-        in_force = self._bed.status.profile if self._bed.status else None
+        in_force = self.bed.status.profile if self.bed.status else None
         self.profile.setCurrentText(in_force if in_force in alike else next(iter(alike), _OWN_LIMITS))
 
     def _take_profile(self) -> None:
@@ -83,9 +86,9 @@ class LimitsForm(dialogs.Form):
                 box.put(getattr(limits, key))
 
     def _apply(self) -> None:
-        bed, name = self._bed, self.profile.currentText()
-        command = SetLimits(**asdict(self.limits()), profile=name if name in self._profiles else None)
-        submit(self, bed, [command], lambda _: bed.tell("The limits are changed for this patient"))
+        bed, name = self.bed, self.profile.currentText()
+        command = SetLimits(**asdict(self.limits()), profile=name if name in self._known_to_service else UNSET)
+        self.submit([command], lambda _: bed.tell("The limits are changed for this patient"))
 
     def _ask_name(self) -> None:
         limits, name = self.limits(), line_box()
@@ -94,7 +97,7 @@ class LimitsForm(dialogs.Form):
 
         def save() -> None:
             save_profile(name.text(), limits)
-            self._bed.tell(f"The profile “{name.text().strip()}” is saved on this computer")
+            self.bed.tell(f"The profile “{name.text().strip()}” is saved on this computer")
             self._list_profiles()
 
         form.add_button("Save the profile", save, default=True)

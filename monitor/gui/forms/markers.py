@@ -6,9 +6,8 @@ from drivers.events import Marker
 from drivers.manoeuvres import MANOEUVRES
 from monitor.clinic.schedules import TILT_MARKERS
 from monitor.clinic.wording import clock
-from monitor.gui.dialogs import Form
+from monitor.gui.forms.bed_form import BedForm
 from monitor.gui.forms.fields import field_grid, refusal, suggesting_box
-from monitor.gui.forms.sending import submit
 from monitor.gui.qt import QtWidgets
 from monitor.gui.state.bed import BedState
 from monitor.wire.commands import MAX_MARKER_CHARACTERS, EditMarker, Mark
@@ -19,16 +18,15 @@ _NOTE = "Note: "  # so that a note which reads "syncope" is not taken for the ma
 _CLOCK = re.compile(r"(?P<minus>-?)(?P<minutes>\d+):(?P<seconds>[0-5]\d([.,]\d+)?)")
 
 
-class NoteForm(Form):
+class NoteForm(BedForm):
     """A note belongs to the moment at which it was begun, however long the typing takes."""
 
     def __init__(self, bed: BedState) -> None:
-        super().__init__()
+        super().__init__(bed)
         self.time_s = bed.running_now_s
         self.text = QtWidgets.QLineEdit()
         self.text.setMaxLength(MAX_MARKER_CHARACTERS - len(_NOTE))
         self.text.setAccessibleName("Note")
-        self._bed = bed
         self.body.addWidget(self.text)
         self.add_button("Save the note", self._save, default=True, closes=False)
         self.add_cancel()
@@ -38,15 +36,14 @@ class NoteForm(Form):
             self.reject()
             return
         mark = Mark(_NOTE + text, self.time_s)
-        submit(self, self._bed, [mark], lambda _: self._bed.confirm(mark))
+        self.submit([mark], lambda _: self.bed.confirm(mark))
 
 
-class MarkerForm(Form):
+class MarkerForm(BedForm):
     """Changes the time and the text of `marker`. With none, it adds a marker that was forgotten."""
 
     def __init__(self, bed: BedState, marker: Marker | None = None) -> None:
-        super().__init__("The alarms, the prompts and the report will follow the corrected markers.")
-        self._bed = bed
+        super().__init__(bed, "The alarms, the prompts and the report will follow the corrected markers.")
         self._marker = marker
         self._first_time_s = marker.time_s if marker else bed.now_s
         usual = [*TILT_MARKERS, *EVENT_KEYS, *RARER_MARKERS, *(manoeuvre.marker for manoeuvre in MANOEUVRES.values())]
@@ -68,11 +65,11 @@ class MarkerForm(Form):
         if marker:
             moved, reworded = time_s != marker.time_s, text != marker.text
             command = EditMarker(marker.time_s, time_s if moved else None, text if reworded else None, was=marker.text)
-        submit(self, self._bed, [command], lambda _: self._bed.confirm(command))
+        self.submit([command], lambda _: self.bed.confirm(command))
 
     def _time_s(self) -> float:
         """A time that was left alone keeps its fraction of a second."""
-        bed, typed = self._bed, self.time.text().strip()
+        bed, typed = self.bed, self.time.text().strip()
         if typed == clock(self._first_time_s):
             return self._first_time_s
         if not (match := _CLOCK.fullmatch(typed)):

@@ -43,7 +43,8 @@ class ReaderWarnings(QtWidgets.QFrame):
         """Show the first warning that has not been dismissed."""
         if unread := self._unread():
             count = f" (1 of {len(unread)})" if len(unread) > 1 else ""
-            self.text.put(f"Warning{count}: {unread[0]}")
+            other_way = ", or press Columns… in the start dialog" if "--column" in unread[0] else ""
+            self.text.put(f"Warning{count}: {unread[0]}{other_way}")
         self.setVisible(bool(unread))
 
     def _unread(self) -> list[str]:

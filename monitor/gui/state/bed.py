@@ -16,6 +16,7 @@ from monitor.clinic.wording import clock
 from monitor.gui.state.alarms import DISPLAY_FAULT, LINK_LOST, AlarmBoard
 from monitor.gui.state.beats import BeatTable
 from monitor.gui.state.waves import RecentWave
+from monitor.wire.access import Endpoint, is_loopback
 from monitor.wire.client import Answer, Client, News
 from monitor.wire.commands import (
     AcknowledgeAlarm,
@@ -97,6 +98,11 @@ class BedState:
     def name(self) -> str:
         """The bed's name, or until that is known its address."""
         return self.status.bed if self.status else self.client.endpoint
+
+    @property
+    def is_on_this_computer(self) -> bool:
+        """Whether the service is, so that the two share their files."""
+        return is_loopback(Endpoint.parse(self.client.endpoint).host)
 
     @property
     def whereabouts(self) -> str:

@@ -94,3 +94,16 @@ def test_the_screen_stays_awake_for_a_live_test_and_not_for_a_replay(live, repla
     assert not replayed.window._awake._released
     live.bed.client.request(EndTest())
     until(lambda: live.banner.headline == "The test has ended" and not live.window._awake._released)
+
+
+def test_after_a_long_silence_another_patient_gets_a_test_of_their_own(live, device, until):
+    live.press("I")
+    live.type("Ada\n")
+    until(lambda: live.patient == "Ada")
+    live.press("N")
+    device.write("".join(f"{1300 + n},{1000 + n % 7},{100 + n % 5},{60 + n % 3}\n" for n in range(5)))
+    until(lambda: live.view.same_patient.isVisible() and len(live.bed.beats) == 96)
+    live.type("why")  # the question takes no key from a note
+    assert live.dialog().text.text() == "why"
+    live.view.same_patient.other.trigger()
+    until(lambda: live.view.same_patient.isHidden() and len(live.bed.beats) == 5 and "No patient" in live.patient)

@@ -7,11 +7,13 @@ import pytest
 pytest.importorskip("PyQt5.QtWidgets", exc_type=ImportError)
 
 from drivers.errors import InputError
-from monitor.clinic.case import Patient
-from monitor.clinic.profiles import load_profiles
+from monitor.clinic.case import Case, Patient
+from monitor.clinic.profiles import load_profiles, profiles_path
 from monitor.clinic.schedules import Schedule, Step, find_schedule
 from monitor.gui.forms.patient import PatientForm
-from monitor.wire.commands import NewPatient, SetPatient
+from monitor.gui.qt import QtWidgets
+from monitor.wire.access import Credentials, KeyFolder
+from monitor.wire.commands import GetCase, NewPatient, SetPatient
 
 
 @pytest.fixture
@@ -65,7 +67,7 @@ def test_the_patient_shows_in_the_header_and_in_no_title_or_file_name(live, open
     assert not any(private in text for text in public for private in ("Ada", "Byron", "4711"))
 
 
-def test_details_typed_for_one_patient_do_not_reach_the_next_unasked(live, until):
+def test_details_typed_for_one_patient_do_not_reach_the_next(live, until):
     test = live.bed.test
     live.press("I")
     live.type("Ada")
@@ -73,8 +75,8 @@ def test_details_typed_for_one_patient_do_not_reach_the_next_unasked(live, until
     until(lambda: live.bed.test != test)
     live.type("\n")
     assert "has ended" in live.dialog().problem.text()
-    live.type("\n")
-    until(lambda: live.patient == "Ada")
+    assert live.dialog().patient.name.text() == "Ada"
+    assert live.bed.client.request(GetCase()).case.patient == Patient()
 
 
 def test_a_form_keeps_what_was_typed_when_the_service_does_not_answer(live, until, monkeypatch):
@@ -126,3 +128,23 @@ def test_limits_are_checked_changed_and_kept_as_a_profile(live, until):
     live.type("c\n")
     until(lambda: live.bed.status.profile == "child")
     assert live.bed.limits["high_rate_bpm"] == load_profiles()["child"].high_rate_bpm
+
+
+def test_limits_can_be_changed_while_the_labs_profiles_cannot_be_read(live, until):
+    profiles_path().write_text("[child")
+    live.press("L")
+    assert "profiles.toml" in live.dialog().problem.text()
+    live.type("30\n")
+    until(lambda: live.bed.limits["low_rate_bpm"] == 30)
+
+
+def test_a_window_that_may_only_watch_learns_nothing_of_the_patient(serve, open_window, tmp_path, until):
+    keys = KeyFolder(tmp_path)
+    files = [keys.add_client(right, right) for right in ("read", "control")]
+    service = serve(demo="mixed", keys=tmp_path, case=Case(patient=Patient(name="Ada Byron")))
+    watcher, nurse = (open_window(service.endpoint, credentials=Credentials.load(file)) for file in files)
+    until(lambda: nurse.patient == "Ada Byron" and "only read" in watcher.bed.why_no_case)
+    watcher.press("I")
+    assert "only read" in watcher.dialog().problem.text()
+    shown = [widget.text() for widget in watcher.window.findChildren((QtWidgets.QLabel, QtWidgets.QLineEdit))]
+    assert not any("Ada" in text for text in shown)
