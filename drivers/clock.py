@@ -56,12 +56,12 @@ class DeviceClock:
         self._last = (time_s + self.shift_s, now)
         return time_s + self.shift_s
 
-    def allow_for_losses(self, latest_s: float) -> None:
-        """For a device that sends intervals alone. `latest_s` ends all that has come, so a backlog is no loss."""
+    def allow_for_losses(self, latest_s: float, least_s: float = _OUTAGE_S) -> None:
+        """For a clock that stands while no beats come. `latest_s` ends all that has come, so a backlog is no loss."""
         if self._last:
             last_s, arrived = self._last
             unexplained_s = (elapsed_s() - arrived) - (latest_s + self.shift_s - last_s)
-            if unexplained_s > _OUTAGE_S:
+            if unexplained_s > least_s:
                 self.shift_s += unexplained_s
 
     def place_aside(self, time_s: float) -> float:

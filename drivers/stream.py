@@ -10,6 +10,8 @@ from drivers.files.text import LineSplitter
 from drivers.source import LineParser, Origin, announced_origin
 
 _NOISE_CHARACTERS = 400  # more than a device's preamble; a wrong baud rate gives this within seconds
+_STOOD_STILL_S = 60.0
+_MOST_FRESH_EVENTS = 5  # more than this at once are a backlog, whose times are right though they come late
 
 
 class LineStream:
@@ -33,6 +35,7 @@ class LineStream:
         self._mid_line = mid_line
 
     def push(self, text: str) -> list[Event]:
+        """The events of the lines that this text completes."""
         self._unread += len(text)
         if self._mid_line:
             _, *rest = re.split("[\r\n]", text, maxsplit=1)
@@ -59,6 +62,10 @@ class LineStream:
                 self.skipped += 1
         if events and not self._has_clock:
             self._clock.allow_for_losses(events[-1].time_s)
+        elif _are_a_few_beats(events):
+            # A table of bare intervals, or a device that was stopped, goes on as if no time had passed. Without the
+            # gap, nothing would show that the next patient's beats are not the last one's.
+            self._clock.allow_for_losses(events[-1].time_s, _STOOD_STILL_S)
         return list(map(self._place, events))
 
     def _place(self, event: Event) -> Event:
@@ -69,3 +76,7 @@ class LineStream:
         else:
             time_s = event.time_s + self._clock.shift_s
         return event if time_s == event.time_s else replace(event, time_s=round(time_s, 6))
+
+
+def _are_a_few_beats(events: list[Event]) -> bool:
+    return 0 < len(events) <= _MOST_FRESH_EVENTS and all(isinstance(event, Beat | Marker) for event in events)

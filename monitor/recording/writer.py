@@ -58,7 +58,8 @@ class Recorder:
         self.path = path
         self.on_network = False  # known once the file is open
         self.waves_dropped = 0
-        self.closed = threading.Event()  # all is written, and the file let go
+        self.is_complete = False  # it is being closed, and all is written
+        self.closed = threading.Event()  # and the file has been let go, which waits for the disk to have it all
         self._bed, self._settings = bed, settings
         self._patience_s = patience_s
         self._takes_over: tuple[Recorder, Parting] | None = takes_over
@@ -141,7 +142,7 @@ class Recorder:
                 spare = Recorder(path, bed=self._bed, settings=self._settings, patience_s=0)
                 spare._hand_in(rows, info)
                 spare.close(finished=True)
-                if spare.closed.is_set():
+                if spare.is_complete:
                     return path
         return None
 
@@ -180,6 +181,7 @@ class Recorder:
             if getattr(failure, "sqlite_errorcode", None) not in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_BUSY):
                 self._disconnect()  # a drive that has come back does not honour the old handle
         if is_last and not error:
+            self.is_complete, self._busy_since = True, None
             self._let_go()
         with self._turn:
             self._tried, self._error, self._busy_since = asked, error, None
@@ -233,6 +235,7 @@ class Recorder:
         database = connect(self.path, check_same_thread=False)
         try:
             database.execute("PRAGMA secure_delete = ON")  # a name that was corrected must not linger in a free page
+            database.execute(f"PRAGMA synchronous = {'FULL' if self.on_network else 'OFF'}")
             database.executescript(SCHEMA)
             with database:
                 database.executemany("INSERT OR IGNORE INTO info VALUES (?, ?)", fixed.items())
@@ -258,7 +261,7 @@ class Recorder:
 
 
 # With a write-ahead log a commit waits for neither the disk nor a reader, yet survives a kill.
-_WRITE_AHEAD = "PRAGMA journal_mode = WAL; PRAGMA synchronous = OFF; PRAGMA wal_autocheckpoint = 0"
+_WRITE_AHEAD = "PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 0"
 _PLAIN_JOURNAL = "PRAGMA synchronous = FULL; PRAGMA journal_mode = DELETE"
 
 

@@ -50,7 +50,7 @@ class Announcer:
                 onset = msgspec.structs.replace(message, state="active", end_s=None, time_s=alarm.start_s)
                 self.forwarder.send(onset, session.latest_beat, session.latest_marker)
             self.forwarder.send(message, session.latest_beat, session.latest_marker)
-        state = "acknowledged" if alarm.acknowledged and alarm.state == "active" else alarm.state
+        state: str = "acknowledged" if alarm.acknowledged and alarm.state == "active" else alarm.state
         if alarm.is_onset and alarm.reminder:
             state = "sounds again"
         level = logging.WARNING if alarm.is_onset else logging.INFO

@@ -126,7 +126,7 @@ class Answers:
         recorder = test.recorder
 
         def reply(_: bool) -> Reply:
-            if recorder is None or recorder.closed.is_set():
+            if recorder is None or recorder.is_complete:
                 return self._reply(**keys)
             error = (
                 f"the test has ended, but its recording is not complete yet "

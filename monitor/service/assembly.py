@@ -31,7 +31,7 @@ log = logging.getLogger(__name__)
 
 DEMO_SPEED = 10.0
 
-_NewBed = Callable[[Settings], Bed]
+_NewBed = Callable[[Settings, Settings], Bed]  # from the settings of its first test, and of later ones
 
 
 def open_service(options: ServiceOptions, feed: Feed | None = None) -> Service:
@@ -56,9 +56,9 @@ def open_service(options: ServiceOptions, feed: Feed | None = None) -> Service:
             forwarder = Forwarder(options.bed, hl7=options.hl7 or (), webhooks=options.webhooks or ())
             undo.callback(forwarder.close)
 
-        def new_bed(settings: Settings) -> Bed:
+        def new_bed(settings: Settings, next_settings: Settings) -> Bed:
             announcer = Announcer(AudioPause(settings.audio_pause_s), forwarder, names_patient=options.hl7_identity)
-            return Bed(publisher, announcer, settings, is_live=is_live)
+            return Bed(publisher, announcer, settings, next_settings, is_live=is_live)
 
         source = _go_live(options, feed, new_bed, server.wake, undo) if is_live else _play(options, new_bed)
         undo.pop_all()
@@ -72,18 +72,13 @@ def _go_live(
 ) -> Input:
     row = live_source(options)
     settings = options.settings or Settings()
-    with ExitStack() as undo_feed:
-        # A port is opened last, since its beats pile up while the pipeline is compiled; a file's can wait.
-        if feed is None and row and options.follow:
-            feed = row.open(options)
-            undo_feed.callback(feed.close)
-        interrupted = interrupted_test(options.bed, options.record, feed) if options.resume else None
-        bed = new_bed(interrupted.saved.settings if interrupted else settings)
-        if feed is None:
-            assert row
-            feed = row.open(options)
-        undo_feed.pop_all()
-    bed.next_settings = settings
+    if feed is None and row and options.follow:  # it holds nothing open, and a resume needs to look into it
+        feed = row.open(options)
+    interrupted = interrupted_test(options.bed, options.record, feed) if options.resume else None
+    bed = new_bed(interrupted.saved.settings if interrupted else settings, settings)
+    if feed is None:  # any other source comes last, since its beats would pile up while the pipeline is compiled
+        assert row
+        feed = row.open(options)
     source = LiveInput(bed, row.label(options) if row else "nothing", feed, options.reading, wake)
     undo.callback(source.close)
     if interrupted:
@@ -103,7 +98,8 @@ def _go_live(
 def _play(options: ServiceOptions, new_bed: _NewBed) -> Input:
     reload = _loader(options)
     dataset = reload()
-    bed = new_bed(settings_for(dataset, options.settings))
+    settings = settings_for(dataset, options.settings)
+    bed = new_bed(settings, settings)
     speed = options.speed if options.speed is not None else DEMO_SPEED if options.demo else 1.0
     label = options.file.name if options.file else f"simulated {options.demo} test"
     source = Playback(bed, label, dataset, speed, options.file, reload)

@@ -36,11 +36,13 @@ _LEAD_S, _MOST_LEADING_MARKERS = 10.0, 32  # a device's markers just before its 
 class Bed:
     """Not safe across threads: only `report` may be called from another than the service's."""
 
-    def __init__(self, publisher: Publisher, announcer: Announcer, settings: Settings, *, is_live: bool) -> None:
+    def __init__(
+        self, publisher: Publisher, announcer: Announcer, settings: Settings, next_settings: Settings, *, is_live: bool
+    ) -> None:
         self.publisher = publisher
         self.announcer = announcer
         self.recordings = Recordings(publisher.bed)
-        self.next_settings = settings  # of the tests to come
+        self.next_settings = next_settings  # of the tests to come
         self.case_revision = 0
         self.faults: dict[FaultName, Fault] = {}  # those that hold, of which their sources speak only once
         self.test = RunningTest(settings, 0.0)
@@ -118,7 +120,7 @@ class Bed:
         self._name_patient()
         if self.test.recorder:
             self.test.recorder.begin_closing(finished=True)
-        self._between_tests = Pipeline(self.test.settings)
+        self._between_tests = self._new_pipeline()
         self._forget_own_faults()
 
     def begin_test(self, now_s: float) -> None:
@@ -165,7 +167,7 @@ class Bed:
             self.announcer.forwarder.monitoring_stopped(now_s)
         if withdraw:
             self.announcer.withdraw(self.session, self.alarms, now_s, "monitoring stopped")
-            self._between_tests = Pipeline(self.test.settings)
+            self._between_tests = self._new_pipeline()
 
     def _await_next_test(self, events: Sequence[Event]) -> Sequence[Event]:
         """The first sign of a heart begins a test. Returns the events that belong to it."""
@@ -188,8 +190,11 @@ class Bed:
             if isinstance(output, Alarm):
                 self.announcer.announce(self.session, output)
 
+    def _new_pipeline(self) -> Pipeline:
+        return Pipeline(self.test.settings)
+
     def _new_session(self) -> Session:
-        return Session(self.publisher, self.test.settings, partial(self.report, "service_fault"))
+        return Session(self.publisher, self._new_pipeline(), partial(self.report, "service_fault"))
 
     def _start_session(self, now_s: float, why: str) -> None:
         self.announcer.withdraw(self.session, self.alarms, now_s, why)

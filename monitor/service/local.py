@@ -16,7 +16,7 @@ import threading
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import msgspec
 
@@ -62,21 +62,6 @@ def _for_display(options: ServiceOptions) -> ServiceOptions:
     return replace(options, hold=True, publish=str(Endpoint(Endpoint.parse(DEFAULT_ENDPOINT).host, 0)))
 
 
-def _released(arguments: list[str]) -> ServiceOptions:
-    given: dict[str, Any] = {}
-    rest = iter(arguments)
-    for word in rest:
-        if word == "--":
-            given["file"] = Path(next(rest))
-        elif word in ("--waveforms", "--follow", "--no-record"):
-            given[word[2:].replace("-", "_")] = True
-        elif word.startswith("--"):
-            given[word[2:]] = {"baud": int, "speed": float, "record": Path}.get(word[2:], str)(next(rest))
-        else:
-            given["file"] = Path(word)
-    return ServiceOptions(**given)
-
-
 class LocalService:
     """The parent's end: starts a service with these options, and does not wait for it.
 
@@ -84,10 +69,6 @@ class LocalService:
     """
 
     def __init__(self, options: ServiceOptions, *, for_display: bool = True) -> None:
-        if isinstance(options, list):  # until the window has switched
-            options = _released(options)
-        self.flags = analysis_flags(options)
-        self.scenario = None if options.waveforms else options.demo
         self.options = options
         self.endpoint: str | None = None  # as this machine reaches it
         self.file: Path | None = None  # being replayed, or else being recorded

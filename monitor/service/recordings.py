@@ -54,7 +54,7 @@ class Recordings:
         failures = []
         for recorder in reversed(self._open):  # a later one may have rows to take over from an earlier one
             recorder.close(finished=recorder is not running)
-            if not recorder.closed.is_set():
+            if not recorder.is_complete:
                 rest = recorder.rescue()
                 fate = f"what it lacks is in {rest}" if rest else "what it lacks is lost"
                 failures.append(f"{recorder.problem or f'cannot close {recorder.path.name}'}; {fate}")

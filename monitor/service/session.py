@@ -15,7 +15,6 @@ from monitor.alarms.manager import Alarm
 from monitor.judged import JudgedBeat
 from monitor.pipeline import Output, Pipeline
 from monitor.service.journal import Journal
-from monitor.settings import Settings
 from monitor.wire.history import History
 from monitor.wire.messages import AlarmInfo, AlarmMessage, BeatMessage, MarkerMessage, WaveMessage
 from monitor.wire.publisher import Publisher
@@ -26,8 +25,8 @@ log = logging.getLogger(__name__)
 class Session:
     """A test gets a new one whenever it must be judged from its start: after a corrected marker, or a seek back."""
 
-    def __init__(self, publisher: Publisher, settings: Settings, on_error: Callable[[str], None]) -> None:
-        self.pipeline = Pipeline(settings)
+    def __init__(self, publisher: Publisher, pipeline: Pipeline, on_error: Callable[[str], None]) -> None:
+        self.pipeline = pipeline
         self.history = History()
         self.journal = Journal()
         self.beats = 0

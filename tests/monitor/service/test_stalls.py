@@ -6,12 +6,13 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
 from wakepy import keep
 
+from drivers.errors import InputError
 from drivers.events import Beat, Tick
 from monitor.recording import Recorder, SavedTest
 from monitor.service.stalls import StallWatch
@@ -25,6 +26,12 @@ def some_beats(first, last):
 
 def kept(path):
     return [event.time_s for event in SavedTest(path).events() if isinstance(event, Beat)]
+
+
+def has_beats(path, count):
+    with suppress(InputError, OSError):  # a slow disk has yet to make the file
+        return len(kept(path)) == count
+    return False
 
 
 @pytest.fixture
@@ -74,6 +81,7 @@ def test_changing_patients_on_a_full_disk_is_no_success_and_loses_nothing(bedsid
     bed = bedside()
     first = bed.service.recording
     bed.send(some_beats(1, 10))
+    bed.until(lambda: has_beats(first, 10))
     disk.fill()
     bed.send(some_beats(11, 20))
     if next_s > 21:
@@ -101,7 +109,7 @@ def test_a_network_drive_is_written_without_a_log_and_with_a_warning(bedside, mo
     monkeypatch.setattr("monitor.recording.writer.is_on_network", lambda _: True)
     bed = bedside()
     bed.send(some_beats(1, 5))
-    bed.until(lambda: bed.status.warnings and len(kept(bed.service.recording)) == 5)
+    bed.until(lambda: bed.status.warnings and has_beats(bed.service.recording, 5))
     assert "network drive" in bed.status.warnings[0]
     assert not list(bed.service.recording.parent.glob("*-wal"))
 
