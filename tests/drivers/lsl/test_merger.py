@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from drivers.errors import InputError
 from drivers.events import Beat, Fault, Marker, Wave
@@ -69,7 +71,7 @@ class Run:
         self.faults = [(fault.name, fault.active) for fault in self.of(Fault)]
         pipeline = Pipeline()
         self.alarms = {it.name for _, event in self.timed for it in pipeline.push(event) if isinstance(it, Alarm)}
-        self.longest_wait_s = np.diff([now for now, event in self.timed if isinstance(event, Beat)] or [0, 0]).max()
+        self.longest_wait_s = np.diff([now for now, event in self.timed if isinstance(event, Beat)]).max(initial=0)
 
     def of(self, kind):
         return [event for _, event in self.timed if isinstance(event, kind)]
@@ -203,3 +205,21 @@ def test_an_amplifiers_own_rate_serves(rate_hz):
     sent = [(times_s[part[-1]], Chunk(CLOCK_S + times_s[part], ecg[part, None])) for part in parts]
     run = Run({described("ECG", rate_hz=rate_hz): sent}, until_s=13)
     assert [beat.time_s for beat in run.beats] == pytest.approx([beat.time_s for beat in BEATS[:12]], abs=0.005)
+
+
+_STAMPS = st.one_of(st.floats(CLOCK_S - 40, CLOCK_S + 40), st.floats())
+_CHUNKS = st.lists(st.tuples(_STAMPS, st.floats()), min_size=1, max_size=4).map(
+    lambda rows: Chunk(np.array(rows)[:, 0], np.array(rows)[:, [1, 1]])
+)
+_SENT = st.lists(
+    st.tuples(st.floats(0, 4), st.one_of(_CHUNKS, st.sampled_from([Link("is gone"), Link(None)]))), max_size=5
+)
+
+
+@settings(max_examples=25)
+@given(st.fixed_dictionaries({RR: _SENT, CUFF: _SENT, described("Trigger"): _SENT}, optional={ECG: _SENT}))
+def test_whatever_is_sent_the_beats_go_forward_on_a_sane_axis(sent):
+    run = Run(sent, until_s=6)
+    times_s = [beat.time_s for beat in run.beats]
+    assert times_s == sorted(times_s)
+    assert all(-60 < event.time_s < 20_000 for _, event in run.timed)
