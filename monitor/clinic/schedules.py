@@ -75,7 +75,7 @@ class Schedule(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     def next_manoeuvre(self, markers: Sequence[Marker]) -> ManoeuvreName | None:
         """The first planned manoeuvre that has not been marked yet."""
         done = [name for name, _ in _manoeuvres_in(markers)]
-        for planned in filter(None, (step.manoeuvre for step in self.step)):
+        for planned in (step.manoeuvre for step in self.step if step.manoeuvre):
             if planned not in done:
                 return planned
             done.remove(planned)

@@ -12,8 +12,9 @@ from monitor.wire.commands import EditBeat, UndoEdit
 
 
 class BeatMenu(QtWidgets.QMenu):
+    """With no beat under the pointer, only the undoing is on offer."""
+
     def __init__(self, page: QtWidgets.QWidget, bed: BedState, beat: dict[str, float] | None) -> None:
-        """With no beat under the pointer, only the undoing is on offer."""
         super().__init__(page)
         self.setAttribute(Qt.WA_DeleteOnClose)
         self._page = page

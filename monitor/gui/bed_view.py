@@ -68,7 +68,7 @@ class BedView(QtWidgets.QWidget):
         self.chart.limit_clicked.connect(lambda *_: self.operations.change_limits())
         self.history.picked.connect(self.chart.show_moment)
         self.history.change_wanted.connect(self.operations.change_marker)
-        self.history.undo_wanted.connect(self.bed.undo_marker)
+        self.history.undo_wanted.connect(self.operations.undo_marker)
         self.replay_bar.sought.connect(self.chart.show_present)
 
     def _lay_out(self) -> None:

@@ -1,5 +1,6 @@
-"""What the operator can ask of a test beyond one marker: each method opens the form or the question for it."""
+"""What the operator can ask of a test beyond one marker: corrections, paperwork, limits and its end."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -14,7 +15,7 @@ from monitor.gui.forms.limits import LimitsForm
 from monitor.gui.forms.markers import MarkerForm, NoteForm
 from monitor.gui.qt import QtWidgets
 from monitor.gui.state.bed import BedState
-from monitor.wire.commands import NewPatient
+from monitor.wire.commands import Mark, NewPatient, Reply, UndoMarker
 
 
 class Operations:
@@ -22,6 +23,7 @@ class Operations:
 
     def __init__(self, page: QtWidgets.QWidget, bed: BedState, exports: Exports) -> None:
         self.ended_file: Path | None = None
+        self._withdrawn: dict[str, list[Marker]] = defaultdict(list)  # by test
         self._page = page
         self._bed = bed
         self._exports = exports
@@ -30,6 +32,28 @@ class Operations:
         """Every note has a form of its own, with its own time."""
         form = NoteForm(self._bed)
         dialogs.present(form, self._page, f"Note at {clock(form.time_s)}")
+
+    def undo_marker(self, marker: Marker | None = None) -> None:
+        """Withdraw a marker, or with none the one that was set last."""
+        bed, withdrawn = self._bed, self._withdrawn[self._bed.test]
+
+        def answered(reply: Reply) -> None:
+            if gone := reply.marker:
+                withdrawn.append(Marker(gone.time_s, gone.text))
+                bed.tell(f"Undone: “{gone.text}” at {clock(gone.time_s)}. Ctrl+Y puts it back.")
+            else:
+                bed.tell(f"Not undone: {reply.error}", is_problem=True)
+
+        bed.send(UndoMarker(marker.time_s, was=marker.text) if marker else UndoMarker(), answered)
+
+    def restore_marker(self) -> None:
+        """Set the marker that this window withdrew last again, at its old time."""
+        bed = self._bed
+        if (withdrawn := self._withdrawn[bed.test]) and not bed.test_ended:
+            marker = withdrawn.pop()
+            bed.send(Mark(marker.text, marker.time_s))
+        else:
+            bed.tell("There is no marker to put back")
 
     def change_marker(self, marker: Marker) -> None:
         """Move or reword a marker."""

@@ -8,6 +8,7 @@ LEFT, RIGHT = Qt.AlignLeft | Qt.AlignVCenter, Qt.AlignRight | Qt.AlignVCenter
 
 
 def em(widget: QtWidgets.QWidget) -> int:
+    """The size of a widget's font in pixels, which every other size is a multiple of."""
     return widget.fontInfo().pixelSize()
 
 
@@ -34,6 +35,7 @@ def write(
 
 
 def box(painter: QtGui.QPainter, area: QtCore.QRectF, fill: str, outline: str | None = None) -> None:
+    """A filled rectangle with round corners."""
     painter.save()
     painter.setRenderHint(QtGui.QPainter.Antialiasing)
     painter.setPen(QtGui.QPen(QtGui.QColor(outline), 2) if outline else QtGui.QPen(Qt.NoPen))

@@ -48,12 +48,17 @@ def burst(priority: Priority) -> bytes:
 
 
 class Output(Protocol):
+    """Where the tones go."""
+
     @property
-    def works(self) -> bool: ...
+    def works(self) -> bool:
+        """Whether what is played can be heard, as far as the system can tell."""
 
-    def play(self, samples: bytes) -> None: ...
+    def play(self, samples: bytes) -> None:
+        """Start a `burst` in place of whatever is playing, and return at once."""
 
-    def silence(self) -> None: ...
+    def silence(self) -> None:
+        """Cut short what is playing."""
 
 
 class SoundCard:
@@ -65,12 +70,14 @@ class SoundCard:
 
     @property
     def works(self) -> bool:
+        """False with no device, and after a device has failed."""
         if self._output is None:
             return False
         audio = multimedia().QAudio
         return self._output.error() in (audio.NoError, audio.UnderrunError)  # running dry is how every burst ends
 
     def play(self, samples: bytes) -> None:
+        """Start a `burst`, on whichever device is the default now."""
         self.silence()
         if not self.works:  # a loudspeaker may have been plugged in since
             self._output = self._open()
@@ -81,6 +88,7 @@ class SoundCard:
             self._output.start(self._buffer)
 
     def silence(self) -> None:
+        """Cut short what is playing."""
         if self.works:
             self._output.reset()
 
@@ -114,6 +122,7 @@ class Speaker:
 
     @property
     def works(self) -> bool:
+        """Whether an alarm would be heard."""
         return self._output.works
 
     def update(self, audible: Mapping[Any, Priority]) -> None:

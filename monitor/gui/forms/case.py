@@ -7,7 +7,6 @@ from typing import Any
 import msgspec
 from msgspec.structs import asdict, replace
 
-from drivers.markers import marker_kind
 from monitor.clinic.case import AngleDeg, Case
 from monitor.gui.forms.bed_form import BedForm
 from monitor.gui.forms.fields import NumberBox, add_fields, field_grid, line_box, suggesting_box
@@ -90,4 +89,4 @@ def _likely_reason(bed: BedState) -> str:
     """The one that is known already, or else a marked faint. Nothing else is a safe guess."""
     if bed.case and bed.case.end_reason:
         return bed.case.end_reason
-    return "Syncope" if any(marker_kind(marker.text) == "syncope" for marker in bed.markers) else ""
+    return "Syncope" if bed.faint_s is not None else ""

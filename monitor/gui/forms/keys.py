@@ -25,7 +25,7 @@ class KeyList(Form):
         for index, command in enumerate(commands):
             column, line = divmod(index, ceil(len(commands) / _COLUMNS))
             grid.addWidget(Label(_key_of(command), "strong"), line, 2 * column)
-            grid.addWidget(Label(command.text().rstrip("…")), line, 2 * column + 1)
+            grid.addWidget(Label(f"{command.text().rstrip('…')}   "), line, 2 * column + 1)
             grid.setColumnStretch(2 * column + 1, 1)
         self.body.addLayout(grid)
         self.add_cancel("Close", default=True)

@@ -69,8 +69,11 @@ class Coach(QtWidgets.QWidget):
         self.animate()
 
     def refresh(self) -> None:
-        """Take up the latest manoeuvre."""
-        self._latest = next(reversed(self._attempts.all()), None)
+        """Take up the latest manoeuvre, unless the patient has fainted before its result."""
+        self._latest = latest = next(reversed(self._attempts.all()), None)
+        faint_s = self._bed.faint_s
+        if latest and not latest.response and faint_s is not None and faint_s >= latest.start_s:
+            self._latest = None
         self.animate()
 
     def animate(self) -> None:

@@ -64,15 +64,15 @@ class Controls(QtWidgets.QWidget):
         self._ended_report.setVisible(self._operations.ended_file is not None)
 
     def _more_menu(self, views: Commands, exports: Commands) -> QtWidgets.QMenu:
-        bed, operations, menu = self._bed, self._operations, QtWidgets.QMenu(self)
+        operations, menu = self._operations, QtWidgets.QMenu(self)
         other_markers, view_menu = QtWidgets.QMenu("Other markers", menu), QtWidgets.QMenu("View", menu)
         other_markers.addActions(map(self._marking, RARER_MARKERS))
         other_markers.addAction(action(self, "At an earlier time…", operations.add_marker))
         view_menu.addActions(views)
         groups = (
             [
-                action(self, "Undo the last marker", bed.undo_marker, "Ctrl+Z"),
-                action(self, "Put it back", bed.restore_marker, "Ctrl+Y", "Ctrl+Shift+Z"),
+                action(self, "Undo the last marker", operations.undo_marker, "Ctrl+Z"),
+                action(self, "Put it back", operations.restore_marker, "Ctrl+Y", "Ctrl+Shift+Z"),
                 other_markers.menuAction(),
                 action(self, "Start a manoeuvre…", self._offer_manoeuvres, "V"),
             ],

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from drivers.errors import InputError
-from drivers.markers import Phase, marker_kind
+from drivers.markers import Phase
 from monitor.clinic.case import Patient
 from monitor.clinic.schedules import SCHEDULES, Schedule, find_schedule
 from monitor.clinic.wording import clock
@@ -158,15 +158,15 @@ class Header(QtWidgets.QWidget):
         phase = phases[-1] if phases else None
         self.phase_timer.put(f"{phase.name.capitalize()} {clock(bed.now_s - phase.start_s)}" if phase else "")
 
-        is_prompting = phase and bed.linked and not self._fainted()
-        step = schedule.next_step(phases, bed.markers) if schedule and is_prompting else None
-        if step is None:
-            self.prompt.put("", "")
-        elif step.due_in_s > 0:
-            self.prompt.put(f"{step.text} in {clock(ceil(step.due_in_s))}", "large")
-        else:
-            self.prompt.put(f"NOW: {step.text}", "due")
+        self.prompt.put(*(self._prompt(phases) if phase and bed.linked else ("", "")))
 
-    def _fainted(self) -> bool:
-        """A faint ends the protocol: nobody may then be prompted to give nitroglycerin."""
-        return any(marker_kind(marker.text) == "syncope" for marker in self._bed.markers)
+    def _prompt(self, phases: list[Phase]) -> tuple[str, str]:
+        """Its text and its look. A faint ends the protocol: nobody may then be prompted to give nitroglycerin."""
+        bed, schedule = self._bed, self._paperwork.schedule
+        if (faint_s := bed.faint_s) is not None:
+            return f"Syncope at {clock(faint_s)}", "large"
+        if schedule is None or (step := schedule.next_step(phases, bed.markers)) is None:
+            return "", ""
+        if step.due_in_s > 0:
+            return f"{step.text} in {clock(ceil(step.due_in_s))}", "large"
+        return f"NOW: {step.text}", "due"

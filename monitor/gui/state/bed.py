@@ -10,7 +10,7 @@ from math import inf
 from pathlib import Path
 
 from drivers.events import Marker
-from drivers.markers import Phase, phases
+from drivers.markers import Phase, marker_kind, phases
 from monitor.clinic.case import Case
 from monitor.clinic.wording import clock
 from monitor.gui.state.alarms import DISPLAY_FAULT, LINK_LOST, AlarmBoard
@@ -31,7 +31,6 @@ from monitor.wire.commands import (
     PauseAudio,
     Reply,
     SamePatient,
-    UndoMarker,
 )
 from monitor.wire.messages import (
     AlarmMessage,
@@ -82,7 +81,6 @@ class BedState:
         self.file: Path | None = None  # being recorded, or being replayed
         self.flags: list[str] = []  # what `analyze` and `report` need to read that file as the service does
         self._case_asked: int | None = None  # the revision
-        self._withdrawn: list[Marker] = []
 
     def _forget_history(self, session: str) -> None:
         """A new session sends it all again: after a corrected marker or a seek, as for a new test."""
@@ -204,6 +202,11 @@ class BedState:
         """The test so far, cut at its markers."""
         return phases(self.markers, self.start_s, self.now_s)
 
+    @property
+    def faint_s(self) -> float | None:
+        """When the latest faint was marked."""
+        return max((marker.time_s for marker in self.markers if marker_kind(marker.text) == "syncope"), default=None)
+
     def measures(self, key: str) -> bool:
         """Until the first beat, any signal may still come."""
         return self.status is None or not self.status.beats or self.status.channels[key] != "absent"
@@ -228,7 +231,7 @@ class BedState:
         """Say that a command has been carried out, unless its effect speaks for itself."""
         match command:
             case Mark(text):
-                self.tell(f"Marked “{text}”")
+                self.tell(f"Marked “{text}”. Ctrl+Z undoes it.")
                 self._outline_due = 0.0
             case EditMarker():
                 self.tell("The marker is changed")
@@ -236,26 +239,6 @@ class BedState:
                 self.tell("The edit is saved beside the file, which itself is unchanged")
             case SamePatient(same):
                 self.tell("The test goes on" if same else "A new test has begun. Press I to enter its patient.")
-
-    def undo_marker(self, marker: Marker | None = None) -> None:
-        """Withdraw a marker, or with none the one that was set last."""
-
-        def answered(reply: Reply) -> None:
-            if gone := reply.marker:
-                self._withdrawn.append(Marker(gone.time_s, gone.text))
-                self.tell(f"Undone: “{gone.text}” at {clock(gone.time_s)}. Ctrl+Y puts it back.")
-            else:
-                self.tell(f"Not undone: {reply.error}", is_problem=True)
-
-        self.send(UndoMarker(marker.time_s, was=marker.text) if marker else UndoMarker(), answered)
-
-    def restore_marker(self) -> None:
-        """Set the marker that this window withdrew last again, at its old time."""
-        if self._withdrawn:
-            marker = self._withdrawn.pop()
-            self.send(Mark(marker.text, marker.time_s))
-        else:
-            self.tell("No marker has been undone")
 
     def acknowledge(self) -> None:
         """Acknowledge every alarm, here and at the service."""

@@ -7,6 +7,8 @@ from monitor.gui.state.bed import BedState
 
 
 class Redraw:
+    """Drawing is most of what a display costs, so a view is drawn only for news, and not too often."""
+
     def __init__(self, bed: BedState, least_interval_s: float) -> None:
         self._bed = bed
         self._least_interval_s = least_interval_s

@@ -8,6 +8,7 @@ from drivers.manoeuvres import MANOEUVRES
 from monitor.clinic.schedules import find_schedule
 from monitor.gui.panels.coach import breath, cue_for
 from monitor.gui.state.manoeuvres import Attempt
+from monitor.wire.commands import Mark
 
 
 def test_the_pacer_has_a_key_and_paces_fifteen_breaths_a_minute(replay):
@@ -28,6 +29,13 @@ def test_a_strain_is_counted_down_and_then_the_wait_for_its_result():
     cues = [cue_for(Attempt(MANOEUVRES["valsalva"], 100, None), now_s) for now_s in (100, 114.5, 115, 144)]
     assert [cue.countdown for cue in cues] == ["0:15", "0:01", "Result in 0:30", "Result in 0:01"]
     assert cues[0].text == "Blow at 40 mmHg"
+
+
+def test_nobody_is_told_to_go_on_with_a_manoeuvre_after_a_faint(live, until):
+    live.bed.send(Mark("Valsalva"))
+    until(lambda: live.view.coach.isVisible())
+    live.press("F")
+    until(lambda: live.view.coach.isHidden())
 
 
 def test_the_planned_manoeuvre_starts_with_two_keys_and_its_result_shows_at_once(live, device, until):

@@ -15,13 +15,13 @@ def test_an_early_faint_is_undone_and_put_back_and_the_prompts_follow(live, unti
     live.view.paperwork.choose(find_schedule("italian"))
     live.press("U")
     live.press("F")
-    until(lambda: live.markers == ["Tilt up", "Syncope"] and live.prompt == "")
+    until(lambda: live.markers == ["Tilt up", "Syncope"] and live.prompt.startswith("Syncope at"))
     faint = live.bed.markers[-1]
     live.press("Ctrl+Z")
     until(lambda: live.markers == ["Tilt up"] and live.prompt.startswith("Give nitroglycerin"))
     assert live.notice.startswith("Undone: “Syncope” at 18:")
     live.press("Ctrl+Y")
-    until(lambda: live.bed.markers[-1:] == [faint] and live.prompt == "")
+    until(lambda: live.bed.markers[-1:] == [faint] and live.prompt.startswith("Syncope at"))
 
 
 def test_a_marker_is_moved_reworded_and_undone_from_the_history(live, until):

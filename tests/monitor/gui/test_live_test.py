@@ -22,7 +22,7 @@ def test_one_key_sets_each_marker_for_every_subscriber(live, listen, until):
     QtWidgets.QApplication.sendEvent(live.window, held)
     live.press("N")
     live.type(" <b>pale & sweating \n")
-    until(lambda: live.notice == "Marked “Note: <b>pale & sweating”")
+    until(lambda: live.notice == "Marked “Note: <b>pale & sweating”. Ctrl+Z undoes it.")
 
     other = listen(live.service.endpoint)
     other.until(lambda: len(other.of(MarkerMessage)) >= 6)
@@ -43,7 +43,7 @@ def test_a_labs_protocol_counts_down_prompts_and_ends_with_a_faint(live, until, 
         lambda: header.prompt.text().startswith("Give the spray in") and header.phase_timer.text().startswith("Tilt 0:")
     )
     live.press("F")
-    until(lambda: header.prompt.text() == "")
+    until(lambda: header.prompt.text().startswith("Syncope at 18:"))
 
     (tmp_path / "lab.toml").write_text('name = "Ours"')
     header.choice.load(tmp_path / "lab.toml")

@@ -77,7 +77,7 @@ def test_two_patients_a_wrong_key_a_changed_limit_a_pulled_cable_and_both_report
     until(lambda: nurse.prompt.startswith("Give nitroglycerin"))
     first.until(250)
     nurse.press("F")  # the wrong key
-    until(lambda: nurse.prompt == "")
+    until(lambda: nurse.prompt.startswith("Syncope at"))
     nurse.press("Ctrl+Z")
     until(lambda: nurse.markers == ["Tilt up"] and nurse.prompt.startswith("Give nitroglycerin"))
     first.until(570)
