@@ -30,6 +30,7 @@ class Replay:
 
     @property
     def ended(self) -> bool:
+        """Whether every event has been handed out."""
         return not self._ahead
 
     def due(self, most: int = 256) -> list[Event]:
@@ -57,6 +58,7 @@ class Replay:
         return 0.0 if ahead_s <= 0 else ahead_s / self.speed if self.playing else inf
 
     def set_pace(self, *, speed: float | None = None, playing: bool | None = None) -> None:
+        """Change the speed, or pause or play, from the present position on."""
         self.skip_to(self.position_s)
         self.speed = self.speed if speed is None else speed
         self.playing = self.playing if playing is None else playing

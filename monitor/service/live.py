@@ -61,20 +61,25 @@ class LiveInput(Input):
 
     @property
     def now_s(self) -> float:
+        """The data's time, carried on by the clock since the last arrival."""
         then, time_s = self._anchor
         return time_s + elapsed_s() - then
 
     @property
     def losses(self) -> tuple[int, int]:
+        """The feed's unreadable lines, and the ring's overruns."""
         return self._feed.skipped, self._ring.overruns
 
     def start(self) -> None:
-        self._stalls = StallWatch()  # however long the start took, nobody was being watched yet
+        """However long the start took, it was no stall, since nobody was being watched yet."""
+        self._stalls = StallWatch()
 
     def wait_s(self) -> float:
+        """The driver's thread wakes the loop sooner when data arrive."""
         return 0.0 if len(self._ring) else _QUIET_S
 
     def step(self) -> None:
+        """Pass on what has arrived. In a silence, pass on the time, so that a pause alarms before it ends."""
         self._stalls.turn()
         anchor = self._anchor
         events = [placed for event in self._ring.take(_BATCH) for placed in self._receive(event)]
@@ -92,6 +97,7 @@ class LiveInput(Input):
         self._follow_test()
 
     def close(self) -> None:
+        """Stop reading, and pass on what had been read."""
         self._closing.set()
         self._thread.join(_PATIENCE_S)
         while len(self._ring):
@@ -101,6 +107,7 @@ class LiveInput(Input):
         self._waves.close()
 
     def waves(self, from_s: float, to_s: float) -> tuple[Future[list[Wave]], bool]:
+        """All that there is has been stored as it came."""
         return self._waves.read(max(from_s, self.bed.test.begin_s), to_s), False
 
     def set_limits(self, limits: Mapping[str, float]) -> None:

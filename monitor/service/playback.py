@@ -65,14 +65,17 @@ class Playback(Input):
 
     @property
     def now_s(self) -> float:
+        """How far the replay has got."""
         return self._replay.position_s
 
     @property
     def ended(self) -> bool:
+        """Whether it has reached its end, or the operator has ended its test."""
         return self._replay.ended or (self.bed.test.ended and not self._is_recorded)
 
     @property
     def replay(self) -> ReplayState:
+        """Its span and its pace."""
         start_s, end_s = self._dataset.span_s
         return ReplayState(
             start_s=start_s,
@@ -84,10 +87,12 @@ class Playback(Input):
 
     @property
     def warnings(self) -> list[str]:
+        """What the reader said of the file, and whether changes cannot be saved."""
         return self._warnings
 
     @property
     def file(self) -> Path | None:
+        """The recording if there is one, or else the file being replayed."""
         return super().file or self._path
 
     @property
@@ -95,12 +100,15 @@ class Playback(Input):
         return self.bed.test.recorder is not None
 
     def start(self) -> None:
+        """Count the replay's time from this moment."""
         self._replay.set_pace()
 
     def wait_s(self) -> float:
+        """Until the next event is due; no time at all during a seek."""
         return 0.0 if self._seek_to_s is not None else self._replay.wait_s()
 
     def step(self) -> None:
+        """Pass on the events that are due, or the next slice of a seek."""
         if self.ended and self._seek_to_s is None:
             return
         if self._seek_to_s is None:
@@ -117,15 +125,18 @@ class Playback(Input):
             self.bed.announcer.has_news = True
 
     def close(self) -> None:
+        """Stop reading waves ahead."""
         if self._waves:
             self._waves.close()
 
     def waves(self, from_s: float, to_s: float) -> tuple[Future[list[Wave]], bool]:
+        """The first call starts a pass through the whole dataset, so there may be more until that has got there."""
         self._waves = self._waves or _WavesAhead(self._dataset)
         more = self._waves.reached_s < to_s + _LOOK_ON_S
         return self._waves.store.read(from_s, to_s), more
 
     def reopen(self) -> None:
+        """An ended replay goes on with the same test."""
         if self._is_recorded:
             super().reopen()
         elif self.bed.test.ended:
@@ -150,6 +161,7 @@ class Playback(Input):
         super().end_test(reason)
 
     def set_case(self, case: Case) -> None:
+        """Also save it with the file."""
         was, now = self.bed.test.case.patient, case.patient
         if self._path and not self._is_recorded:
             save_case(self._path, case)
@@ -158,10 +170,12 @@ class Playback(Input):
         super().set_case(case)
 
     def set_limits(self, limits: Mapping[str, float]) -> None:
+        """Also keep them for after a seek back."""
         self._limits = msgspec.structs.asdict(self.bed.session.pipeline.limits) | dict(limits)
         super().set_limits(limits)
 
     def mark(self, text: str, time_s: float | None) -> None:
+        """A marker may also be set ahead of the replay."""
         if time_s is not None and time_s != self.now_s:
             start_s, end_s = self._dataset.span_s
             self.correct_marker(
@@ -179,6 +193,7 @@ class Playback(Input):
         return find_marker([event for event in events if isinstance(event, Marker)], time_s, text)
 
     def correct_marker(self, old: Marker | None, new: Marker | None) -> None:
+        """Save the correction, and apply it whether the marker lies behind the replay or ahead of it."""
         if self._is_recorded:
             super().correct_marker(old, new)
             return
@@ -193,6 +208,7 @@ class Playback(Input):
             self._go_through_again()
 
     def control(self, command: ReplayCommand) -> None:
+        """Play, pause, seek, or edit a beat."""
         match command:
             case commands.Play(playing, speed):
                 if playing and not self._is_recorded:

@@ -23,11 +23,14 @@ _Stored = TypeVar("_Stored")
 
 @dataclass(frozen=True)
 class Endpoint:
+    """A TCP address, which prints as ZeroMQ spells it."""
+
     host: str
     port: int  # 0 asks for any free one
 
     @classmethod
     def parse(cls, text: str) -> "Endpoint":
+        """Read `tcp://HOST:PORT`, with or without the `tcp://`."""
         found = re.fullmatch(r"(?:tcp://)?([\w.*-]+|\[[0-9a-fA-F:]+\]):(\d{1,5}|\*)", text, re.ASCII)
         if not found or int(port := found[2].replace("*", "0")) > MAX_PORT:
             raise InputError(f"{text!r} is not an endpoint; write it like tcp://127.0.0.1:5556")
@@ -44,10 +47,12 @@ class Endpoint:
 
     @property
     def is_ipv6(self) -> bool:
+        """Whether a socket needs ZeroMQ's IPv6 option for it."""
         return self.host.startswith("[")
 
 
 def is_loopback(host: str) -> bool:
+    """Whether an address is one that only this machine can reach."""
     try:
         return ipaddress.ip_address(host.strip("[]").removeprefix("::ffff:")).is_loopback
     except ValueError:
@@ -63,9 +68,11 @@ class Credentials(msgspec.Struct, frozen=True):
 
     @classmethod
     def load(cls, path: Path | str) -> "Credentials":
+        """Read a key file from `presyncope keys`."""
         return _read(Path(path), cls)
 
     def use(self, socket: Socket) -> None:
+        """Make a client's socket connect with these keys."""
         socket.curve_serverkey = self.server.encode()
         socket.curve_publickey = self.public.encode()
         socket.curve_secretkey = self.secret.encode()
@@ -83,6 +90,7 @@ class KeyFolder:
     path: Path
 
     def server(self) -> Credentials:
+        """The service's own keys."""
         return Credentials.load(self.path / "server.key")
 
     def guest(self) -> Credentials:
@@ -90,6 +98,7 @@ class KeyFolder:
         return Credentials(self.server().public, *_key_pair())
 
     def add_client(self, name: str, right: Right) -> Path:
+        """Make a client's key, and the service's if it has none yet. Returns the file to hand out."""
         if not re.fullmatch(r"\w[\w-]*", name) or name.lower() == "server":
             raise InputError(f"{name!r} cannot name a client: use letters, digits, - and _, and not 'server'")
         key_file, entry = self.path / f"{name}.key", self.path / "allowed" / f"{name}.json"
