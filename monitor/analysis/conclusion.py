@@ -43,7 +43,7 @@ def outcome(course: Course, assessment: Assessment) -> str:
     if collapse:
         return f"{none}, but the signals show a collapse {_when(course, collapse.time_s)}."
     if not course.upright:
-        return f"{none}, and no tilt."
+        return "Neither a tilt nor a syncope is marked."
     if not assessment.vasis_assessed:
         return f"{none} in {duration(course.upright[1] - course.upright[0])} upright."
     return f"{none}, and no collapse ends the {duration(course.upright[1] - course.upright[0])} upright."
@@ -52,6 +52,11 @@ def outcome(course: Course, assessment: Assessment) -> str:
 def remarks(course: Course, collapse: Collapse | None, found: Sequence[Dip]) -> list[str]:
     """What the plot shows and no pattern accounts for: dips, pauses and manoeuvres."""
     unprovoked = [*_dip_remarks(course, found), *_pause_remarks(course, collapse)]
+    tilts = [run for run in course.upright_runs if any(phase.name == "tilt" for phase in run)]
+    if len(tilts) > 1 and course.upright:
+        unprovoked.insert(
+            0, f"There are {len(tilts)} tilts; the time upright from {clock(course.upright[0])} is judged."
+        )
     return [*unprovoked, *_manoeuvre_remarks(course), *_provoked_faints(course)]
 
 
@@ -106,7 +111,9 @@ def _manoeuvre_remarks(course: Course) -> Iterator[str]:
     for response in [each for each in course.responses if each.verdict == "abnormal"][:_MOST_NAMED]:
         yield f"{response.summary}."
     for verdict in ("borderline", "normal", "not measured"):
-        if names := dict.fromkeys(each.manoeuvre.marker for each in course.responses if each.verdict == verdict):
+        judged = (each.manoeuvre for each in course.responses if each.verdict == verdict)
+        # A stand's verdict is of its ratio alone. Its pressure may well show orthostatic hypotension.
+        if names := dict.fromkeys("30:15 ratio" if each.name == "stand" else each.marker for each in judged):
             yield f"{', '.join(names)}: {verdict}."
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from drivers.events import Span
 from drivers.signals import PRESSURES
-from monitor.analysis.course import Course
+from monitor.analysis.course import UPRIGHT, Course
 from monitor.analysis.extremes import ALWAYS, Extreme, longest_interval, longest_rejected_interval, nadir
 from monitor.analysis.patterns import Collapse
 from monitor.analysis.patterns.collapse import SLOW_BPM, around, episode
@@ -38,10 +38,10 @@ class Dip:
 
 
 def response_span(course: Course) -> Span:
-    """From the start of the tilt to the end of the recovery after it. With no tilt marked, it is the whole test."""
+    """From the start of the tilt on. With no tilt marked before the faint, it is the whole test."""
     if not course.upright or (course.faint_s is not None and course.faint_s < course.upright[0]):
         return ALWAYS
-    return course.upright[0], course.recovery[1] if course.recovery else inf
+    return course.upright[0], inf
 
 
 def headline(course: Course, collapse: Collapse | None, found: Sequence[Dip]) -> dict[str, Extreme | None]:
@@ -68,7 +68,7 @@ def dips(course: Course, collapse: Collapse | None) -> list[Dip]:
     """The dips of the response, apart from its collapse.
 
     In a dip the pressure falls by 30% or below `LOW_MMHG`; or the rate falls below 40/min; or both fall by 20%.
-    Lying down lowers both, so after the tilt-down only the two fixed bounds count.
+    Lying down lowers both, so while the patient lies only the two fixed bounds count.
     """
     from_s, to_s = response_span(course)
     stretches = [(from_s, to_s)]
@@ -89,15 +89,25 @@ def _before(span: Span) -> Span:
     return span[0] - _LEVEL_FROM_S, span[0] - _LEVEL_TO_S
 
 
+def _lying_from_s(course: Course, time_s: float) -> float:
+    """The start of the time lying down that holds a moment, or else of the next. Without markers, none is known."""
+    lying = (phase for phase in course.phases if phase.name not in UPRIGHT and phase.end_s > time_s)
+    return next((phase.start_s for phase in lying if course.upright), inf)
+
+
 def _is_dip(course: Course, window: Span) -> bool:
     mmhg, bpm = (low.value if (low := nadir(course, key, window)) else inf for key in (course.pressure, "hr"))
-    if mmhg < LOW_MMHG[course.pressure] or bpm < SLOW_BPM:
+    if mmhg < LOW_MMHG[course.pressure]:
         return True
-    level_mmhg = course.median(course.pressure, _before(window))
-    if (course.recovery and window[1] > course.recovery[0]) or not mmhg < (1 - _JOINT_FALL) * level_mmhg:
+    if bpm < SLOW_BPM and not bpm > _TAKES_PART * course.median("hr", _before(window)):  # an athlete rests under 40
+        return True
+    # The highest value is far cheaper than the median, and rules out most windows of a long recording.
+    if mmhg > (1 - _JOINT_FALL) * course.beats(course.pressure, _before(window))[1].max(initial=0):
+        return False
+    if _lying_from_s(course, window[0]) < window[1]:
         return False
     # Medians of three beats, so that no single one makes a dip.
-    fall = 1 - course.lowest(course.pressure, window)[0] / level_mmhg
+    fall = 1 - course.lowest(course.pressure, window)[0] / course.median(course.pressure, _before(window))
     slowing = 1 - course.lowest("hr", window)[0] / course.median("hr", _before(window))
     return fall > _DEEP_FALL or (fall > _JOINT_FALL and slowing > _JOINT_FALL)
 
@@ -108,7 +118,8 @@ def _dip(course: Course, span: Span) -> Dip:
     if pressure and not (pressure.value < LOW_MMHG[course.pressure] or pressure.value < _TAKES_PART * level_mmhg):
         pressure = None
     if rate and rate.value >= SLOW_BPM:  # then it takes part only by slowing with the pressure, and not by lying down
-        middle_s, down_s = (pressure or rate).time_s, course.recovery[0] if course.recovery else inf
+        middle_s = (pressure or rate).time_s
+        down_s = _lying_from_s(course, max(span[0], middle_s - _WIDTH_S))
         rate = nadir(course, "hr", (max(span[0], middle_s - _WIDTH_S), min(span[1], middle_s + _WIDTH_S, down_s)))
         rate = rate if rate and rate.value < _TAKES_PART * level_bpm else None
     return Dip(*span, level_mmhg, pressure, level_bpm, rate)

@@ -23,6 +23,7 @@ _HEADLINES = {"hr": "lowest_rate_bpm", **{key: f"lowest_{key}_mmhg" for key in (
 _PRIORITY_COLOURS = {"high": "#d62728", "medium": "#e6b400", "low": "#17becf"}
 _UPRIGHT_BAND, _MANOEUVRE = "#c9d1dc", "#f3e6c8"
 _ENTROPY_COLOURS = ("#d08bb0", "#2f3b4c")  # of pressure, and of RR
+_LABEL_BACKING = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.3}  # where a bar runs under a label
 _TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)
 _MOST_TICKS = 10
 _LANE, _GAP, _MARKER_ROWS, _MARKER_WIDTH = 8.0, 5.0, 3, 90.0
@@ -211,7 +212,7 @@ class Timeline:
             for left, right, colour in sorted(bars):
                 paper.fill(left, paper.y + 1, max(right - left, 1.5), _LANE - 2, colour)
             paper.y += _LANE
-            paper.put(0, paper.y - 2, f"{name} alarm", size=6, color=FAINT)
+            paper.put(0, paper.y - 2, f"{name} alarm", size=6, color=FAINT, bbox=_LABEL_BACKING)
 
     def _write_scale(self, paper: Paper) -> None:
         """The source's own time, with the time of day under it where that is known."""
