@@ -1,6 +1,6 @@
 """Pages that are filled from the top. Lengths are in points.
 
-Writing on a `Paper` only notes what goes where, so trying a layout costs next to nothing. `pdf` does the drawing.
+Writing on a `Paper` only notes what goes where, so trying a layout costs next to nothing. `printing` does the drawing.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -9,13 +9,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from drivers.errors import require
 from monitor.clinic.lab import PaperSize
-from monitor.report.lettering import FONT, families, has_bold, shorten, width, wrap
-from monitor.storage.saving import replacing
+from monitor.report.lettering import shorten, width, wrap
+from monitor.report.printing import Axes, Box, Page, Words, print_pages
 
-Axes = Any  # matplotlib is an extra, so its types cannot be named here
-Figure = Any
+Align = Literal["left", "centre", "right"]
 
 WIDTH, TOP = 510.0, 50.0  # x runs from 0 to WIDTH, centred on the sheet; y runs down from the sheet's top
 SIZE, SMALL, LINE = 8.0, 7.0, 11.0
@@ -23,24 +21,6 @@ INK, FAINT, RULE, TINT, WARNING = "#111827", "#59626e", "#b6bcc6", "#eef1f5", "#
 AXIS_ROOM = 36.0  # to the left of a plot, for its scale
 _SHEETS: dict[PaperSize, tuple[float, float]] = {"A4": (595.3, 841.9), "Letter": (612.0, 792.0)}
 _BOTTOM_MARGIN, _CELL_GAP, _DESCENT, _SMALL_LINE = 44.0, 7.0, 2.6, 9.5
-_STYLE = {
-    "text.parse_math": False,  # or a $ in a marker would start a formula
-    "pdf.fonttype": 3,  # takes outlines from any kind of font, quickly; the text can still be searched and copied
-    "font.family": FONT,
-    "font.size": SMALL,
-    "axes.titlesize": SMALL,
-    "axes.titlepad": 3,
-    "axes.titley": 1.0,  # or each title is placed by measuring all else in its plot
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.edgecolor": FAINT,
-    "axes.linewidth": 0.5,
-    "axes.formatter.useoffset": False,
-    "grid.color": "#dde1e7",
-    "grid.linewidth": 0.4,
-    "lines.linewidth": 1.0,
-    **{f"{axis}tick.major.{what}": size for axis in "xy" for what, size in (("size", 2), ("width", 0.5), ("pad", 2))},
-}
 
 
 @dataclass(frozen=True)
@@ -49,7 +29,7 @@ class Column:
 
     title: str  # a line break makes a second line
     width: float
-    align: Literal["left", "right"] = "right"
+    align: Align = "right"
 
 
 class Paper:
@@ -58,13 +38,13 @@ class Paper:
     def __init__(self, size: PaperSize = "A4") -> None:
         self.sheet = _SHEETS[size]
         self.bottom = self.sheet[1] - _BOTTOM_MARGIN
-        self.pages: list[list[Callable[[Figure], object]]] = [[]]
+        self.pages = [Page()]
         self.y = TOP
         self._reach = TOP  # the furthest down that anything has asked to be kept together
 
     def new_page(self) -> None:
         """Turn the page."""
-        self.pages.append([])
+        self.pages.append(Page())
         self.y = TOP
 
     def keep(self, height: float) -> None:
@@ -82,21 +62,29 @@ class Paper:
 
     # At a given place
 
-    def put(self, x: float, y: float, text: str, *, bold: bool = False, size: float = SIZE, **style: Any) -> None:
+    def put(
+        self,
+        x: float,
+        y: float,
+        text: str,
+        *,
+        size: float = SIZE,
+        bold: bool = False,
+        colour: str = INK,
+        align: Align = "left",
+    ) -> None:
         """Text that is known to be legible and to fit, with its baseline at `y`."""
-        if not text:
-            return
-        weight = "bold" if bold and has_bold(text) else "normal"
-        style = {"color": INK, "size": size, "weight": weight, "family": families(text)} | style
-        self.pages[-1].append(lambda page: page.text(*self._box(x, y, 0, 0)[:2], text, **style))
+        if text:
+            left = x - width(text, size, bold=bold) * {"left": 0, "centre": 0.5, "right": 1}[align]
+            self.pages[-1].words.append(Words(*self._on_sheet(left, y), text, size, bold, colour))
+
+    def put_upright(self, x: float, y: float, text: str, size: float) -> None:
+        """A label that reads upwards, with the middle of its baseline at this point."""
+        self.pages[-1].words.append(Words(*self._on_sheet(x, y + width(text, size) / 2), text, size, False, INK, 90))
 
     def fill(self, x: float, y: float, across: float, down: float, colour: str) -> None:
-        """A rectangle behind all else."""
-        left, bottom, *size = self._box(x, y, across, down)
-        rectangle = require("matplotlib.patches", "plots").Rectangle
-        self.pages[-1].append(
-            lambda page: page.add_artist(rectangle((left, bottom), *size, lw=0, fc=colour, zorder=-1))
-        )
+        """A rectangle behind the text and the plots, and over the earlier rectangles."""
+        self.pages[-1].patches.append((self._box(x, y, across, down), colour))
 
     def rule(self, y: float, x: float = 0, across: float = WIDTH) -> None:
         """A thin horizontal line."""
@@ -104,7 +92,7 @@ class Paper:
 
     def plot(self, x: float, y: float, across: float, down: float, draw: Callable[[Axes], object]) -> None:
         """Axes, which `draw` fills when the document is written. Their scales and titles lie outside the box."""
-        self.pages[-1].append(lambda page: draw(page.add_axes(self._box(x, y, across, down))))
+        self.pages[-1].plots.append((self._box(x, y, across, down), draw))
 
     # Below what came before
 
@@ -123,7 +111,7 @@ class Paper:
     def note(self, text: str, colour: str = FAINT, most: int = 1000) -> None:
         """A paragraph of small print."""
         for line in wrap(text, WIDTH, SMALL, most=most):
-            self._line(line, _SMALL_LINE, size=SMALL, color=colour)
+            self._line(line, _SMALL_LINE, size=SMALL, colour=colour)
 
     def table(self, columns: Sequence[Column], rows: Sequence[Sequence[str]], most_lines: int = 12) -> None:
         """Cells wrap to `most_lines`. The heading is repeated on each page. With no rows, nothing is written."""
@@ -138,7 +126,7 @@ class Paper:
             height = LINE * max(map(len, cells))
             if not number or self.y + height > self.bottom:
                 self.keep(depth * LINE + 1 + height)
-                self._row(columns, heading, size=SMALL, color=FAINT)
+                self._row(columns, heading, size=SMALL, colour=FAINT)
                 self.rule(self.y, across=across)
                 self.y += 1
             if number % 2:
@@ -169,11 +157,11 @@ class Paper:
             self.put(x + 12, self.y - _DESCENT, label, size=SMALL)
             x += across
 
-    def _box(self, x: float, y: float, across: float, down: float) -> tuple[float, float, float, float]:
-        """Left, bottom, width and height as shares of the sheet."""
-        sheet_across, sheet_down = self.sheet
-        left = x + (sheet_across - WIDTH) / 2
-        return left / sheet_across, 1 - (y + down) / sheet_down, across / sheet_across, down / sheet_down
+    def _on_sheet(self, x: float, y: float) -> tuple[float, float]:
+        return x + (self.sheet[0] - WIDTH) / 2, self.sheet[1] - y
+
+    def _box(self, x: float, y: float, across: float, down: float) -> Box:
+        return Box(*self._on_sheet(x, y + down), across, down)
 
     def _line(self, line: str, height: float, **style: Any) -> None:
         self.keep(height)
@@ -185,7 +173,7 @@ class Paper:
         for column, lines in zip(columns, cells, strict=True):
             x = left + 4 if column.align == "left" else left + column.width - 3
             for number, line in enumerate(lines, 1):
-                self.put(x, self.y + number * LINE - _DESCENT, line, ha=column.align, **style)
+                self.put(x, self.y + number * LINE - _DESCENT, line, align=column.align, **style)
             left += column.width
         self.y += LINE * max(map(len, cells))
 
@@ -197,22 +185,12 @@ def pdf(path: Path, title: str, size: PaperSize, warning: str = "", subject: str
     Every page gets the title, the warning and its number. It gets the subject too, which may name a patient and so
     is kept out of the file's properties: viewers and print queues show those.
     """
-    require("matplotlib", "plots")
-    # From the defaults, so that a user's own matplotlibrc cannot upset the layout.
-    with require("matplotlib.style", "plots").context(["default", _STYLE]):
-        yield (paper := Paper(size))
-        heading = " · ".join(filter(None, (title, subject)))
-        heading = shorten(heading, WIDTH - width(warning, SIZE, bold=True) - 20, SMALL)
-        pages, paper.pages = paper.pages, []
-        pdf_pages = require("matplotlib.backends.backend_pdf", "plots").PdfPages
-        with replacing(path) as draft, pdf_pages(draft, metadata={"Title": title}) as file:
-            for number, steps in enumerate(pages, 1):
-                paper.pages.append(steps)
-                paper.put(0, TOP - 16, heading, size=SMALL, color=FAINT)
-                paper.put(WIDTH, TOP - 16, warning, bold=True, color=WARNING, ha="right")
-                footer = f"Page {number} of {len(pages)}"
-                paper.put(WIDTH, paper.bottom + 18, footer, size=SMALL, color=FAINT, ha="right")
-                page = require("matplotlib.figure", "plots").Figure(figsize=[side / 72 for side in paper.sheet])
-                for step in steps:
-                    step(page)
-                file.savefig(page)
+    yield (paper := Paper(size))
+    heading = shorten(" · ".join(filter(None, (title, subject))), WIDTH - width(warning, SIZE, bold=True) - 20, SMALL)
+    pages, paper.pages = paper.pages, []
+    for number, page in enumerate(pages, 1):
+        paper.pages.append(page)
+        paper.put(0, TOP - 16, heading, size=SMALL, colour=FAINT)
+        paper.put(WIDTH, TOP - 16, warning, bold=True, colour=WARNING, align="right")
+        paper.put(WIDTH, paper.bottom + 18, f"Page {number} of {len(pages)}", size=SMALL, colour=FAINT, align="right")
+    print_pages(pages, paper.sheet, path, title)

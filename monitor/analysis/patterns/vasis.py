@@ -63,8 +63,8 @@ def _facts(course: Course, collapse: Collapse, peak_bpm: float, fall: float) -> 
     if not (slowest := nadir(course, "hr", span)):
         return
     if not isnan(fall):
-        change = f"{fall:.1%} below" if fall > 0 else "still at"
-        yield f"rate over 10 s {change} its peak of {peak_bpm:.0f}/min"
+        change = f"fell {fall:.1%} from" if fall > 0 else "stayed at"
+        yield f"the rate, as a 10 s mean, {change} its peak of {peak_bpm:.0f}/min"
     lying = ", lying down" if course.recovery and slowest.time_s - 60 / slowest.value > course.recovery[0] else ""
     yield f"slowest beat {slowest.value:.0f}/min at {clock(slowest.time_s)}{lying}"
     if slow_s := longest_slow_s(course, span):

@@ -18,7 +18,8 @@ from monitor.clinic.lab import PaperSize
 from monitor.clinic.wording import figure
 from monitor.report.cohort.plots import Difference, band, boxes
 from monitor.report.labels import MEASURES, SERIES_COLOURS, SIGNAL_LABELS, UNITS, p_value
-from monitor.report.paper import LINE, WIDTH, Axes, Column, Paper, pdf
+from monitor.report.paper import LINE, WIDTH, Column, Paper, pdf
+from monitor.report.printing import Axes
 
 Groups = Mapping[str, Members]
 Shown = Sequence[tuple[str, str]]  # a signal and a measure for each plot

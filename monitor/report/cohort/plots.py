@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from drivers.events import Floats
-from monitor.report.paper import FAINT, INK, Axes
+from monitor.report.paper import FAINT, INK
+from monitor.report.printing import Axes
 
 _MOST_BRACKETS = 4  # over one phase
 _LABEL_SIZE = 6

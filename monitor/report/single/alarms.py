@@ -31,7 +31,8 @@ def write_patient_alarms(paper: Paper, summary: Summary, course: Course, most: i
     nearest = sorted(alarms, key=lambda alarm: ((alarm.lead_s or 0) < 0, abs(alarm.lead_s or 0), alarm.start_s))
     first_of_kind = {alarm.alarm: alarm for alarm in reversed(nearest)}.values()
     chosen = sorted(nearest, key=lambda alarm: (alarm not in first_of_kind, -RANK[ALARMS[alarm.alarm].priority]))
-    write_alarms(paper, summary, sorted(chosen[:most], key=lambda alarm: alarm.start_s), most_lines=1)
+    shown = sorted(chosen[:most], key=lambda alarm: alarm.start_s)
+    write_alarms(paper, summary, shown, most_lines=2 if len(shown) < most else 1)
     if not alarms:
         paper.text("None was raised.")
     hidden, technical = max(0, len(alarms) - most), len(summary.alarms) - len(alarms)

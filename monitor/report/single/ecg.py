@@ -10,7 +10,8 @@ from drivers.events import Floats, Span
 from monitor.analysis.course import Course
 from monitor.analysis.extremes import Extreme
 from monitor.clinic.wording import clock
-from monitor.report.paper import FAINT, INK, LINE, SMALL, WIDTH, Axes, Paper
+from monitor.report.paper import FAINT, INK, LINE, SMALL, WIDTH, Paper
+from monitor.report.printing import Axes
 from monitor.report.single.summary import Summary
 
 _POINTS_PER_MM = 72 / 25.4
@@ -47,7 +48,7 @@ class PauseStrip:
         paper.title(f"ECG of the longest pause: {self.pause.value:.1f} s, ending at {clock(self.pause.time_s)}", down)
         paper.plot(0, paper.y, WIDTH, down, self._draw)
         scales = f"{self._mm_per_s:.3g} mm/s, {self._mm_per_mv:.3g} mm/mV"
-        paper.put(WIDTH, paper.y - 4, scales, size=SMALL, color=FAINT, ha="right")
+        paper.put(WIDTH, paper.y - 4, scales, size=SMALL, colour=FAINT, align="right")
         paper.y += down + LINE
 
     @property

@@ -34,7 +34,7 @@ class _Tile(NamedTuple):
 
 def write_first_page(paper: Paper, summary: Summary, course: Course, lab: Lab) -> None:
     """The patient, the result with its figures, the whole test, and the conclusion."""
-    paper.put(0, paper.bottom + 18, DISCLAIMER, size=SMALL, color=FAINT)
+    paper.put(0, paper.bottom + 18, DISCLAIMER, size=SMALL, colour=FAINT)
     write_letterhead(paper, course, lab)
     _result(paper, summary)
     _tiles(paper, summary, course)
@@ -113,7 +113,7 @@ def _tiles(paper: Paper, summary: Summary, course: Course) -> None:
     for number, (title, value, unit, where) in enumerate(texts):
         left = number * across
         paper.fill(left, top, across - 4, _TILE_HEIGHT, TINT)
-        paper.put(left + 5, top + 9.5, title, size=SMALL, color=FAINT)
+        paper.put(left + 5, top + 9.5, title, size=SMALL, colour=FAINT)
         paper.put(left + 5, top + 23, value, bold=True, size=12)
         paper.put(left + 8 + width(value, 12, bold=True), top + 23, unit, size=SMALL)
         paper.put(left + 5, top + 33, shorten(where, across - 10, SMALL), size=SMALL)

@@ -10,7 +10,8 @@ from monitor.analysis.course import Course
 from monitor.analysis.moments import first_marked_s
 from monitor.clinic.lab import Lab
 from monitor.report.lettering import width, wrap
-from monitor.report.paper import FAINT, LINE, SIZE, SMALL, WIDTH, Axes, Paper
+from monitor.report.paper import FAINT, LINE, SIZE, SMALL, WIDTH, Paper
+from monitor.report.printing import Axes
 
 _LOGO_ACROSS, _LOGO_DOWN = 120.0, 34.0
 _LOGO_PIXELS = 600  # across: ample for print
@@ -58,7 +59,7 @@ def write_fields(paper: Paper, *fields: tuple[str, str, float]) -> None:
     left, most_lines = 0.0, 1
     for label, value, share in fields:
         indent, across = width(label, SMALL) + 4, share * (WIDTH + 8)
-        paper.put(left, paper.y + LINE, label, size=SMALL, color=FAINT)
+        paper.put(left, paper.y + LINE, label, size=SMALL, colour=FAINT)
         lines = wrap(value, across - indent - 8, SIZE, bold=label == "Patient")
         for number, line in enumerate(lines, 1):
             paper.put(left + indent, paper.y + number * LINE, line, bold=label == "Patient")

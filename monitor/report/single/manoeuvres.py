@@ -12,7 +12,8 @@ from monitor.analysis.autonomic import Response
 from monitor.analysis.course import Course
 from monitor.clinic.wording import clock, figure
 from monitor.report.labels import COLOURS
-from monitor.report.paper import INK, LINE, WIDTH, Axes, Column, Paper
+from monitor.report.paper import INK, LINE, WIDTH, Column, Paper
+from monitor.report.printing import Axes
 
 _BEFORE_S = 10.0
 _PLOTS_ACROSS, _PLOT_HEIGHT, _AXIS_ROOM = 5, 56.0, 22.0

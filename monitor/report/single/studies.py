@@ -9,7 +9,8 @@ from monitor.analysis.studies import STUDIES, advice
 from monitor.analysis.studies.multiscale import SCALES
 from monitor.clinic.wording import clock
 from monitor.report.labels import COLOURS, MEASURES, SERIES_COLOURS, SIGNAL_LABELS, unit_of, value_of
-from monitor.report.paper import AXIS_ROOM, LINE, WIDTH, Axes, Column, Paper
+from monitor.report.paper import AXIS_ROOM, LINE, WIDTH, Column, Paper
+from monitor.report.printing import Axes
 from monitor.report.single.summary import Summary
 
 _PLOT_HEIGHT = 120

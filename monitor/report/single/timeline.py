@@ -14,7 +14,8 @@ from monitor.analysis.course import UPRIGHT, Course
 from monitor.clinic.wording import clock, time_of_day
 from monitor.report.labels import COLOURS, unit_of
 from monitor.report.lettering import shorten, width
-from monitor.report.paper import AXIS_ROOM, FAINT, INK, LINE, RULE, SMALL, TINT, WIDTH, Axes, Paper
+from monitor.report.paper import AXIS_ROOM, FAINT, INK, LINE, RULE, SMALL, TINT, WIDTH, Paper
+from monitor.report.printing import Axes
 from monitor.report.single.summary import Summary
 
 _ACROSS = WIDTH - AXIS_ROOM
@@ -23,7 +24,6 @@ _HEADLINES = {"hr": "lowest_rate_bpm", **{key: f"lowest_{key}_mmhg" for key in (
 _PRIORITY_COLOURS = {"high": "#d62728", "medium": "#e6b400", "low": "#17becf"}
 _UPRIGHT_BAND, _MANOEUVRE = "#c9d1dc", "#f3e6c8"
 _ENTROPY_COLOURS = ("#d08bb0", "#2f3b4c")  # of pressure, and of RR
-_LABEL_BACKING = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.3}  # where a bar runs under a label
 _TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)
 _MOST_TICKS = 10
 _LANE, _GAP, _MARKER_ROWS, _MARKER_WIDTH = 8.0, 5.0, 3, 90.0
@@ -70,7 +70,7 @@ class Timeline:
             paper.plot(
                 AXIS_ROOM, paper.y, _ACROSS, down, partial(self._draw_panel, panel=panel, nbins=max(2, int(down / 16)))
             )
-            paper.put(6, paper.y + down / 2, panel.label, size=6.5, rotation=90, ha="center", va="center")
+            paper.put_upright(8, paper.y + down / 2, panel.label, 6.5)
             paper.y += down
         self._write_alarms(paper)
         self._write_scale(paper)
@@ -129,7 +129,7 @@ class Timeline:
         for row in reversed(self._labels):
             paper.y += _LANE
             for left, right, label in row:
-                paper.put((left + right) / 2, paper.y - 1.5, label, size=SMALL, ha="center")
+                paper.put((left + right) / 2, paper.y - 1.5, label, size=SMALL, align="centre")
         for marker in self._markers:
             paper.fill(self._x(marker.time_s) - 0.3, paper.y, 0.6, 3, INK)
         paper.y += 3 * bool(self._markers)
@@ -138,7 +138,7 @@ class Timeline:
             if right - left > 0.5:
                 paper.fill(left, paper.y, right - left - 0.4, LINE, _UPRIGHT_BAND if phase.name in UPRIGHT else TINT)
                 if phase.name and width(phase.name, SMALL) < right - left:
-                    paper.put((left + right) / 2, paper.y + 8, phase.name, size=SMALL, ha="center")
+                    paper.put((left + right) / 2, paper.y + 8, phase.name, size=SMALL, align="centre")
         paper.y += LINE * bool(self._summary.phases)
 
     def _draw_panel(self, plot: Axes, panel: _Panel, nbins: int) -> None:
@@ -157,7 +157,7 @@ class Timeline:
             colour = _ENTROPY_COLOURS[key == "rri"] if panel.kind == "entropy" else COLOURS.get(key, INK)
             plot.plot(*line, linewidth=0.5, color=colour, **style)
             lowest = self._summary.extremes.get(_HEADLINES.get(key, "")) if panel.kind == "beats" else None
-            if lowest and self._span[0] <= lowest.time_s <= self._span[1] and key in ("hr", course.pressure):
+            if lowest and self._span[0] <= lowest.time_s <= self._span[1]:
                 plot.plot(lowest.time_s, lowest.value, "o", ms=5, mfc="none", mec=INK, mew=0.6, clip_on=False)
         plot.margins(y=0.08)
         bottom, top = plot.get_ylim()
@@ -211,22 +211,29 @@ class Timeline:
             bars = {(round(self._x(start_s)), round(self._x(end_s)), colour) for start_s, end_s, colour in episodes}
             for left, right, colour in sorted(bars):
                 paper.fill(left, paper.y + 1, max(right - left, 1.5), _LANE - 2, colour)
+            label = f"{name} alarm"
+            paper.fill(0, paper.y, width(label, 6) + 1, _LANE - 2.5, "white")  # a bar under it still shows its edge
+            paper.put(0, paper.y + _LANE - 3, label, size=6, colour=FAINT)
             paper.y += _LANE
-            paper.put(0, paper.y - 2, f"{name} alarm", size=6, color=FAINT, bbox=_LABEL_BACKING)
 
     def _write_scale(self, paper: Paper) -> None:
         """The source's own time, with the time of day under it where that is known."""
         least_s = (self._span[1] - self._span[0]) / _MOST_TICKS
         step_s = next((step_s for step_s in _TICK_STEPS_S if step_s >= least_s), 3600 * ceil(least_s / 3600))
         paper.fill(AXIS_ROOM, paper.y, _ACROSS, 0.5, FAINT)
-        paper.put(0, paper.y + 10, "min:s", size=6, color=FAINT)
+        paper.put(0, paper.y + 10, "min:s", size=6, colour=FAINT)
         if self._summary.clock_zero:
-            paper.put(0, paper.y + 18, "o’clock", size=6, color=FAINT)
+            paper.put(0, paper.y + 18, "o’clock", size=6, colour=FAINT)
         for step in range(ceil(self._span[0] / step_s), floor(self._span[1] / step_s) + 1):
             x = self._x(step * step_s)
             paper.fill(x - 0.25, paper.y, 0.5, 2.5, FAINT)
-            paper.put(x, paper.y + 10, clock(step * step_s), size=SMALL, ha="center")
+            paper.put(x, paper.y + 10, clock(step * step_s), size=SMALL, align="centre")
             paper.put(
-                x, paper.y + 18, time_of_day(self._course.time_of_day(step * step_s)), size=6, color=FAINT, ha="center"
+                x,
+                paper.y + 18,
+                time_of_day(self._course.time_of_day(step * step_s)),
+                size=6,
+                colour=FAINT,
+                align="centre",
             )
         paper.y += 20 if self._summary.clock_zero else 12
