@@ -92,6 +92,7 @@ class Comparison:
         compare = {name: study.compare for name, study in STUDIES.items()} | {"reflexes": reflexes.compare}
         self.samples = {name: Sample([test.findings[name] for test in tests], self.groups, factors) for name in compare}
         self.samples["fibrillation"].groups |= fibrillation.by_systolic_rise(self.samples["fibrillation"])
+        self.samples["reflexes"].phases.sort(key=reflexes.PHASES.index)  # no one test need have them all
         self.tested = {name: list(compare[name](sample)) for name, sample in self.samples.items()}
 
     @property

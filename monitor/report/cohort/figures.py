@@ -18,14 +18,15 @@ from monitor.clinic.lab import PaperSize
 from monitor.clinic.wording import figure
 from monitor.report.cohort.plots import Difference, band, boxes
 from monitor.report.labels import MEASURES, SERIES_COLOURS, SIGNAL_LABELS, UNITS, p_value
-from monitor.report.paper import LINE, WIDTH, Column, Paper, pdf
+from monitor.report.lettering import shorten
+from monitor.report.paper import LINE, SMALL, WIDTH, Column, Paper, pdf
 from monitor.report.printing import Axes
 
 Groups = Mapping[str, Members]
 Shown = Sequence[tuple[str, str]]  # a signal and a measure for each plot
 
 _BOX_HEIGHT, _CURVE_HEIGHT = 76, 110
-_BOXES_ACROSS_PAGE = 24
+_BOXES_ACROSS_PAGE, _GROUPS_ACROSS = 24, 4
 _BRACKETS = (
     f"A bracket joins groups that differ, at p < {ALPHA} after Bonferroni. Under each box is its number of tests."
 )
@@ -104,7 +105,7 @@ def _name(sample: Sample, signal: str, measure: str) -> str:
 
 def _box_plots(paper: Paper, sample: Sample, tested: Sequence[Tested], shown: Shown, groups: Groups) -> None:
     """A plot for each signal and measure that has values, with the phases that have any."""
-    anyone = np.flatnonzero(sum(groups.values()))
+    anyone = np.any(list(groups.values()), axis=0)
     tables = {what: table for what in shown if np.isfinite((table := sample.table(*what))[anyone]).any()}
     if not tables:
         return
@@ -130,7 +131,8 @@ def _box_plots(paper: Paper, sample: Sample, tested: Sequence[Tested], shown: Sh
     most_phases = max(int(np.isfinite(table).any(axis=0).sum()) for table in tables.values())
     columns = min(max(_BOXES_ACROSS_PAGE // (most_phases * max(len(groups), 2)), 1), 4)
     signals = len({signal for signal, _ in tables})
-    columns = signals if 1 < signals < columns else 2 if (len(tables), columns) == (4, 3) else columns
+    if signals > 1 and columns > 1:  # each signal keeps to its own columns
+        columns = columns // signals * signals or 2
     paper.keep(_BOX_HEIGHT + 7 * LINE)
     paper.note(_BRACKETS)
     _legend(paper, sample, groups)
@@ -139,17 +141,25 @@ def _box_plots(paper: Paper, sample: Sample, tested: Sequence[Tested], shown: Sh
 
 def _phase_tests(paper: Paper, sample: Sample, tested: Sequence[Tested], shown: Shown) -> None:
     """Within each group: Friedman's test where there is one, and the pairs of phases that differ."""
-    rows = []
-    for signal, measure in shown:
-        for group in sample.groups:
-            if results := _results(tested, signal, measure, group):
-                overall = [f"Friedman {p_value(result.p)}" for result in results if result.test == "Friedman"]
-                pairs = [" and ".join(result.compared) for result in results if result.p_bonferroni < ALPHA]
-                rows.append([_name(sample, signal, measure), group, "; ".join([*overall, *(pairs or ["none"])])])
-    title = f"Phases that differ within the group, at p < {ALPHA} after Bonferroni"
-    paper.table(
-        [Column("Measure", 115, "left"), Column("Group", 125, "left"), Column(title, WIDTH - 240, "left")], rows
-    )
+
+    def cell(results: Sequence[Result]) -> str:
+        overall = [f"Friedman {p_value(result.p)}" for result in results if result.test == "Friedman"]
+        pairs = [" and ".join(result.compared) for result in results if result.p_bonferroni < ALPHA]
+        return "; ".join([*overall, *(pairs or ["no pair"])]) if results else ""
+
+    cells = {group: [cell(_results(tested, *what, group)) for what in shown] for group in sample.groups}
+    if groups := [group for group, column in cells.items() if any(column)]:
+        paper.keep(5 * LINE)
+        paper.note(f"The phases that differ within each group, at p < {ALPHA} after Bonferroni.")
+    for first in range(0, len(groups), _GROUPS_ACROSS):
+        block = groups[first : first + _GROUPS_ACROSS]
+        across = (WIDTH - 120) / len(block)
+        columns = [
+            Column("", 120, "left"),
+            *(Column(shorten(group, across - 8, SMALL), across, "left") for group in block),
+        ]
+        rows = zip((_name(sample, *what) for what in shown), *(cells[group] for group in block), strict=True)
+        paper.table(columns, [row for row in rows if any(row[1:])])
 
 
 def _sliding(paper: Paper, sample: Sample, tested: Sequence[Tested]) -> None:
@@ -209,7 +219,8 @@ def _fibrillation(paper: Paper, sample: Sample, tested: Sequence[Tested]) -> Non
     shown = [(signal, name) for name in ("apen", "sampen", "apen_ar", "sampen_ar") for signal in ("sbp", "dbp")]
     by_rise = fibrillation.by_systolic_rise(sample)
     _box_plots(paper, sample, tested, shown, {g: members for g, members in sample.groups.items() if g not in by_rise})
-    _box_plots(paper, sample, tested, shown, {group: members for group, members in by_rise.items() if members.any()})
+    if all(members.any() for members in by_rise.values()):
+        _box_plots(paper, sample, tested, shown, by_rise)
     _phase_tests(paper, sample, tested, shown)
 
 
