@@ -84,18 +84,21 @@ class Answers:
             case commands.EndTest(reason):
                 source.end_test(reason)
                 return self._once_closed(bed.test, **self._paperwork())
-            case commands.NewPatient() | commands.SamePatient(same=False) if bed.test.doubt:
-                former = bed.test
-                bed.split(bed.test.doubt, source.now_s)
-                return self._once_closed(former)
             case commands.NewPatient():
                 former = bed.test
-                source.new_patient()
+                if former.doubt and former.doubt.is_recent(source.now_s):
+                    bed.split(former.doubt, source.now_s)
+                else:
+                    source.new_patient()
                 return self._once_closed(former)
-            case commands.SamePatient(same):
-                if not same:
-                    raise InputError("there is no long silence in question; to change patients, end the test")
+            case commands.SamePatient(same=True):
                 bed.confirm_patient()
+            case commands.SamePatient():
+                former = bed.test
+                if former.doubt is None:
+                    raise InputError("there is no long silence in question; to change patients, end the test")
+                bed.split(former.doubt, source.now_s)
+                return self._once_closed(former)
             case commands.Play() | commands.Seek() | commands.EditBeat() | commands.UndoEdit():
                 source.control(command)
             case commands.Stop():

@@ -21,6 +21,7 @@ from monitor.settings import Settings
 log = logging.getLogger(__name__)
 
 LONG_SILENCE_S = 60.0  # nobody changes patients faster, and a cable is usually back sooner
+_RECENT_S = 300.0  # shorter than any test
 _NEAR_S = 0.5  # so that a marker can be named by its time as a display shows it
 _Paperwork = TypeVar("_Paperwork", Case, Patient)
 
@@ -31,6 +32,10 @@ class Doubt:
 
     parting: Parting
     case_before: Case
+
+    def is_recent(self, now_s: float) -> bool:
+        """Whether "New patient" means the one whose beats have returned. Later on, it means the one after them."""
+        return now_s - self.parting.first_beat_s < _RECENT_S
 
 
 @dataclass

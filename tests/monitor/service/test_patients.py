@@ -179,6 +179,12 @@ def test_another_patient_after_a_silence_leaves_two_clean_recordings(in_doubt, a
     assert b"Quist" not in second.read_bytes()
 
 
+def test_a_new_patient_long_after_the_question_is_a_third_one(in_doubt):
+    in_doubt.send(Beat(time_s, 1000) for time_s in range(720, 1000))
+    in_doubt.ask(commands.NewPatient())
+    assert (in_doubt.status.beats, in_doubt.status.asks_same_patient) == (0, False)
+
+
 def test_the_same_patient_after_a_silence_keeps_one_recording(in_doubt):
     in_doubt.ask(commands.SamePatient(True))
     assert not in_doubt.status.asks_same_patient
