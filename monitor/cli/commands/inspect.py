@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from drivers.options import ReadOptions
-from drivers.signals import SIGNALS
 from monitor.cli.commands import RESEARCH
 from monitor.cli.output import printable
 
@@ -52,6 +51,8 @@ def _findings(dataset: "Dataset") -> Iterator[tuple[str, str]]:
 
 
 def _signals(beats: "Sequence[Beat]") -> Iterator[tuple[str, str]]:
+    from drivers.signals import SIGNALS
+
     is_relative = any(beat.sv_relative for beat in beats)
     for signal in SIGNALS.values():
         unit = "(relative)" if signal.key == "sv" and is_relative else signal.unit
