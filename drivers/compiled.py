@@ -20,7 +20,11 @@ def new_record(layout: np.dtype[np.void], **values: float) -> Records:
 
 
 def compiled(kernel: Kernel) -> Kernel:
-    """Compile on first call, and keep the result beside the source or else in the user's cache folder."""
+    """Compile on first call, and keep the result beside the source or else in the user's cache folder.
+
+    Numba notices a change only in the kernel's own file. After changing a kernel that another file's kernel calls,
+    delete the `__pycache__` beside them.
+    """
     try:
         return cast(Kernel, numba.njit(cache=True, error_model="numpy")(kernel))
     except RuntimeError:  # neither place can be written: compile at each start rather than refuse to run

@@ -11,13 +11,15 @@ theirs in these ways:
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from drivers.compiled import Records, compiled, new_record
-from drivers.detection.filters import Section, filtered, high_pass, low_pass, quantile, recalled, store
+from drivers.detection.filters import Section, filtered, high_pass, low_pass, recalled, store
 from drivers.detection.flutter import FlutterWatch
-from drivers.detection.peaks import PeakPicker, Rules
+from drivers.detection.peaks import PeakPicker, Rules, learn, most_peaks, next_peak
+from drivers.detection.shape import BEFORE_S, USUAL, apex, hum_kernel, nearest_value, pacing, sharpness, smoothed
 from drivers.detection.trace import Trace
 from drivers.events import Floats, Point
 
@@ -34,13 +36,9 @@ _RULES = Rules(
 _BAND_HZ = (9.0, 22.0)  # most of a QRS complex; little of the T wave, wander or mains hum
 _HIGHEST_CUTOFF = 0.42  # of the sampling rate
 _SMOOTHING_S = 0.025
-_BEFORE_S, _AFTER_S = 0.19, 0.02  # the complex lies this far around the envelope's peak
-_BASELINE_S, _BASELINE_SAMPLES = 0.45, 15  # long enough that the median is outside even a paced complex
-_MOST_MISSING = 0.2  # of a complex; with more, the peak may be only the signal's breaking off
-_HUM_S = (1 / 50, 1 / 60)  # a running mean over each period removes that hum
-_LOPSIDED = 2.5  # a complex this much taller on the other side is not timed by the usual polarity
-_UPWARD_BIAS = 0.2  # R wins over an S of about its size, since it is the sharper of the two
-_POLARITY_STEP, _SHAPE_STEP = 0.02, 0.1  # how much of the running averages one beat makes up
+_T_WAVE_S = 0.4  # a T wave peaks within this time at 60 a minute, and by Bazett's rule at other rates
+_T_WAVE_SHARPNESS = 0.55  # however deep it is, it is this much blunter than its QRS complex
+_BETWEEN_SPIKES_S = 0.33  # a pacemaker's spikes to the atria and to the ventricles lie within this time: one beat
 LEAD_OFF_S = 2.0
 _ASTRAY_MV, _ASTRAY_HEIGHTS = 2.5, 1.2  # beyond both, the trace is at the amplifier's limit, and not just wandering,
 _ASTRAY_S = 0.25  # if it stays there longer than any QRS complex
@@ -56,13 +54,14 @@ _FILTERS = np.dtype(
         ("envelope", "f8"),
     ]
 )
-_SHAPE = np.dtype(  # running averages over the recent complexes
-    [
-        ("polarity", "f8"),  # below 0 if they point down
-        ("baseline", "f8"),
-        ("height", "f8"),  # from the lowest point to the highest
-    ]
-)
+
+
+class Complex(NamedTuple):
+    """A QRS complex, as one lead shows it."""
+
+    r: Point
+    peak_s: float  # of its envelope, which unlike R lies at much the same time in every lead
+    is_clear: bool  # it stands well out of the lead's noise
 
 
 class QrsDetector:
@@ -72,30 +71,40 @@ class QrsDetector:
         self._trace, rate_hz = trace, trace.rate_hz
         self._band = high_pass(_BAND_HZ[0], rate_hz), low_pass(min(_BAND_HZ[1], _HIGHEST_CUTOFF * rate_hz), rate_hz)
         self._smoothing = 1 - math.exp(-1 / (_SMOOTHING_S * rate_hz))
-        first, second = (max(1, round(period_s * rate_hz)) for period_s in _HUM_S)
-        self._hum_kernel = np.convolve(np.full(first, 1 / first), np.full(second, 1 / second))
+        self._hum_kernel = hum_kernel(rate_hz)
         self._filters = new_record(_FILTERS, last_sample=math.nan)
-        self._shape = new_record(_SHAPE)
+        self._usual = new_record(USUAL)
+        self._reach = (
+            math.ceil((_RULES.hold_s + BEFORE_S) * rate_hz) + 2
+        )  # from a peak's confirmation back to its baseline
         self.picker = PeakPicker(rate_hz, _RULES)
         self.flutter = FlutterWatch(rate_hz)
 
-    def advance(self, now_s: float) -> list[Point]:
-        """The R peaks that the samples up to this time confirm."""
-        trace = self._trace
+    def advance(self, now_s: float) -> list[Complex]:
+        """The complexes that the samples up to this time confirm."""
+        trace, picker = self._trace, self.picker
         samples = trace.take(now_s)
         envelope = _envelope(samples, self._filters, *self._band, self._smoothing)
         self.flutter.blank(samples, envelope)
-        if not len(peaks_s := self.picker.push(envelope)):
-            return []
-        start_s, around = trace.between(trace.start_s + peaks_s[0] - _BASELINE_S, now_s)
-        found = _apexes(around, peaks_s + (trace.start_s - start_s), trace.rate_hz, self._hum_kernel, self._shape)
-        return [Point("R", start_s + after_s, value) for after_s, value in found.tolist() if math.isfinite(value)]
+        envelope = picker.opened(envelope)
+        first, samples = trace.latest(len(envelope) + self._reach)
+        found = _complexes(envelope, samples, first, picker.state, picker.rules, self._usual, self._hum_kernel)
+        start_s, rate_hz = trace.start_s, trace.rate_hz
+        complexes = [
+            Complex(Point("R", start_s + r / rate_hz, value), start_s + peak / rate_hz, contrast > _RULES.contrast)
+            for r, value, peak, contrast in found.tolist()
+        ]
+        if self.flutter.active and self.flutter.lingers:
+            complexes = [each for each in complexes if each.is_clear]
+            if complexes:
+                self.flutter.end()
+        return complexes
 
     def is_lead_off(self, now_s: float) -> bool:
         """For an ECG with no beats. A still heart leaves noise around the baseline; a loose lead does not."""
         if self._trace.is_flat(now_s, LEAD_OFF_S, 0.0):
             return True
-        _, baseline, height = self._shape[0].item()
+        baseline, height = self._usual["baseline"][0], self._usual["height"][0]
         away_mv = abs(self._trace.between(now_s - LEAD_OFF_S, now_s)[1] - baseline)
         astray_s = np.count_nonzero(away_mv > max(_ASTRAY_MV, _ASTRAY_HEIGHTS * height)) / self._trace.rate_hz
         return bool(height and astray_s > _ASTRAY_S)
@@ -127,67 +136,33 @@ def _envelope(samples: Floats, states: Records, high: Section, low: Section, smo
 
 
 @compiled
-def _apexes(samples: Floats, peaks_s: Floats, rate_hz: float, kernel: Floats, shapes: Records) -> Floats:
-    """A row of time and value for each peak of the envelope."""
-    found = np.empty((len(peaks_s), 2))
-    for row, peak_s in enumerate(peaks_s):
-        peak = round(peak_s * rate_hz)
-        first, stop = max(0, peak - int(_BASELINE_S * rate_hz)), peak + round(_AFTER_S * rate_hz)
-        place, value = _apex(samples[first:stop], round((_BEFORE_S + _AFTER_S) * rate_hz), kernel, shapes)
-        found[row, 0], found[row, 1] = (first + place) / rate_hz, value
-    return found
+def _complexes(
+    envelope: Floats, samples: Floats, first: int, pickers: Records, rule_sets: Records, usuals: Records, kernel: Floats
+) -> Floats:
+    """A row for each complex: the place of its R and its value there, the place of its peak, and its contrast.
 
-
-@compiled
-def _apex(samples: Floats, size: int, kernel: Floats, shapes: Records) -> tuple[float, float]:
-    """Where the complex in the last `size` samples peaks, between samples, and its value: NaN if it is not seen."""
-    first, shape = max(0, len(samples) - size), shapes[0]
-    if len(samples) - first < len(kernel) + 2 or np.isnan(samples[first:]).sum() > _MOST_MISSING * size:
-        return 0.0, math.nan
-    filled = _filled(samples)
-    smooth = np.zeros(len(samples) - len(kernel) + 1)
-    for k in range(len(kernel)):
-        for i in range(len(smooth)):
-            smooth[i] += kernel[k] * filled[i + k]
-    baseline = _remove_baseline(smooth)
-    smooth = smooth[first:]
-    up, down = smooth.max(), -smooth.min()
-    step = _SHAPE_STEP if shape.height else 1.0
-    shape.baseline += step * (baseline - shape.baseline)
-    shape.height += step * (up + down - shape.height)
-    shape.polarity += _POLARITY_STEP * ((up - down) / (up + down + 1e-12) + _UPWARD_BIAS - shape.polarity)
-    if down > _LOPSIDED * up or (shape.polarity < 0 and up <= _LOPSIDED * down):
-        smooth = -smooth
-    at = 1 + smooth[1:-1].argmax()
-    curvature = smooth[at - 1] - 2 * smooth[at] + smooth[at + 1]
-    shift = min(max((smooth[at - 1] - smooth[at + 1]) / (2 * curvature), -0.5), 0.5) if curvature < 0 else 0.0
-    return first + at + shift + (len(kernel) - 1) / 2, filled[first + at + len(kernel) // 2]
-
-
-@compiled
-def _filled(samples: Floats) -> Floats:
-    """With each missing sample taken from the one before, or at the start from the one after."""
-    filled = samples.copy()
-    for i in range(1, len(filled)):
-        if math.isnan(filled[i]):
-            filled[i] = filled[i - 1]
-    for i in range(len(filled) - 2, -1, -1):
-        if math.isnan(filled[i]):
-            filled[i] = filled[i + 1]
-    return filled
-
-
-@compiled
-def _remove_baseline(samples: Floats) -> float:
-    """Take away a sloping line, since wander can climb by more than a complex. Gives its last level."""
-    stride = max(1, len(samples) // _BASELINE_SAMPLES)
-    sparse = samples[::stride].copy()
-    steps = sparse[1:] - sparse[:-1]
-    # Only as steep as most steps agree on, or a wide complex and its T wave would tilt it.
-    slope = (max(quantile(steps, 0.3), 0.0) + min(quantile(steps, 0.7), 0.0)) / stride
-    for i in range(len(sparse)):
-        sparse[i] -= slope * i * stride
-    level = quantile(sparse, 0.5)
-    for i in range(len(samples)):
-        samples[i] -= level + slope * i
-    return level + slope * len(samples)
+    `samples` is the ECG from place `first` up to the envelope's end.
+    """
+    picker, rules, usual = pickers[0], rule_sets[0], usuals[0]
+    found, count, done = np.empty((most_peaks(envelope, rules), 4)), 0, 0
+    while done < len(envelope):
+        done, height, at = next_peak(envelope, done, picker, rules)
+        if not height:
+            break
+        peak = int(at) - first
+        complex_, place, baseline = smoothed(samples, peak, rules.rate_hz, kernel)
+        sharp = sharpness(complex_, rules.rate_hz)
+        is_paced, is_unanswered = pacing(samples, peak, rules.rate_hz, usual)
+        waited_s, interval_s = (at - picker.last_at) / rules.rate_hz, picker.interval / rules.rate_hz
+        is_t_wave = waited_s < _T_WAVE_S * math.sqrt(interval_s) and sharp < _T_WAVE_SHARPNESS * usual.sharpness
+        is_second_spike = is_paced and usual.was_paced and waited_s < _BETWEEN_SPIKES_S
+        if is_unanswered or is_t_wave or is_second_spike:
+            continue
+        learn(height, at, picker, rules)
+        usual.sharpness, usual.was_paced = sharp, is_paced
+        if len(complex_):
+            place += apex(complex_, baseline, usual)
+            value = nearest_value(samples, int(place + 0.5))
+            found[count] = first + place, value, at, height / picker.quiet
+            count += 1
+    return found[:count]

@@ -34,13 +34,18 @@ _STATE = np.dtype(
         ("high_pass", "f8", 2),
         ("disorder_s", "f8"),  # since it last swung
         ("active", "?"),
+        ("lingers", "?"),  # it has lost its rhythm, but neither beats nor rest have followed
     ],
     align=True,
 )
 
 
 class FlutterWatch:
-    """Watches one lead. `active` says whether it shows flutter or fibrillation now."""
+    """Watches one lead. `active` says whether it shows flutter or fibrillation now.
+
+    Fibrillation loses its rhythm as it goes on. Beats are then looked for again, but it is over only once one is found
+    or the ECG rests.
+    """
 
     def __init__(self, rate_hz: float) -> None:
         self._block = max(1, round(rate_hz / _RATE_HZ))
@@ -53,6 +58,15 @@ class FlutterWatch:
     def blank(self, samples: Floats, envelope: Floats) -> None:
         """Take the next samples, and clear their QRS envelope wherever they are flutter."""
         self.active = _blank(samples, envelope, self._state, self._window, self._section, self._block, self._rate_hz)
+
+    @property
+    def lingers(self) -> bool:
+        """Whether it has lost its rhythm, so that beats are looked for again."""
+        return bool(self._state["lingers"][0])
+
+    def end(self) -> None:
+        """A clear QRS complex has been found."""
+        self.active = self._state["lingers"] = False
 
 
 @compiled
@@ -80,7 +94,7 @@ def _blank(
         if state.active:
             envelope[i] = 0.0
     state.total, state.summed = total, summed
-    return bool(state.active)
+    return bool(state.active or state.lingers)
 
 
 @compiled
@@ -90,7 +104,7 @@ def _judge(window: Floats, state: Record, rate_hz: float) -> None:
         squares += value**2
         fourths += value**4
     rms, kurtosis = math.sqrt(squares / len(window)), len(window) * fourths / squares**2
-    if not state.active and not (rms > _LEAST_RMS_MV and kurtosis < _SMOOTH_KURTOSIS):
+    if not (state.active or state.lingers) and not (rms > _LEAST_RMS_MV and kurtosis < _SMOOTH_KURTOSIS):
         return
     opposition, lag = 1.0, 1
     for half_period in range(round(rate_hz / 2 / _SWING_HZ[1]), round(rate_hz / 2 / _SWING_HZ[0]) + 1):
@@ -101,11 +115,13 @@ def _judge(window: Floats, state: Record, rate_hz: float) -> None:
     swinging = opposition < _GOES_ON_BELOW and sharpness < _SHARPEST
     resting = _rms(window[-round(_REST_S * rate_hz) :]) < max(_REST_SHARE * rms, _LEAST_RMS_MV / 2)
     state.disorder_s = 0.0 if swinging else state.disorder_s + _EVERY_S
-    if state.active:
-        beating = state.disorder_s > _BEATING_S and kurtosis > _SPIKY_KURTOSIS
-        state.active = not (resting or beating or state.disorder_s > _DISORDER_S)
-    else:
-        state.active = swinging and opposition < _BEGINS_BELOW and not resting
+    beating = state.disorder_s > _BEATING_S and kurtosis > _SPIKY_KURTOSIS
+    if resting or beating:
+        state.active = state.lingers = False
+    elif state.active and state.disorder_s > _DISORDER_S:
+        state.active, state.lingers = False, True
+    elif swinging and opposition < _BEGINS_BELOW:
+        state.active, state.lingers = True, False
 
 
 @compiled

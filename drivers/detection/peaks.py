@@ -73,46 +73,77 @@ class Rules(NamedTuple):
     least: float  # in the envelope's own unit
 
 
-_RULES = np.dtype([(name, "f8") for name in Rules._fields])
+_RULES = np.dtype([(name, "f8") for name in (*Rules._fields, "rate_hz")])
 
 
 class PeakPicker:
-    """Takes one envelope, in pieces of any length."""
+    """Takes one envelope, in pieces of any length.
+
+    `push` takes every peak that the rules allow. A kernel that has doubts of its own goes through `opened` with
+    `next_peak` instead, and then calls `learn` for each peak that it takes.
+    """
 
     def __init__(self, rate_hz: float, rules: Rules) -> None:
-        self._rate_hz, self._rules = float(rate_hz), new_record(_RULES, **rules._asdict())
-        self._state = new_record(_STATE, last_at=-rate_hz, missed_at=-rate_hz, interval=rate_hz)
+        self._rate_hz = float(rate_hz)
+        self.rules = new_record(_RULES, **rules._asdict(), rate_hz=rate_hz)
+        self.state = new_record(_STATE, last_at=-rate_hz, missed_at=-rate_hz, interval=rate_hz)
         self._opening: Floats | None = np.empty(0)
 
     @property
     def missed_s(self) -> float:
         """When a clear peak was last turned down only for being small."""
-        return float(self._state["missed_at"][0]) / self._rate_hz
+        return float(self.state["missed_at"][0]) / self._rate_hz
 
     def push(self, envelope: Floats) -> Floats:
         """The peaks that are now confirmed, in seconds from the very first sample."""
+        return _pick(self.opened(envelope), self.state, self.rules)
+
+    def opened(self, envelope: Floats) -> Floats:
+        """The samples that can be judged now. The first are held back until they have set the thresholds."""
         if self._opening is not None:
             envelope = self._opening = np.append(self._opening, envelope) if len(self._opening) else envelope
             if len(envelope) < (needed := int(LEARNING_S * self._rate_hz)):
                 return np.empty(0)
-            self._state["heights"], self._state["quiet"] = envelope[:needed].max(), np.quantile(envelope[:needed], 0.2)
+            self.state["heights"], self.state["quiet"] = envelope[:needed].max(), np.quantile(envelope[:needed], 0.2)
             self._opening = None
-        return _pick(envelope, self._state, self._rules, self._rate_hz)
+        return envelope
 
     def relearn(self) -> None:
         """Go by the small peaks from now on."""
-        self._state["heights"] = self._state["missed"]
-        self._state["settled"] = self._state["steady"] = self._state["herald"] = 0
+        self.state["heights"] = self.state["missed"]
+        self.state["settled"] = self.state["steady"] = self.state["herald"] = 0
 
 
 @compiled
-def _pick(envelope: Floats, states: Records, rule_sets: Records, rate_hz: float) -> Floats:
+def _pick(envelope: Floats, states: Records, rule_sets: Records) -> Floats:
     state, rules = states[0], rule_sets[0]
-    hold = rules.hold_s * rate_hz
-    found_s, count = np.empty(int(len(envelope) / hold) + 1), 0
+    found_s, count, done = np.empty(most_peaks(envelope, rules)), 0, 0
+    while done < len(envelope):
+        done, height, at = next_peak(envelope, done, state, rules)
+        if height:
+            learn(height, at, state, rules)
+            found_s[count] = at / rules.rate_hz
+            count += 1
+    return found_s[:count]
+
+
+@compiled
+def most_peaks(envelope: Floats, rules: Record) -> int:
+    """How many peaks so long an envelope can hold."""
+    return int(len(envelope) / (rules.hold_s * rules.rate_hz)) + 1
+
+
+@compiled
+def next_peak(envelope: Floats, done: int, state: Record, rules: Record) -> tuple[int, float, float]:
+    """Go on from sample `done` until a peak passes the rules. Gives the new `done`, the peak's height and its time.
+
+    The height is 0 if the envelope ends first.
+    """
+    rate_hz, hold = rules.rate_hz, rules.hold_s * rules.rate_hz
     fall, rise = _QUIET_FALL_HZ / rate_hz, _QUIET_RISE_HZ / rate_hz
     index, previous, top, top_at, quiet = state.index, state.previous, state.top, state.top_at, state.quiet
-    for value in envelope:
+    height = 0.0
+    for value in envelope[done:]:
         quiet = min(quiet * (1 - fall) + value * fall, quiet * (1 - rise) + value * rise)
         if value > top and value > previous:
             if top > 0 and index - top_at > _HERALD_S[0] * rate_hz:
@@ -120,16 +151,17 @@ def _pick(envelope: Floats, states: Records, rule_sets: Records, rate_hz: float)
             top, top_at = value, index
         elif top > 0 and index - top_at >= hold:
             if _is_beat(top, top_at, quiet, state, rules, rate_hz):
-                _learn(top, top_at, quiet, state, rules.contrast, rate_hz)
-                found_s[count] = top_at / rate_hz
-                count += 1
+                height = top
             else:
                 state.bump, state.bump_at = top, top_at
             top = 0.0
         previous = value
         index += 1
+        if height:
+            break
+    done += int(index - state.index)
     state.index, state.previous, state.top, state.top_at, state.quiet = index, previous, top, top_at, quiet
-    return found_s[:count]
+    return done, height, top_at
 
 
 @compiled
@@ -169,10 +201,12 @@ def _may_be_noise(height: float, waited: float, state: Record, least: float) -> 
 
 
 @compiled
-def _learn(height: float, at: float, quiet: float, state: Record, contrast: float, rate_hz: float) -> None:
-    waited, usual = at - state.last_at, _usual(state)
+def learn(height: float, at: float, state: Record, rules: Record) -> None:
+    """Take a peak for a beat."""
+    waited, usual, rate_hz = at - state.last_at, _usual(state), rules.rate_hz
+    is_clear = height > rules.contrast * state.quiet
     # Either of the last two beats may be the like one, so that bigeminy counts as steady.
-    if height > contrast * quiet and _is_like(height, state.last_heights) and _is_like(waited, state.last_intervals):
+    if is_clear and _is_like(height, state.last_heights) and _is_like(waited, state.last_intervals):
         state.steady += 1
         herald = state.bump if at - state.bump_at < _HERALD_S[1] * rate_hz else 0.0
         state.herald += max(_HERALD_STEP, 1 / state.steady) * (herald - state.herald)
@@ -190,6 +224,7 @@ def _learn(height: float, at: float, quiet: float, state: Record, contrast: floa
 
 @compiled
 def _usual(state: Record) -> float:
+    """The lower median of the recent beats."""
     return quantile(state.heights[: min(max(state.count, 1), _REMEMBERED)], 0.5)
 
 

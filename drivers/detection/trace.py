@@ -35,6 +35,11 @@ class Trace:
         first, self._taken = self._taken, max(self._taken, self._index(until_s))
         return self._samples[first - self._first : self._taken - self._first]
 
+    def latest(self, count: int) -> tuple[int, Floats]:
+        """Up to so many of the samples that were taken last, after the place of the first among all samples."""
+        first = max(self._taken - count, self._first)
+        return first, self._samples[first - self._first : self._taken - self._first]
+
     def between(self, start_s: float, end_s: float) -> tuple[float, Floats]:
         """The time of the first sample, and the samples; only taken ones, so that chunking changes nothing."""
         first = max(self._index(start_s), self._first)

@@ -147,15 +147,15 @@ def choose(labels: Sequence[Label], options: ReadOptions) -> list[Choice]:
                     raise
                 doubts.append(error)  # `describe_left_out` tells of it, if the source can do without
     if not {"ecg_mv", "bp_mmhg"} & {choice.channel for choice in choices} and given.get("pleth") is None:
-        remedy = f"name one with --column ecg=NUMBER, bp=NUMBER or pleth=NUMBER from {_listing(labels)}"
-        raise doubts[0] if doubts else AmbiguousFile(f"has no ECG or pressure channel; {remedy}")
+        remedy = "name one with --column ecg=NUMBER, bp=NUMBER or pleth=NUMBER from"
+        raise doubts[0] if doubts else _asking(f"has no ECG or pressure channel; {remedy}", labels)
     return choices
 
 
 def describe_left_out(labels: Sequence[Label], choices: Collection[Choice]) -> Details:
     """List the channels that are not used, and warn of each that may be a pressure wave."""
     used = {choice.index for choice in choices}
-    unused = {index + 1: label for index, label in enumerate(labels) if index not in used}
+    unused = {index + 1: label for index, label in enumerate(labels) if index not in used and label != Label("")}
     slow = {number: label for number, label in unused.items() if not _is_fast_enough(label, _KINDS["bp"])}
     details = describe_unused("channel", [(n, it.name, it.unit) for n, it in unused.items() if n not in slow], ["bp"])
     if slow:
@@ -198,13 +198,13 @@ def _candidates(labels: Sequence[Label], key: str, taken: Collection[int | None]
     if key == "ecg":
         return sorted(found, key=lambda i: [not re.search(lead, _words(labels[i].name)) for lead in _CLEAREST_LEADS])
     # Any lead or pleth gives the same beats, but two pressures can differ by tens of mmHg.
-    raise AmbiguousFile(f"has several {key} channels; choose with --column {key}=NUMBER from {_listing(labels)}")
+    raise _asking(f"has several {key} channels; choose with --column {key}=NUMBER from", labels)
 
 
 def _named(labels: Sequence[Label], key: str, name: str) -> int | None:
     index = find(labels, name)
     if index is None and name.lower() != "none":
-        raise AmbiguousFile(f"has no channel {name!r} for --column {key}; it has {_listing(labels)}")
+        raise _asking(f"has no channel {name!r} for --column {key}; it has", labels)
     return index
 
 
@@ -238,8 +238,10 @@ def _is_fast_enough(label: Label, kind: _Kind) -> bool:
     return label.rate_hz is None or label.rate_hz >= 0.99 * kind.lowest_hz
 
 
-def _listing(labels: Sequence[Label]) -> str:
-    return ", ".join(f"{number} {label}" for number, label in enumerate(labels[:_MOST_LISTED], 1))
+def _asking(message: str, labels: Sequence[Label]) -> AmbiguousFile:
+    """An error whose message ends with a list of the channels."""
+    listing = ", ".join(f"{number} {label}" for number, label in enumerate(labels[:_MOST_LISTED], 1))
+    return AmbiguousFile(f"{message} {listing}", [(label.name, label.unit) for label in labels])
 
 
 def _plain_unit(unit: str) -> str:
