@@ -47,6 +47,8 @@ def style_sheet(em: int = USUAL_EM) -> str:
     QPushButton:default:enabled {{ background: {TEXT}; color: black; }}
     QPushButton::menu-indicator {{ width: 0; }}
     QComboBox {{ combobox-popup: 0; }}
+    QComboBox QAbstractItemView {{ border: 1px solid {FAINT}; }}
+    QComboBox QAbstractItemView::item {{ padding: {px(0.25)}; }}
     QComboBox::drop-down {{ border: none; width: {px(1.5)}; }}
     QComboBox::down-arrow {{
         width: 0; height: 0; border-top: {px(0.4)} solid {DIM};

@@ -50,7 +50,6 @@ def message_for(bed: BedState, *, typing: bool = False) -> Message:
     notes += ["acknowledged"] if first.acknowledged else []
     notes += ["reminder"] if first.is_reminder else []
     notes += [f"{HELD_KEY_NAME}+A acknowledges"] if typing and not first.acknowledged else []
-    why_not = bed.status.not_judging if bed.status and bed.linked and not bed.test_ended else None
     return Message(
         headline=f"{first.marks} {first.priority.upper()}  {first.title}",
         reason=first.text,
@@ -59,7 +58,7 @@ def message_for(bed: BedState, *, typing: bool = False) -> Message:
         lit=is_lit(first, time.monotonic()),
         others=tuple(others),
         audio_pause=audio_pause,
-        caveat=f"{NOT_JUDGING}: {why_not}" if why_not else "",
+        caveat=f"{NOT_JUDGING}: {bed.not_judging}" if bed.not_judging else "",
     )
 
 
@@ -77,10 +76,11 @@ def _when_quiet(bed: BedState) -> Message:
         return Message("End of the recording")
     if status.state == "waiting":
         return Message("Waiting for beats", status.source)
-    why_not = f"{NOT_JUDGING}: {status.not_judging}. " if status.not_judging else ""
+    why = bed.not_judging
     if status.state == "warming_up":
-        return Message(f"Warming up · {status.warm_up:.0%}", why_not + _STILL_ON, is_caution=bool(why_not))
-    if why := status.not_judging:
+        reason = f"{NOT_JUDGING}: {why}. {_STILL_ON}" if why else _STILL_ON
+        return Message(f"Warming up · {status.warm_up:.0%}", reason, is_caution=bool(why))
+    if why:
         return Message(NOT_JUDGING, f"{why[0].upper()}{why[1:]}. {_STILL_ON}", is_caution=True)
     return Message("No alarm")
 

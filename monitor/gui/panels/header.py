@@ -66,6 +66,7 @@ class ScheduleChoice(QtWidgets.QComboBox):
     def __init__(self, schedule: Schedule | None = None) -> None:
         super().__init__()
         self.file: Path | None = None
+        self.setItemDelegate(QtWidgets.QStyledItemDelegate(self))  # the usual one ignores the style sheet
         self.addItem("No protocol")
         for known in SCHEDULES:
             self.addItem(known.name, known)
@@ -98,10 +99,11 @@ class ScheduleChoice(QtWidgets.QComboBox):
             self.refused.emit(str(error))
 
     def showPopup(self) -> None:  # noqa: N802 (the name is Qt's)
-        """In a bed's page the list opens below the alarm banner, and not over it."""
+        """In a bed's page the list opens over the plots, and not over the banner or the values."""
         super().showPopup()
         if (stage := Stage.of(self)) and (popup := QtWidgets.QApplication.activePopupWidget()):
-            popup.move(popup.x(), stage.free_area_on_screen().top())
+            area = stage.free_area_on_screen()
+            popup.move(min(popup.x(), area.right() - popup.width()), area.top())
 
     def _chosen(self, index: int) -> None:
         if index == self.count() - 1:

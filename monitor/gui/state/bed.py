@@ -127,6 +127,14 @@ class BedState:
         return self.linked and self.status is not None and self.status.asks_same_patient
 
     @property
+    def not_judging(self) -> str | None:
+        """Why there can be no early warning just now. An older service gives no reason, but its beats have no risk."""
+        if self.status is None or not self.is_running:
+            return None
+        has_no_risk = self.current is not None and self.current.risk is None
+        return self.status.not_judging or ("the risk cannot be worked out" if has_no_risk else None)
+
+    @property
     def limits(self) -> dict[str, float]:
         """The alarm limits in force, with the keys of [limits]."""
         return self.status.limits if self.status else {}
