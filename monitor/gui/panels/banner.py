@@ -35,6 +35,7 @@ class Message:
     others: tuple[Episode, ...] = ()
     audio_pause: str = ""  # the countdown
     caveat: str = ""  # beside an alarm: that the early warning cannot judge, and why
+    aside: str = ""  # follows the reason where there is room
     is_caution: bool = False  # with no alarm: the headline must not be taken for "all is well"
 
 
@@ -78,17 +79,17 @@ def _when_quiet(bed: BedState) -> Message:
         return Message("Waiting for beats", status.source)
     why = bed.not_judging
     if status.state == "warming_up":
-        reason = f"{NOT_JUDGING}: {why}. {_STILL_ON}" if why else _STILL_ON
-        return Message(f"Warming up · {status.warm_up:.0%}", reason, is_caution=bool(why))
+        reason = f"{NOT_JUDGING}: {why}." if why else "Entropy needs more beats."
+        return Message(f"Warming up · {status.warm_up:.0%}", reason, aside=_STILL_ON, is_caution=bool(why))
     if why:
-        return Message(NOT_JUDGING, f"{why[0].upper()}{why[1:]}. {_STILL_ON}", is_caution=True)
+        return Message(NOT_JUDGING, f"{why[0].upper()}{why[1:]}.", aside=_STILL_ON, is_caution=True)
     return Message("No alarm")
 
 
 class Banner(QtWidgets.QWidget):
     """The most urgent alarm with its age and reason, the others as tags, and the audio pause.
 
-    A `brief` one, for a tile, is lower, and leaves the caveat to its owner.
+    A `brief` one, for a tile, is lower, has no aside, and leaves the caveat to its owner.
     """
 
     def __init__(self, bed: BedState, *, brief: bool = False) -> None:
@@ -128,7 +129,8 @@ class Banner(QtWidgets.QWidget):
             lower = area.adjusted(unit, 3.1 * unit, -unit / 2, -0.3 * unit)
             if message.caveat and not self._brief:
                 lower.setRight(self._paint_caveat(painter, lower, unit) - unit)
-            write(painter, lower, message.reason, ink, 1.15 * unit)
+            reason = message.reason if self._brief else f"{message.reason} {message.aside}"
+            write(painter, lower, reason, ink, 1.15 * unit)
             write(painter, upper, message.headline, ink, 2.3 * unit, bold=True)
             upper.setLeft(upper.left() + text_width(message.headline, 2.3 * unit, bold=True) + unit)
             write(painter, upper, message.age, ink, 1.4 * unit)
