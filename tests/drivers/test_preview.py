@@ -51,6 +51,13 @@ def test_a_table_with_no_header_can_be_named_as_a_wave(write):
     assert preview(path, shown.options(NO_OPTIONS, {1: "bp"}, rate_hz=100)).summary == "4 s of 'column 2'"
 
 
+def test_the_channels_of_a_labs_own_format_are_offered(write):
+    path = write("Interval=\t0.01 s\nChannelTitle=\tKanal 1\tKanal 2\nRange=\t1 V\t2 mV\n" + "0\t0.5\n" * 300)
+    shown = preview(path)
+    assert shown.names[:2] == ["Kanal 1 [V]", "Kanal 2 [mV]"]
+    assert preview(path, shown.options(NO_OPTIONS, {1: "ecg"})).summary == "3 s of 'Kanal 2 [mV]'"
+
+
 def test_a_workbook_offers_its_sheets(write):
     book = openpyxl.Workbook()
     for name, rri_ms in (("rest", 900), ("tilt", 700)):
@@ -74,3 +81,20 @@ def test_a_choice_is_remembered_for_its_layout_alone(write):
     assert "SECRET" not in store.read_text()
     store.write_text("{")
     assert recalled(path) is None
+
+
+def test_a_choice_is_not_recalled_if_the_chosen_sheet_has_other_columns(write):
+    def workbook(names):
+        book = openpyxl.Workbook()
+        for sheet, header in ((book.active, ["x", "y"]), (book.create_sheet("run"), names)):
+            sheet.append(header)
+            sheet.append([800, 900])
+        book.save(file := io.BytesIO())
+        return write(file.getvalue())
+
+    remember(workbook(["a", "b"]), options := ReadOptions(columns={"rri": "1"}, sheet="run"))
+    assert (recalled(workbook(["a", "b"])), recalled(workbook(["b", "a"]))) == (options, None)
+
+
+def test_what_the_numbers_alone_show_is_among_the_guesses(write):
+    assert preview(write("".join(f"{0.8 * n:.1f};800;120\n" for n in range(1, 9)))).guesses == {"time": 0, "rri": 1}
