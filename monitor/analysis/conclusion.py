@@ -8,11 +8,12 @@ from drivers.markers import marker_kind
 from drivers.options import NO_OPTIONS, ReadOptions
 from drivers.signals import SIGNALS
 from monitor.analysis.course import Course
-from monitor.analysis.extremes import ALWAYS, PAUSE_S, Extreme, longest_interval, unended_pause
+from monitor.analysis.extremes import ALWAYS, Extreme, longest_interval, unended_pause
 from monitor.analysis.headline import Dip, dips
 from monitor.analysis.moments import first_marked_s
 from monitor.analysis.patterns import Assessment, Collapse, assess
 from monitor.analysis.patterns.collapse import ASYSTOLE_S, around
+from monitor.analysis.pause_ecg import PAUSE_S
 from monitor.clinic.wording import clock, duration
 from monitor.settings import Settings
 
@@ -102,7 +103,7 @@ def _pause_remarks(course: Course, collapse: Collapse | None) -> Iterator[str]:
     classed = longest_interval(course, around(course, collapse.time_s)) if collapse else None
     if pause and pause not in (classed, unended) and pause.value >= PAUSE_S:
         apart = ", apart from the collapse" if collapse else ""
-        doubt = "; with no ECG, a lost signal would look the same" * (pause.value > ASYSTOLE_S and not course.ecg_end_s)
+        doubt = "; with no ECG, a lost signal would look the same" * (pause.value > ASYSTOLE_S and not course.ecg.end_s)
         yield f"A pause of {pause.value:.1f} s ends at {clock(pause.time_s)}{apart}{doubt}."
 
 

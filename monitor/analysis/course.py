@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from drivers.details import warnings_of
 from drivers.errors import InputError, naming_file
-from drivers.events import Floats, LimitChange, Marker, Span, Wave
+from drivers.events import Floats, LimitChange, Marker, Span
 from drivers.manoeuvres import Manoeuvre, manoeuvre_of
 from drivers.markers import Phase, marker_kind, phases
 from drivers.options import NO_OPTIONS, ReadOptions
@@ -23,6 +23,7 @@ from drivers.signals import DYN_S_CM5_PER_WOOD_UNIT, SIGNALS
 from drivers.source import Dataset, Origin
 from monitor.alarms.manager import Alarm
 from monitor.analysis.autonomic import Response, measure_manoeuvre
+from monitor.analysis.pause_ecg import PauseEcg
 from monitor.batch.run import episodes
 from monitor.clinic.case import Case
 from monitor.inputs import case_of
@@ -70,8 +71,8 @@ class Course:
     settings: Settings
     sampen: dict[str, Floats] = field(default_factory=dict)
     limit_changes: list[LimitChange] = field(default_factory=list)
-    ecg_end_s: float | None = None  # of the last ECG sample, where there is an ECG
-    dataset: Dataset | None = None  # to go back to for its waves
+    ecg: PauseEcg = field(default_factory=PauseEcg)
+    dataset: Dataset | None = None
     case: Case = _NO_CASE
     age_years: int | None = None
 
@@ -98,13 +99,12 @@ class Course:
         _check_times(dataset.span_s)
         pipeline = Pipeline(settings_for(dataset, settings))
         results: list[Output] = []
-        limit_changes, ecg_end_s = [], None
+        limit_changes, ecg = [], PauseEcg()
         for event in dataset.events():
             results += pipeline.push(event)
             if isinstance(event, LimitChange):
                 limit_changes.append(event)
-            elif isinstance(event, Wave) and event.channel == "ecg_mv":
-                ecg_end_s = event.time_s + len(event.samples) / event.rate_hz
+            ecg.push(event)
         if not (beats := [result for result in results if isinstance(result, JudgedBeat)]):
             raise InputError("no beats were found")
         markers = sorted((result for result in results if isinstance(result, Marker)), key=lambda each: each.time_s)
@@ -126,7 +126,7 @@ class Course:
             settings=pipeline.settings,
             sampen={key: np.array([judged.sampen[key] for judged in beats]) for key in SIGNALS},
             limit_changes=limit_changes,
-            ecg_end_s=ecg_end_s,
+            ecg=ecg,
             dataset=dataset,
         )
 
@@ -161,7 +161,7 @@ class Course:
     def span(self) -> Span:
         """From the first beat or marker to the last, or to the end of the ECG."""
         times_s = [*self.time_s[[0, -1]].tolist(), *(marker.time_s for marker in self.markers)]
-        return min(times_s), max(*times_s, self.ecg_end_s or times_s[0])
+        return min(times_s), max(*times_s, self.ecg.end_s or times_s[0])
 
     def phase_at(self, time_s: float) -> Phase | None:
         """The phase that a moment lies in."""
@@ -288,20 +288,6 @@ class Course:
         first, beyond = np.searchsorted(times_s, ends_s - width_s), np.searchsorted(times_s, ends_s, "right")
         elapsed_ms, enough = np.append(0, rri_ms.cumsum()), beyond - first >= 2
         return ends_s[enough], 60_000 * (beyond - first)[enough] / (elapsed_ms[beyond] - elapsed_ms[first])[enough]
-
-    def ecg(self, span: Span) -> tuple[Floats, Floats]:
-        """The times and millivolts of the ECG in a span, read anew from the dataset. Both are empty if it has none."""
-        times_s, samples = [np.empty(0)], [np.empty(0)]
-        for event in self.dataset.events() if self.dataset and self.ecg_end_s is not None else ():
-            if isinstance(event, Wave) and event.channel == "ecg_mv":
-                if event.time_s > span[1]:
-                    break
-                if event.time_s + len(event.samples) / event.rate_hz >= span[0]:
-                    times_s.append(event.time_s + np.arange(len(event.samples)) / event.rate_hz)
-                    samples.append(event.samples)
-        every_s = np.concatenate(times_s)
-        shown = (every_s >= span[0]) & (every_s <= span[1])
-        return every_s[shown], _sane(np.concatenate(samples)[shown])
 
 
 def _check_times(times_s: Iterable[float]) -> None:

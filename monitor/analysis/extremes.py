@@ -7,9 +7,9 @@ import numpy as np
 
 from drivers.events import Span
 from monitor.analysis.course import Course
+from monitor.analysis.pause_ecg import PAUSE_S
 
 ALWAYS: Span = (-inf, inf)
-PAUSE_S = 2.0  # a shorter interval is a slow beat, and is not called a pause
 
 
 @dataclass(frozen=True)
@@ -42,9 +42,9 @@ def unended_pause(course: Course) -> Extreme | None:
     """A pause that was still alarming when the ECG ended. Without an ECG, it could as well be a pulled cable."""
     last_s = float(course.time_s[-1])
     alarming = any(alarm.name == "pause" and alarm.start_s >= last_s and alarm.end_s is None for alarm in course.alarms)
-    if not alarming or course.ecg_end_s is None or course.ecg_end_s - last_s < PAUSE_S:
+    if not alarming or course.ecg.end_s is None or course.ecg.end_s - last_s < PAUSE_S:
         return None
-    return Extreme(course.ecg_end_s - last_s, course.ecg_end_s)
+    return Extreme(course.ecg.end_s - last_s, course.ecg.end_s)
 
 
 def longest_rejected_interval(course: Course) -> Extreme | None:

@@ -7,9 +7,10 @@ import numpy as np
 
 from drivers.signals import SIGNALS
 from monitor.analysis.course import Course
-from monitor.analysis.extremes import PAUSE_S, longest_interval, nadir
+from monitor.analysis.extremes import longest_interval, nadir
 from monitor.analysis.patterns.collapse import ASYSTOLE_S, SLOW_BPM, around, episode, longest_slow_s
 from monitor.analysis.patterns.pattern import Collapse, Pattern
+from monitor.analysis.pause_ecg import PAUSE_S
 from monitor.clinic.wording import clock
 
 _SLOW_FOR_S = 10.0  # type 2A

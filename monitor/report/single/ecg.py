@@ -1,7 +1,7 @@
 """The ECG of the longest pause, on the usual millimetre grid."""
 
 from dataclasses import dataclass
-from math import ceil, floor
+from math import ceil, floor, log2
 from typing import Self
 
 import numpy as np
@@ -18,6 +18,7 @@ _POINTS_PER_MM = 72 / 25.4
 _ACROSS_MM, _DOWN_MM, _SQUARE_MM = WIDTH / _POINTS_PER_MM, 20.0, 5.0
 _USUAL_MM_PER_S, _USUAL_MM_PER_MV = 25.0, 10.0
 _CONTEXT_S = 3.0  # at least, on both sides together, so that a beat or two frames the pause
+_MOST_MV = 1e6  # even a trace in raw counts stays under this
 _GRID = "#f0c4c4"
 
 
@@ -39,7 +40,8 @@ class PauseStrip:
         while shown_s < pause.value + _CONTEXT_S:
             shown_s *= 2
         start_s = pause.time_s - (pause.value + shown_s) / 2
-        times_s, millivolts = course.ecg(span := (start_s, start_s + shown_s))
+        times_s, millivolts = course.ecg.samples(span := (start_s, start_s + shown_s))
+        millivolts = np.where(abs(millivolts) < _MOST_MV, millivolts, np.nan)
         return cls(pause, span, times_s, millivolts) if np.isfinite(millivolts).any() else None
 
     def write(self, paper: Paper) -> None:
@@ -57,10 +59,11 @@ class PauseStrip:
 
     @property
     def _mm_per_mv(self) -> float:
-        """The usual gain, halved or doubled until the trace fits and fills over a third of the strip."""
+        """The usual gain: doubled for a faint trace, and halved until a tall one fits."""
         swing_mm = _USUAL_MM_PER_MV * float(np.nanmax(self.millivolts) - np.nanmin(self.millivolts))
-        doublings = floor(np.log2(_DOWN_MM / swing_mm)) if swing_mm else 0
-        return _USUAL_MM_PER_MV * 2.0 ** min(doublings, 1 if doublings > 1 else 0)
+        if swing_mm < _DOWN_MM / 4:
+            return 2 * _USUAL_MM_PER_MV
+        return _USUAL_MM_PER_MV / 2.0 ** max(ceil(log2(swing_mm / _DOWN_MM)), 0)
 
     def _draw(self, plot: Axes) -> None:
         middle_mv = (np.nanmax(self.millivolts) + np.nanmin(self.millivolts)) / 2

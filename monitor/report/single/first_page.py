@@ -7,9 +7,10 @@ from typing import NamedTuple
 from drivers.signals import PRESSURES, SIGNALS
 from monitor import DISCLAIMER
 from monitor.analysis.course import UPRIGHT, Course
-from monitor.analysis.extremes import PAUSE_S, Extreme
+from monitor.analysis.extremes import Extreme
 from monitor.analysis.headline import response_span
 from monitor.analysis.patterns.collapse import SLOW_BPM
+from monitor.analysis.pause_ecg import PAUSE_S
 from monitor.clinic.lab import Lab
 from monitor.clinic.wording import clock, duration, figure, time_of_day
 from monitor.report.labels import sentence

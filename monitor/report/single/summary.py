@@ -16,12 +16,13 @@ from monitor.alarms.catalogue import ALARMS
 from monitor.analysis.autonomic import Response
 from monitor.analysis.conclusion import outcome, remarks, suggest
 from monitor.analysis.course import Course
-from monitor.analysis.extremes import PAUSE_S, Extreme
+from monitor.analysis.extremes import Extreme
 from monitor.analysis.fall import Fall, explain_fall, rate_began_to_fall_s
 from monitor.analysis.findings import Finding
 from monitor.analysis.headline import Dip, dips, headline
 from monitor.analysis.moments import Moment, moments
 from monitor.analysis.patterns import Collapse, Pattern, assess
+from monitor.analysis.pause_ecg import PAUSE_S
 from monitor.analysis.reflexes import PhaseReflexes, phase_reflexes
 from monitor.analysis.studies import measure_all
 from monitor.inputs.edits import Edit, standing_edits

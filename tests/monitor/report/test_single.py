@@ -209,8 +209,8 @@ def test_times_are_the_sources_own_beside_the_time_of_day_and_changed_limits_are
 
 @pytest.mark.parametrize("ends", [True, False])
 def test_the_longest_pause_has_its_ecg_even_if_no_beat_ends_it(clinical_pages, ends):
-    events = beats([1000] * 30 + [6000, 1000, 1000] * ends)
-    events += [Wave(float(second), "ecg_mv", 50, np.eye(50)[0]) for second in range(36)]
+    events = beats([1000] * 30 + [6000, *[1000] * 40] * ends)
+    events += [Wave(float(second), "ecg_mv", 50, np.eye(50)[0]) for second in range(76 if ends else 36)]
     events += [Tick(second + 0.5, signal_seen=True) for second in range(36)]
     first, second = clinical_pages(events)
     assert "Lowest rate 10 /min at 0:36 Longest pause 6.0 s" in first
