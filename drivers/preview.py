@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import isfinite
@@ -11,7 +11,7 @@ from pathlib import Path
 from drivers.details import warnings_of
 from drivers.errors import AmbiguousFile, InputError, naming_file
 from drivers.events import Beat
-from drivers.files import headerless, intervals, workbook
+from drivers.files import headerless, intervals, mindware, workbook
 from drivers.files.cells import is_value, split_cells
 from drivers.files.columns import candidates, unit_names
 from drivers.files.header import MOST_TITLE_LINES, Header, find_header, numbered_header
@@ -45,6 +45,8 @@ ROLES = {
     "tpr": Role("Peripheral resistance", unit_names("tpr")),
     "marker": Role("Marker"),
     "ecg": Role("ECG wave", ("mV", "uV", "V")),
+    "ecg2": Role("Second ECG lead"),
+    "ecg3": Role("Third ECG lead"),
     "bp": Role("Pressure wave", ("mmHg", "kPa")),
     "pleth": Role("Pleth wave"),
     "dzdt": Role("dZ/dt wave"),
@@ -94,24 +96,37 @@ def preview(path: Path, options: ReadOptions = NO_OPTIONS) -> Preview:
     """Try a file with these options. Raises `InputError` only if it has nothing to choose from."""
     with naming_file(path):
         file, sheets, sheet = open_file(path, options), [], None
-        if format_of(file).matches is workbook.matches:
-            book = workbook.Workbook(file)
+        if format_of(file).matches is workbook.matches and not mindware.matches(book := workbook.Workbook(file)):
             sheets, sheet = book.names, _sheet(book)
             file, options = book.sheet(sheet, 2 * MOST_TITLE_LINES), replace(options, sheet=sheet)
-        names: list[str] = []
-        rows: list[list[str]] = []
-        problem, summary, warnings = None, "", []
-        try:
-            dataset = read_file(path, options)
-            summary, warnings = _summary(dataset), [_REMEDY.sub("", text) for text in warnings_of(dataset)]
-        except InputError as error:
-            problem = _REMEDY.sub("", str(error).removeprefix(str(path)).lstrip(":, "))
-        if channels := _channels(file):
-            names = [f"{name} [{unit}]" if unit else name for name, unit in channels]
-        elif file.is_text:
-            names, rows = _table(file)
+        dataset, problem = _tried(path, options)
+        names, rows = _table(file) if _is_table(file) else (_channels(file), [])
         guesses = _guesses(names, options) or _guesses(_names_by_numbers(file), options)
-    return Preview(sheets, sheet, names, rows, guesses, problem, summary, warnings)
+    if dataset:  # which knows best what is a wave: "BP" may be a value a beat
+        guesses = {key: index for key, index in guesses.items() if key not in WAVE_KEYS} | _waves_taken(dataset, names)
+    warnings = [_REMEDY.sub("", text) for text in warnings_of(dataset)] if dataset else []
+    return Preview(sheets, sheet, names, rows, guesses, problem, _summary(dataset) if dataset else "", warnings)
+
+
+def _waves_taken(dataset: Dataset, names: list[str]) -> dict[str, int]:
+    """Those of this file, and not of another file of the same export."""
+    choices = dataset.choices if isinstance(dataset, WaveDataset) else ()
+    own = (choice for choice in choices if choice.label.name in "".join(names[choice.index :][:1]))
+    return {choice.channel.partition("_")[0]: choice.index for choice in own}
+
+
+def _tried(path: Path, options: ReadOptions) -> tuple[Dataset | None, str | None]:
+    """The dataset, or else why there is none, without the file's name or any flag."""
+    try:
+        return read_file(path, options), None
+    except InputError as error:
+        return None, _REMEDY.sub("", str(error).removeprefix(str(path)).lstrip(":, "))
+
+
+def _is_table(file: InputFile) -> bool:
+    """Whether its reader takes columns as they stand in the file. Every format that can be followed does."""
+    found = format_of(file)
+    return found.follow is not None or found.matches in (wave_table.matches, headerless.matches)
 
 
 def _sheet(book: workbook.Workbook) -> str:
@@ -121,17 +136,15 @@ def _sheet(book: workbook.Workbook) -> str:
     return max(tops, key=lambda name: (holds_data(tops[name]), numbered_header(tops[name].top) is not None))
 
 
-def _channels(file: InputFile) -> Sequence[tuple[str, str]]:
-    """A file that is not a plain table lists its channels when it is asked for one that it lacks."""
-    found = format_of(file)
-    if found.has_waves and found.matches is not wave_table.matches:
+def _channels(file: InputFile) -> list[str]:
+    """A reader of waveforms lists the file's channels when it is asked for one that is not there."""
+    if (found := format_of(file)).has_waves:
         try:
             found.read(InputFile(file.path, ReadOptions(columns={"ecg": "no such channel"})))
-        except AmbiguousFile as error:
-            return error.channels
-        except InputError:
-            pass
-    return ()
+        except InputError as error:
+            channels = error.channels if isinstance(error, AmbiguousFile) else ()
+            return [f"{name} [{unit}]" if unit else name for name, unit in channels]
+    return []
 
 
 def _table(file: InputFile) -> tuple[list[str], list[list[str]]]:

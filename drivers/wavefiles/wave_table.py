@@ -63,6 +63,12 @@ def find_header(file: InputFile) -> tuple[WaveHeader, int] | None:
     words = [index for index, line in enumerate(top) if line.strip() and not line.lstrip('"- ')[:1].isdigit()]
     for index in reversed(words):
         if header := WaveHeader.parse(top[index], options):
+            if (
+                index - 1 in words
+                and (above := WaveHeader.parse(top[index - 1], options))
+                and above.with_units(top[index])
+            ):
+                continue  # a row of units passes for a header where the columns are chosen by number
             start = next((below for below in range(index + 1, len(top)) if top[below].strip()), len(top))
             if with_units := header.with_units("".join(top[start : start + 1])):
                 header, start = with_units, start + 1

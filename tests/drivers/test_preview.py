@@ -1,5 +1,6 @@
 import io
 from dataclasses import replace
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -98,3 +99,13 @@ def test_a_choice_is_not_recalled_if_the_chosen_sheet_has_other_columns(write):
 
 def test_what_the_numbers_alone_show_is_among_the_guesses(write):
     assert preview(write("".join(f"{0.8 * n:.1f};800;120\n" for n in range(1, 9)))).guesses == {"time": 0, "rri": 1}
+
+
+@pytest.mark.parametrize(
+    "name", ["doppler_box.DAT", "mindware_bpv.xlsx", "kubios_results.txt", "edf_task_force_cardio.edf"]
+)
+def test_accepting_the_guesses_changes_nothing(name):
+    path = Path(__file__).parent / "files/cases" / name
+    shown = preview(path)
+    accepted = preview(path, shown.options(NO_OPTIONS, {index: key for key, index in shown.guesses.items()}))
+    assert (accepted.problem, accepted.summary) == (None, shown.summary)
