@@ -116,9 +116,8 @@ class Stage(QtWidgets.QFrame):
     def _size_for(self, dialog: QtWidgets.QDialog, widest: int) -> QtCore.QSize:
         margins = self._column.contentsMargins() + self.contentsMargins()
         sides = margins.left() + margins.right()
-        width = min(
-            max(dialog.sizeHint().width(), self._hint.sizeHint().width(), _LEAST_WIDTH_EM * em(self)), widest - sides
-        )
+        wanted = max(dialog.sizeHint().width(), self._hint.sizeHint().width(), _LEAST_WIDTH_EM * em(self))
+        width = min(wanted, widest - sides)
         height = dialog.heightForWidth(width) if dialog.hasHeightForWidth() else dialog.sizeHint().height()
         for label in (self._title, self._hint):
             height += 0 if label.isHidden() else label.sizeHint().height() + self._column.spacing()

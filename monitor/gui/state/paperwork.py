@@ -1,5 +1,7 @@
 """Keeps a window's tilt protocol and the test's case in step."""
 
+from msgspec.structs import replace
+
 from monitor.clinic.case import Case
 from monitor.clinic.schedules import SCHEDULES, Schedule
 from monitor.gui.state.bed import BedState
@@ -33,7 +35,9 @@ class Paperwork:
         if case.schedule or (before and before.schedule):
             self.schedule = _schedule_in(case)
         elif before is None and self.schedule and bed.is_live and not bed.test_ended:
-            bed.send(_plan_of(self.schedule))
+            plan = self.schedule  # but an angle or a drug that was entered with the patient stands
+            angle_deg = plan.angle_deg if case.angle_deg is None else case.angle_deg
+            bed.send(replace(_plan_of(plan), angle_deg=angle_deg, drug=case.drug or plan.drug))
 
 
 def _plan_of(schedule: Schedule | None) -> SetCase:

@@ -13,7 +13,7 @@ from monitor.clinic.schedules import Schedule, Step, find_schedule
 from monitor.gui.forms.patient import PatientForm
 from monitor.gui.qt import QtWidgets
 from monitor.wire.access import Credentials, KeyFolder
-from monitor.wire.commands import GetCase, NewPatient, SetPatient
+from monitor.wire.commands import EndTest, GetCase, NewPatient, SetCase, SetPatient
 
 
 @pytest.fixture
@@ -103,6 +103,11 @@ def test_the_protocol_reaches_the_case_a_rejoined_window_and_the_next_patient(li
     test = live.bed.test
     live.bed.client.request(NewPatient())
     until(lambda: live.bed.test != test and live.bed.case and live.bed.case.angle_deg == 70)
+
+    rejoined.window.release()
+    live.bed.client.request(EndTest())
+    live.bed.client.request(SetCase(angle_deg=45))  # which begins the next test
+    until(lambda: live.bed.case and (live.bed.case.schedule, live.bed.case.angle_deg) == ("Ours", 45))
 
 
 def test_limits_are_checked_changed_and_kept_as_a_profile(live, until):
