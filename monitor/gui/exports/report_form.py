@@ -22,7 +22,7 @@ from monitor.storage.folders import data_folder
 Tell = Callable[..., None]  # takes a text and `is_problem`, as `BedState.tell` does
 
 _LONGEST_CONCLUSION: int = get_args(Paragraph)[1].max_length
-_SIZE_EM, _LEAST_BOX_PX = (56, 25), 48
+_SIZE_EM, _LEAST_BOX_PX = (60, 21), 48
 
 
 class ExportChoice(Remembered):
@@ -98,9 +98,10 @@ class ReportForm(dialogs.Form):
             self.add_button("Print", partial(self._write, self._print), closes=False),
         ]
         self.add_cancel("Close")
+        self._writing_buttons[0].setDefault(True)  # again, now that it has a dialog to be the default of
 
     def sizeHint(self) -> QtCore.QSize:
-        """Room for a conclusion of six or seven lines."""
+        """Room for a conclusion of four or five lines, below the ECG."""
         return QtCore.QSize(*_SIZE_EM) * max(em(self), theme.USUAL_EM)
 
     def hasHeightForWidth(self) -> bool:  # noqa: N802 (the name is Qt's)
@@ -145,6 +146,9 @@ class ReportForm(dialogs.Form):
         elif not (self._text or self._is_edited or self.waiting or self.pdf):
             self._add_suggestion()
             self._is_edited = False  # nobody has agreed to it yet
+        elif self._kept and self._suggestion not in self._kept and not (self.waiting or self.pdf):
+            # The kept conclusion may be from before the faint, or before a marker was corrected.
+            self.progress.put(f"Suggested now: {self._suggestion}", "dim")
 
     def _add_suggestion(self) -> None:
         self.conclusion.moveCursor(QtGui.QTextCursor.End)

@@ -117,7 +117,8 @@ def _pressure(bed: BedState) -> Figure:
         return lower
     if key != "sbp" or not bed.measures("dbp"):
         return upper
-    return replace(upper, caption="BP  mmHg", value=f"{upper.value}/{lower.value}", widest="000/00")
+    limit = upper.limit.replace("<", "sys <")
+    return Figure("BP  mmHg", f"{upper.value}/{lower.value}", upper.colour, limit, widest="000/00")
 
 
 def _entropy(bed: BedState, key: str) -> Figure:
@@ -174,7 +175,8 @@ class Readout(QtWidgets.QWidget):
                 main.setWidth(_MAIN_SHARE * inner.width() - 0.8 * size)
                 side.setLeft(inner.left() + _MAIN_SHARE * inner.width())
             self._paint(painter, main, figures.main, figures.main.colour, size)
-            height = min(inner.height() / 2, 3.6 * size) if inner.height() > 3.4 * size else inner.height()
+            is_shared = figures.below is not None and inner.height() > 3.4 * size
+            height = min(inner.height() / (2 if is_shared else 1), 3.6 * size)
             for small, top in ((figures.beside, side.top()), (figures.below, side.bottom() - height)):
                 if small:
                     cell = QtCore.QRectF(side.left(), top, side.width(), height)

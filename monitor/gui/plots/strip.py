@@ -200,14 +200,17 @@ class Strip(Canvas):
     def drawForeground(self, painter: QtGui.QPainter, _: QtCore.QRectF) -> None:
         """What is written on the paper."""
         size, ink = em(self), self.paper.words if self.paper.trace else theme.TEXT
+        has_times = self.height() >= _LEAST_TIMED_EM * size
+        has_intervals = has_times and self.kind.is_ecg and self.paper is FROZEN_PAPER
         for letter, at in self.letters:
             painter.fillRect(QtCore.QRectF(at.x() - 1.5, at.y() - 1.5, 3, 3), QtGui.QColor(ink))
-            area = QtCore.QRectF(at.x() + 4, min(max(at.y() - 0.7 * size, 0), self.height() - size), size, size)
-            write(painter, area, letter, ink, 0.75 * size)
-        if self.height() >= _LEAST_TIMED_EM * size:
+            if not has_intervals:  # which stand where the letters would
+                top = min(max(at.y() - 0.7 * size, 0), self.height() - size)
+                write(painter, QtCore.QRectF(at.x() + 4, top, size, size), letter, ink, 0.75 * size)
+        if has_times:
             self._paint_times(painter)
-            if self.kind.is_ecg and self.paper is FROZEN_PAPER:
-                self._paint_intervals(painter)
+        if has_intervals:
+            self._paint_intervals(painter)
 
     def _paint_times(self, painter: QtGui.QPainter) -> None:
         """The seconds along the foot, which ends in the size of a square."""

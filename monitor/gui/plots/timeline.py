@@ -15,7 +15,7 @@ from monitor.gui.state.bed import BedState
 from monitor.gui.state.review import WaveReview
 
 _TICKS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14_400, 43_200, 86_400)
-_TICK_GAP_EM = 4  # between the texts of two ticks
+_TICK_SPACING_EM, _TICK_GAP_EM = 7, 2  # the least from one tick to the next, and between their texts
 _LANE_EM, _TEXT_EM = 1.35, 0.9
 _LONGEST_LABEL_EM = 14
 _BAR_PX = 3
@@ -79,7 +79,7 @@ class Timeline(QtWidgets.QWidget):
     def _paint_ticks(self, painter: QtGui.QPainter, lane: QtCore.QRectF) -> None:
         size = em(self)
         widest_px = text_width(moment(self._bed, self._plot.range_s[1]), _TEXT_EM * size)
-        least_s = (widest_px + _TICK_GAP_EM * size) * self._plot.pixel_s
+        least_s = max(_TICK_SPACING_EM * size, widest_px + _TICK_GAP_EM * size) * self._plot.pixel_s
         step_s = next((step_s for step_s in _TICKS_S if step_s >= least_s), least_s)
         painter.fillRect(QtCore.QRectF(0, 0, lane.width(), 1), QtGui.QColor(theme.LINE))
         for time_s in multiples(step_s, self._plot.range_s):
@@ -87,7 +87,8 @@ class Timeline(QtWidgets.QWidget):
             width = text_width(text, _TEXT_EM * size)
             left = min(max(x - width / 2, 0), lane.width() - width)
             painter.fillRect(QtCore.QRectF(x, 0, 1, _BAR_PX), QtGui.QColor(theme.DIM))
-            write(painter, QtCore.QRectF(left, 1, width, lane.height()), text, theme.DIM, _TEXT_EM * size)
+            if abs(left + width / 2 - x) < _TICK_GAP_EM * size:  # or the edge has pushed it into its neighbour
+                write(painter, QtCore.QRectF(left, 1, width, lane.height()), text, theme.DIM, _TEXT_EM * size)
 
     def _paint_markers(self, painter: QtGui.QPainter, lane: QtCore.QRectF) -> None:
         start_s, end_s = self._plot.range_s

@@ -27,6 +27,7 @@ class WaveReview:
         self.problem = ""  # why the waves could not be fetched
         self._bed = bed
         self._test = ""
+        self._frozen_s = 0.0
         self._fetched = _NOTHING
         self._ask_at = 0.0  # infinite while an answer is awaited
         self._used_at = 0.0
@@ -72,7 +73,7 @@ class WaveReview:
         if not self.is_frozen:
             # The last seconds are here already, and can be shown at once, even with no link.
             self.waves, self._fetched, self.problem = deepcopy(self._bed.waves), _NOTHING, ""
-            self._test = self._bed.test
+            self._test, self._frozen_s = self._bed.test, self._bed.now_s
         first_s, last_s = self.centres_s
         self.centre_s = min(max(centre_s, first_s), last_s)
         self.stay()
@@ -87,7 +88,7 @@ class WaveReview:
 
     def poll(self) -> None:
         """Return to the present when it is time, and ask for the waves that are missing."""
-        if self.returns_in_s <= 0 or self._test != self._bed.test:
+        if self.is_frozen and (self.returns_in_s <= 0 or self._test != self._bed.test or self._has_new_high_alarm):
             self.resume()
         if self.centre_s is not None and not self.is_complete and self._ask_at <= time.monotonic():
             self._ask_at = inf
@@ -98,6 +99,12 @@ class WaveReview:
     @property
     def _last_s(self) -> float:
         return self._bed.replay.end_s if self._bed.replay else self._bed.now_s
+
+    @property
+    def _has_new_high_alarm(self) -> bool:
+        """Then it is the present ECG that must be seen."""
+        is_new = (each.priority == "high" and each.start_s > self._frozen_s for each in self._bed.alarms.history)
+        return self._bed.is_live and any(is_new)
 
     def _take(self, test: str, covered: Span, reply: Reply) -> None:
         is_final = not (reply.error or reply.more)

@@ -96,7 +96,7 @@ def test_the_waves_follow_a_click_on_a_trend_or_a_marker_and_scroll_to_both_ends
     assert review.centre_s == 30
 
 
-def test_a_frozen_live_ecg_says_so_returns_by_itself_and_never_outlives_its_patient(
+def test_a_frozen_live_ecg_says_so_and_ends_with_time_a_high_alarm_or_its_patient(
     serve, device, open_window, until, monkeypatch
 ):
     operator = open_window(serve(port=device.port, protocol="table").endpoint)
@@ -112,6 +112,12 @@ def test_a_frozen_live_ecg_says_so_returns_by_itself_and_never_outlives_its_pati
     with monkeypatch.context() as patch:
         patch.setattr("monitor.gui.state.review.LIVE_LOOK_BACK_S", 0.0)
         until(lambda: strip.paper is LIVE_PAPER)
+    chart.show_moment(22)
+    frozen_ecg(operator)
+    device.write("".join(f"{70 + n / RATE_HZ:.3f},{n % 3 / 200}\n" for n in range(6 * RATE_HZ)))
+    until(lambda: strip.paper is LIVE_PAPER)
+    assert chart.review.returns_in_s > 30  # so it was the new pause that ended it
+
     chart.show_moment(22)
     frozen_ecg(operator)
     operator.bed.send(NewPatient())
