@@ -7,7 +7,8 @@ from drivers.events import Acknowledge, Beat, Event, Fault, LimitChange, Marker,
 from drivers.signals import SIGNALS
 from monitor.alarms.early_warning import EarlyWarning
 from monitor.alarms.manager import Alarm, AlarmManager, Conditions
-from monitor.alarms.presyncope import RISK_ON
+from monitor.alarms.model import Model
+from monitor.alarms.risk import RISK_ON
 from monitor.alarms.technical import ChannelWatch, LossAtRisk, Silence
 from monitor.alarms.vitals import VitalSigns
 from monitor.judged import ChannelState, JudgedBeat
@@ -33,13 +34,13 @@ class Pipeline:
 
     risk_threshold = RISK_ON
 
-    def __init__(self, settings: Settings | None = None) -> None:
+    def __init__(self, settings: Settings | None = None, model: Model | None = None) -> None:
         self.settings = settings or Settings()
         self.limits: LimitSettings = self.settings.limits  # those in force, after any `LimitChange`
         self.alarms = AlarmManager(self.settings.reminder_s)
         self._channels = {key: Channel(signal, self.settings) for key, signal in SIGNALS.items()}
         self._alarming = {key: channel for key, channel in self._channels.items() if channel.signal.joins_alarms}
-        self.warning = EarlyWarning(self.settings, self._alarming)
+        self.warning = EarlyWarning(self.settings, self._alarming, model)
         self._vitals = VitalSigns(self.limits, self._alarming)
         self._channel_watch = ChannelWatch(self._alarming.values())
         self._loss_at_risk = LossAtRisk(self._alarming)

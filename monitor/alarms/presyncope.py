@@ -1,115 +1,66 @@
-"""The risk index, and the alarm on it."""
+"""The `presyncope` alarm, and the rule by which a warning on the circulation ends."""
 
 from collections.abc import Mapping
 from math import exp, inf, isnan, nan
-from pathlib import Path
 
-import numpy as np
-
-from drivers.signals import PRESSURES
-from monitor.alarms.model import SHIPPED, VARIANTS, load_model
-from monitor.alarms.reasons import RecentCourse, entropy_falls
-from monitor.alarms.trends import SIGNS, Trends
+from monitor.alarms.reasons import entropy_falls
+from monitor.alarms.risk import RELEASE_LOG_ODDS, RiskIndex
+from monitor.alarms.trends import PRESSURE
 from monitor.quality.channel import Channel
-from monitor.settings import PresyncopeSettings
 
-RISK_ON, RISK_OFF = 0.5, 0.2  # the model's threshold is a risk of a half; the gap keeps the alarm from flickering
-_SETTLING_S = 40.0  # the dip in pressure on standing up is over by then
+RECOVERED = 1.04  # the level over its lowest during the alarm
 _REWORD_S = 3.0  # figures that changed at every beat could not be read
-_LYING_DOWN_S = 45.0  # rate and pressure fall together for this long, as in a faint: no baseline starts in it
-# Mean pressure from what there is, by the one-third rule and the proportions of 120/80.
-_MEAN_FROM: tuple[dict[str, float], ...] = (
-    {"sbp": 1 / 3, "dbp": 2 / 3},
-    {"map": 1.0},
-    {"sbp": 0.78},
-    {"dbp": 1.17},
-)
+_LEAST_LOG_ODDS = -50.0  # keeps `exp` from overflowing under a model with huge thresholds
+
+
+class Episode:
+    """A warning in progress. Only a measured recovery ends it, and neither a marker nor a lost signal does.
+
+    The risk must be well below where the warning began. That alone would also happen once the averages had got used
+    to a low pressure, so the pressure must have turned upwards too; or the rate, if the warning began without one.
+    """
+
+    def __init__(self, index: RiskIndex, rri: Channel, from_log_odds: float) -> None:
+        self._index, self._rri = index, rri
+        self._release = from_log_odds + RELEASE_LOG_ODDS
+        self._by_pressure = bool(index.inputs & PRESSURE)
+        self._lowest = inf
+        self._rri_ms = rri.value
+
+    def is_over(self) -> bool:
+        """Whether the latest beat shows a recovery."""
+        log_odds = self._index.log_odds
+        if isnan(log_odds) and not self._by_pressure:  # a rhythm that has turned irregular or paced still has a rate
+            return RECOVERED * self._rri.value < self._rri_ms
+        level = self._index.pressure_mmhg if self._by_pressure else self._index.rate_bpm
+        self._lowest = min(self._lowest, level)
+        return log_odds < self._release and level >= RECOVERED * self._lowest
 
 
 class PresyncopeRule:
-    """Weighs the signs into `risk`, with the variant of the model that fits the signals that there are."""
+    """Holds from when the risk reaches a half until the patient recovers."""
 
-    def __init__(self, settings: PresyncopeSettings, channels: Mapping[str, Channel]) -> None:
+    def __init__(self, index: RiskIndex, channels: Mapping[str, Channel]) -> None:
         self.risk = nan
-        self.trends = Trends()
-        self.inputs = 0  # those that the latest beat could be judged on
-        model = load_model(Path(settings.model) if settings.model else SHIPPED)
-        self._variants = {
-            inputs: (
-                np.array([variant.weights.get(sign, 0.0) for sign in SIGNS]),
-                variant.thresholds[settings.preset],
-            )
-            for inputs in VARIANTS
-            if (variant := model.variant_for(inputs))
-        }
-        self._channels = channels
-        self._course = RecentCourse(channels)
-        self._pressures = [channels[key] for key in PRESSURES]
-        self._parts: list[tuple[Channel, float]] = []
-        self._present: list[bool] = []
-        self._moving_until_s = -inf
-        self._settled_s = inf
-        self._text: str | None = None  # while the alarm holds
+        self.episode: Episode | None = None
+        self._index, self._channels = index, channels
+        self._text = ""
         self._worded_s = nan
 
-    def change_posture(self, *, lying_down: bool) -> None:
-        self._moving_until_s = inf if lying_down else -inf  # the next beat sets the time
-        self._forget_baseline()
-
-    def _forget_baseline(self) -> None:
-        self.trends.reset()
-        self._course.forget()
-        self._settled_s = inf
-
     def judge(self, time_s: float) -> str | None:
-        """Take in the channels' latest beat. Returns the reasons for an alarm, or None."""
-        if self._moving_until_s == inf:
-            self._moving_until_s = time_s + _LYING_DOWN_S
-        if time_s < self._moving_until_s:
-            self._forget_baseline()
-        if self._settled_s > time_s + _SETTLING_S:
-            self._settled_s = time_s + _SETTLING_S
-        self._course.push(time_s)
-        rri = self._channels["rri"]
-        sbp, dbp, _ = self._pressures
-        falls = [channel.fall for channel in self._pressures if not isnan(channel.fall)]
-        self.trends.push(
-            time_s,
-            self._mean_mmhg(),
-            sbp.value - dbp.value,
-            60_000 / rri.value if rri.value > 0 and rri.state != "irregular" else nan,
-            rri.fall,
-            sum(falls) / len(falls) if falls else nan,
-        )
-        self.inputs = self.trends.inputs if time_s >= self._settled_s else 0
-        self.risk = nan
-        if self.inputs in self._variants:
-            weights, threshold = self._variants[self.inputs]
-            self.risk = 1 / (1 + exp(min(threshold - weights.dot(self.trends.signs), 50)))
-        if not self.risk >= (RISK_OFF if self._text else RISK_ON):
-            self._text = None
-        elif not self._text or abs(time_s - self._worded_s) >= _REWORD_S:
-            self._text, self._worded_s = self._reasons(), time_s
+        """The reasons for the alarm at the index's latest beat, or None."""
+        index = self._index
+        log_odds = index.log_odds if self.episode else index.log_odds - index.allowance
+        self.risk = 1 / (1 + exp(-max(log_odds, _LEAST_LOG_ODDS)))
+        if self.episode is None:
+            if not log_odds >= 0:
+                return None
+            self.episode, self._worded_s = Episode(index, self._channels["rri"], 0.0), -inf
+            self._text = "combined trends of pressure and rate"
+        if self.episode.is_over():
+            self.episode = None
+            return None
+        if abs(time_s - self._worded_s) >= _REWORD_S:
+            reasons = index.course.falls() + entropy_falls(self._channels.values())[:2]
+            self._text, self._worded_s = "; ".join(reasons) or self._text, time_s
         return self._text
-
-    def _mean_mmhg(self) -> float:
-        present = [channel.state not in ("absent", "lost") for channel in self._pressures]
-        if present != self._present:
-            self._present = present
-            keys = {key for key, there in zip(PRESSURES, present, strict=True) if there}
-            shares = next((shares for shares in _MEAN_FROM if shares.keys() <= keys), {})
-            parts = [(self._channels[key], share) for key, share in shares.items()]
-            if parts and self._parts and parts != self._parts:
-                self.trends.reset()  # two estimates of the mean differ, and that is no fall
-            self._parts = parts
-        mean_mmhg = step_mmhg = 0.0
-        for channel, share in self._parts:
-            mean_mmhg += share * channel.value
-            step_mmhg += share * channel.step
-        if step_mmhg < 0 < mean_mmhg:
-            self.trends.rescale_pressure(mean_mmhg / (mean_mmhg - step_mmhg))
-        return mean_mmhg if self._parts else nan
-
-    def _reasons(self) -> str:
-        reasons = self._course.falls() + entropy_falls(self._channels.values())[:2]
-        return "; ".join(reasons) or "combined trends of pressure and rate"

@@ -1,151 +1,175 @@
-"""Fitting the risk model as it is scored: a test counts by its highest score, not by its beats."""
+"""Fitting the risk model as it is scored: a test counts by its highest score, not by its beats.
 
+This is multiple-instance logistic regression. The beats of a stretch form a bag, whose score is the soft maximum of
+theirs, since one high beat is enough for a hit and for a false alarm.
+"""
+
+from collections import Counter
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize
-from scipy.special import expit, logit
+from scipy.special import expit
 
 from drivers.errors import InputError
 from drivers.events import Floats
-from monitor.alarms.complexity import RELEASE
 from monitor.alarms.model import VARIANTS, Model, Variant
-from monitor.alarms.presyncope import RISK_OFF
-from monitor.alarms.trends import SIGNS
+from monitor.alarms.signs import SIGNS
+from monitor.alarms.trends import DIASTOLIC, PRESSURE, RATE
 from monitor.settings import Preset
-from monitor.validation.scoring import EARLIEST_S, LATEST_S, Verdict, figures, judge_series
+from monitor.validation.rejudging import judge_entropy
+from monitor.validation.scoring import EARLIEST_S, LATEST_S, figures
 from monitor.validation.trials import Trial
 
-SPECIFICITY: dict[Preset, float] = {"sensitive": 0.80, "balanced": 0.90, "specific": 0.96}
+# The share of negative tests that each threshold keeps quiet. New tests come out a point or two lower.
+SPECIFICITY: dict[Preset, float] = {"sensitive": 0.80, "balanced": 0.905, "specific": 0.96}
+_DRIFT_SPECIFICITY = 0.85
 ENTROPY_SIGNS = [sign for sign in SIGNS if "entropy" in sign]
-RELEASE_LOG_ODDS = float(logit(RISK_OFF))
+
 _FEWEST_TESTS = 5  # of each outcome
-_EARLY_S = 45.0  # each faint counts twice: once if caught at all, once if caught this early
-_RIDGE, _PRIOR = 0.003, 0.3  # weights are drawn to a small common value, since each sign has its reason
-_UNLIKE = 0.25  # how much a test counts whose inputs are not the variant's own
-_STRIDE = 4  # neighbouring beats say much the same
-_HARDEST = 40  # beats of each test that a round of fitting looks at
-_LEAST_ENTROPY = 0.1  # left free, entropy gets no weight on the public cohort; it keeps a small voice
-_ROUNDS = 3
+_FEWEST_ALIKE = 20  # negative tests with just a variant's inputs, for it to be fitted on those alone
+_LEADS_S = (LATEST_S, 45.0)  # each faint is a bag for each of these: caught at all, and caught early
+_NEGATIVE_WEIGHT = 1.5  # of all negative tests together, where the positive ones have 1
+_HEALTHY_WEIGHT = 1.0  # and of the healthy people
+_HEALTHY_BAG_S = 300.0  # about one change of posture
+_RIDGE, _PRIOR = 0.0015, 0.2  # weights are drawn to a small common value, since each sign has its reason
+_LEAST_ENTROPY = 0.1  # left free, entropy gets next to no weight; it keeps a small voice
 _SHARPNESS = 4.0  # of the soft maximum
-_NEVER_SEEN = 0.01  # a sign this small in every test would get a huge weight from noise
-_FEWEST_ALIKE = 20
-_FALSE_PER_HOUR = 0.9  # leaves room under one an hour for new patients
+_PARTS = 16  # of each bag; a round of fitting looks only at the highest beat of each
+_ROUNDS = 5
+_NEVER_SEEN = 0.003  # a sign this small in every test would get a huge weight from noise
+_FALSE_PER_HOUR = 0.9  # of the rule on entropy alone; leaves room under one an hour for new patients
+
+
+@dataclass(frozen=True)
+class _Bag:
+    """A stretch of one test, whose highest score should be high or low."""
+
+    signs: NDArray[np.float32]
+    positive: bool
+    kind: tuple[str, bool]  # the bags of a kind share its weight
+    weight: float
 
 
 def fit_model(trials: Sequence[Trial], without: Collection[str] = ()) -> Model:
-    """One variant for each set of inputs, each fitted with the other inputs hidden."""
+    """One variant for each set of inputs that enough tests have, each fitted with the other inputs hidden."""
     variants = {}
     for inputs, name in VARIANTS.items():
-        able = [trial for trial in trials if _usual_inputs(trial) & inputs == inputs]
-        if min(sum(t.positive for t in able), sum(not t.positive for t in able)) < _FEWEST_TESTS:
+        tests = _tests_for(inputs, trials)
+        negatives = [trial for trial in tests if not trial.positive]
+        if min(len(negatives), len(tests) - len(negatives)) < _FEWEST_TESTS:
             continue
+        healthy = [trial for trial in trials if trial.is_healthy and trial.usual_inputs | RATE == inputs | RATE]
         used = np.array([needs & inputs == needs and sign not in without for sign, needs in SIGNS.items()])
-        # Tests that lack an input still have much to teach about the others.
-        weights = _fit_weights([t for t in trials if _usual_inputs(t) & inputs], inputs, used).round(3)
-        variants[name] = Variant(
-            {sign: float(weight) for sign, weight in zip(SIGNS, weights, strict=True) if weight},
-            _thresholds([trial for trial in able if not trial.positive], inputs, weights),
-        )
+        weights = _fit_weights([bag for trial in tests + healthy for bag in _bags(trial, inputs)], used).round(3)
+        variants[name] = _variant(weights, negatives, inputs)
     if not variants:
         raise InputError(f"fitting needs at least {_FEWEST_TESTS} positive and {_FEWEST_TESTS} negative tests")
-    return Model(f"{len(trials)} tests, {sum(trial.positive for trial in trials)} positive", variants)
+    tests = real_tests(trials)
+    fitted_on = f"{len(tests)} tests, {sum(trial.positive for trial in tests)} positive"
+    people = sum(trial.is_healthy and not trial.is_copy for trial in trials)
+    return Model(f"{fitted_on}; {people} healthy people" if people else fitted_on, variants)
 
 
-def judge_model(trial: Trial, model: Model, preset: Preset) -> Verdict:
-    """What the pipeline would do with this model, from the signs that it has already worked out."""
-    margin = np.full(len(trial.time_s), np.nan)
-    for inputs in VARIANTS:
-        if variant := model.variant_for(inputs):
-            rows = trial.inputs == inputs
-            weights = [variant.weights.get(sign, 0.0) for sign in SIGNS]
-            margin[rows] = trial.signs[rows] @ weights - variant.thresholds[preset]
-    return judge_series(trial, margin, 0.0, RELEASE_LOG_ODDS)
-
-
-def fit_complexity(trials: Sequence[Trial], sustain_s: float) -> float:
-    """The smallest fall that keeps every set within its false alarms."""
-    negatives = [trial for trial in trials if not trial.positive]
+def fit_entropy_fall(trials: Sequence[Trial], sustain_s: float) -> float:
+    """The smallest fall at which the rule on entropy alone keeps every set within its false alarms."""
+    negatives = [trial for trial in real_tests(trials) if not trial.positive]
     groups = [[t for t in negatives if t.group == group] for group in {t.group for t in negatives}]
     for percent in range(94, 9, -1):
         for group in groups:
-            verdicts = [judge_complexity(trial, percent / 100, sustain_s) for trial in group]
+            verdicts = [judge_entropy(trial, percent / 100, sustain_s) for trial in group]
             if figures(verdicts).false_per_hour.value > _FALSE_PER_HOUR:
                 return (percent + 1) / 100
     return 0.1
 
 
-def judge_complexity(trial: Trial, fall: float, sustain_s: float) -> Verdict:
-    return judge_series(trial, trial.complexity_fall, fall, RELEASE * fall, sustain_s)
+def real_tests(trials: Sequence[Trial]) -> list[Trial]:
+    """Without the edited copies and the healthy people."""
+    return [trial for trial in trials if not (trial.is_copy or trial.is_healthy)]
 
 
-def _usual_inputs(trial: Trial) -> int:
-    return int(np.bincount(trial.inputs[trial.inputs > 0], minlength=1).argmax())
+def _tests_for(inputs: int, trials: Sequence[Trial]) -> list[Trial]:
+    """Those with just these inputs if there are enough, since they are the ones to use it; or else all that can."""
+    tests = [trial for trial in trials if not trial.is_healthy] if inputs & DIASTOLIC else real_tests(trials)
+    alike = [trial for trial in tests if trial.usual_inputs == inputs]
+    faints = sum(trial.positive for trial in alike)
+    if faints >= _FEWEST_TESTS and len(alike) - faints >= _FEWEST_ALIKE:
+        return alike
+    return [trial for trial in tests if trial.usual_inputs & inputs == inputs]
 
 
-def _thresholds(negatives: list[Trial], inputs: int, weights: Floats) -> dict[Preset, float]:
-    """Set on tests with just these inputs where there are enough, since they are the ones to use it."""
-    alike = [trial for trial in negatives if _usual_inputs(trial) == inputs]
-    peaks = [
-        (t.signs[(t.time_s >= t.start_s) & (t.inputs & inputs == inputs)] @ weights).max(initial=0.0)
-        for t in (alike if len(alike) >= _FEWEST_ALIKE else negatives)
-    ]
-    # Weibull's positions make the share an unbiased forecast for new tests.
-    return {
-        preset: round(float(np.quantile(peaks, share, method="weibull")), 3) for preset, share in SPECIFICITY.items()
-    }
+def _scored(trial: Trial, inputs: int) -> NDArray[np.bool_]:
+    return np.asarray((trial.seen["time_s"] >= trial.start_s) & (trial.inputs & inputs == inputs))
 
 
-def _bags(trials: Sequence[Trial]) -> tuple[list[Floats], list[Trial]]:
-    """The stretches whose highest score matters, and the test of each."""
-    bags, owners = [], []
-    for trial in trials:
-        scored = (trial.time_s >= trial.start_s) & (trial.inputs > 0)
-        before_s = trial.end_s - trial.time_s
-        stretches = [scored]
-        if trial.positive:
-            stretches = [scored & (before_s <= EARLIEST_S) & (before_s >= s) for s in (LATEST_S, _EARLY_S)]
-        for stretch in stretches:
-            if stretch.any():
-                bags.append(trial.signs[np.flatnonzero(stretch)[::-_STRIDE]])
-                owners.append(trial)
-    return bags, owners
+def _variant(weights: Floats, negatives: list[Trial], inputs: int) -> Variant:
+    """Set the thresholds on the highest scores of the negative tests."""
+    peaks, peaks_with_entropy = [], []
+    for trial in negatives:
+        scores, scored = trial.signs @ weights - trial.seen["allowance"], _scored(trial, inputs)
+        peaks.append(scores[scored].max(initial=0.0))
+        peaks_with_entropy.append(scores[scored & (trial.seen["has_fallen"] > 0)].max(initial=0.0))
+    thresholds = {preset: _quantile(peaks, share) for preset, share in SPECIFICITY.items()}
+    drift_margin = round(max(0.0, thresholds["balanced"] - _quantile(peaks_with_entropy, _DRIFT_SPECIFICITY)), 3)
+    named = {sign: float(weight) for sign, weight in zip(SIGNS, weights, strict=True) if weight}
+    return Variant(named, thresholds, drift_margin if inputs & PRESSURE else None)
 
 
-def _fit_weights(trials: Sequence[Trial], inputs: int, used: NDArray[np.bool_]) -> Floats:
-    """Logistic regression on each bag's soft maximum. No weight is negative, so no sign can reassure."""
-    bags, owners = _bags(trials)
-    labels = np.array([trial.positive for trial in owners], dtype=float)
-    groups = np.unique([trial.group for trial in owners], return_inverse=True)[1]
-    cells = (2 * groups + labels).astype(int)
-    shares = 1 / np.bincount(cells)[cells]  # each set and outcome counts alike
-    shares *= [1.0 if _usual_inputs(trial) == inputs else _UNLIKE for trial in owners]
+def _quantile(peaks: list[float], share: float) -> float:
+    """Weibull's positions make the share an unbiased forecast for new tests."""
+    return round(float(np.quantile(peaks, share, method="weibull")), 3)
+
+
+def _bags(trial: Trial, inputs: int) -> list[_Bag]:
+    scored, before_s = _scored(trial, inputs), trial.end_s - trial.seen["time_s"]
+    if trial.positive:
+        weight, stretches = 1.0, [scored & (before_s <= EARLIEST_S) & (before_s >= lead_s) for lead_s in _LEADS_S]
+    elif trial.is_healthy:
+        part = before_s // _HEALTHY_BAG_S
+        weight, stretches = _HEALTHY_WEIGHT, [scored & (part == each) for each in np.unique(part)]
+    else:
+        weight, stretches = _NEGATIVE_WEIGHT, [scored]
+    kind = trial.group, trial.positive
+    return [_Bag(trial.signs[stretch], trial.positive, kind, weight) for stretch in stretches if stretch.any()]
+
+
+def _fit_weights(bags: Sequence[_Bag], used: NDArray[np.bool_]) -> Floats:
+    """No weight is negative, so each sign can only count the way that physiology says it should."""
+    labels = np.array([bag.positive for bag in bags], dtype=float)
+    sizes = Counter(bag.kind for bag in bags)
+    shares = np.array([bag.weight / sizes[bag.kind] for bag in bags])
     shares /= shares.sum()
-    scale = np.sqrt(shares @ np.array([bag.max(axis=0) for bag in bags]) ** 2)
+    scale = shares @ np.array([np.abs(bag.signs).max(axis=0) for bag in bags])  # puts the signs on one footing
     used = used & (scale > _NEVER_SEEN)
     scale = np.maximum(scale, _NEVER_SEEN)
-    count = len(scale)
 
-    def loss(parameters: Floats, hardest: Floats) -> tuple[float, Floats]:
-        weights, offsets = parameters[:count], parameters[count:]
+    def loss(parameters: Floats, highest: Floats) -> tuple[float, Floats]:
+        weights, offset = parameters[:-1], parameters[-1]
         excess = weights - _PRIOR
-        scores = hardest @ weights
+        scores = highest @ weights
         peaks = scores.max(axis=1)
         pull = np.exp(_SHARPNESS * (scores - peaks[:, None]))
-        logits = peaks + np.log(pull.mean(axis=1)) / _SHARPNESS + offsets[groups]
+        logits = peaks + np.log(pull.mean(axis=1)) / _SHARPNESS + offset
         errors = shares * (expit(logits) - labels)
         pull *= (errors / pull.sum(axis=1))[:, None]
         value = shares @ (np.logaddexp(0, logits) - labels * logits) + _RIDGE * excess @ excess
-        slope = pull.ravel() @ hardest.reshape(-1, count) + 2 * _RIDGE * excess
-        return float(value), np.concatenate([slope, np.bincount(groups, errors)])
+        slope = pull.ravel() @ highest.reshape(-1, len(SIGNS)) + 2 * _RIDGE * excess
+        return float(value), np.append(slope, errors.sum())
 
-    parameters = np.concatenate([0.5 * used, np.zeros(groups.max() + 1)])
     least = [_LEAST_ENTROPY if sign in ENTROPY_SIGNS else 0.0 for sign in SIGNS]
-    bounds = [(low, None) if use else (0.0, 0.0) for low, use in zip(least, used, strict=True)]
-    bounds += [(-np.inf, None)] * (groups.max() + 1)
+    bounds = [(low, np.inf) if use else (0.0, 0.0) for low, use in zip(least, used, strict=True)] + [(-np.inf, np.inf)]
+    parameters = np.append(_PRIOR * used, 0.0)
     for _ in range(_ROUNDS):
-        weights = parameters[:count] / scale
-        hardest = np.array([bag[np.resize(np.argsort(-bag @ weights), _HARDEST)] for bag in bags]) / scale
-        parameters = minimize(loss, parameters, (hardest,), "L-BFGS-B", jac=True, bounds=bounds).x
-    return np.asarray(parameters[:count] / scale)
+        weights = (parameters[:-1] / scale).astype(np.float32)
+        highest = np.array([_highest_beats(bag.signs, weights) for bag in bags]) / scale
+        parameters = minimize(loss, parameters, (highest,), "L-BFGS-B", jac=True, bounds=bounds).x
+    return np.asarray(parameters[:-1] / scale)
+
+
+def _highest_beats(signs: NDArray[np.float32], weights: NDArray[np.float32]) -> NDArray[np.float32]:
+    """The signs of the highest beat in each of a bag's equal parts."""
+    length = -(-len(signs) // _PARTS)
+    parts = np.linspace(0, len(signs) - length, _PARTS).astype(int)[:, None] + np.arange(length)
+    return np.asarray(signs[parts[np.arange(_PARTS), (signs @ weights)[parts].argmax(axis=1)]])

@@ -7,8 +7,7 @@ from math import isnan, nan
 import numpy as np
 from scipy.special import bdtr, betaincinv, gammaincinv
 
-from drivers.compiled import compiled
-from drivers.events import Floats, Span
+from drivers.events import Span
 from monitor.validation.trials import Trial
 
 EARLIEST_S, LATEST_S = 300.0, 10.0  # a warning must hold at some moment this long before the faint
@@ -25,6 +24,7 @@ class Verdict:
 
     @property
     def result(self) -> str:
+        """A hit or a miss in a positive test, and a false alarm or quiet in a negative one."""
         if self.trial.positive:
             return "miss" if isnan(self.lead_s) else "hit"
         return "false alarm" if self.false_alarms else "quiet"
@@ -32,7 +32,7 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Estimate:
-    """With its 95% confidence interval."""
+    """A figure with its 95% confidence interval."""
 
     value: float = nan
     low: float = nan
@@ -46,40 +46,26 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Figures:
+    """How one alarm did in a set of tests."""
+
     sensitivity: Estimate
     specificity: Estimate
     lead_s: Estimate
     false_per_hour: Estimate
 
     def cells(self, intervals: bool) -> list[str]:
+        """The text for each of `COLUMNS`."""
         parts = (self.sensitivity, ".0%"), (self.specificity, ".0%"), (self.lead_s, ".0f"), (self.false_per_hour, ".2f")
         return [format(estimate if intervals else Estimate(estimate.value), form) for estimate, form in parts]
 
 
 def judge(trial: Trial, spans: Iterable[Span]) -> Verdict:
+    """The verdict on an alarm that held in these spans. The lead runs from the start of the first that counts."""
     if not trial.positive:
         return Verdict(trial, false_alarms=sum(off >= trial.start_s for _, off in spans))
     first_s, last_s = max(trial.start_s, trial.end_s - EARLIEST_S), trial.end_s - LATEST_S
     onsets = [on for on, off in spans if on <= last_s and off >= first_s]
     return Verdict(trial, trial.end_s - min(onsets, default=nan))
-
-
-def judge_series(trial: Trial, series: Floats, on: float, off: float, sustain_s: float = 0.0) -> Verdict:
-    """The verdict that an alarm with these thresholds would have earned."""
-    edges = _edges(np.ascontiguousarray(trial.time_s), np.ascontiguousarray(series), on, off, sustain_s)
-    return judge(trial, zip(edges[::2], [*edges[1::2], trial.end_s], strict=False))
-
-
-@compiled
-def _edges(time_s: Floats, series: Floats, on: float, off: float, sustain_s: float) -> list[float]:
-    edges = []
-    holds, since_s = False, np.inf
-    for i in range(len(series)):
-        since_s = min(since_s, time_s[i]) if series[i] >= (off if holds else on) else np.inf
-        if holds != (time_s[i] - since_s >= sustain_s):
-            holds = not holds
-            edges.append(time_s[i])
-    return edges
 
 
 def by_group(verdicts: Sequence[Verdict]) -> dict[str, Figures]:
@@ -90,6 +76,7 @@ def by_group(verdicts: Sequence[Verdict]) -> dict[str, Figures]:
 
 
 def figures(verdicts: Sequence[Verdict]) -> Figures:
+    """Sum up the verdicts on one alarm."""
     leads = sorted(verdict.lead_s for verdict in verdicts if verdict.result == "hit")
     negatives = [verdict for verdict in verdicts if not verdict.trial.positive]
     hours = sum(verdict.trial.end_s - verdict.trial.start_s for verdict in negatives) / 3600

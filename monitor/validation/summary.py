@@ -11,15 +11,22 @@ Verdicts = Mapping[str, Sequence[Verdict]]  # by alarm
 
 
 def table(verdicts: Verdicts, *, intervals: bool = True) -> list[str]:
+    """The lines of a table with a row for each alarm and set."""
     rows = [["Alarm", "Set", *COLUMNS]]
     for alarm, found in verdicts.items():
         rows += [[alarm, group, *figures.cells(intervals)] for group, figures in by_group(found).items()]
+    return markdown(rows)
+
+
+def markdown(rows: list[list[str]]) -> list[str]:
+    """The lines of a table whose first row is its heading."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    rows.insert(1, ["-" * width for width in widths])
-    return [f"| {' | '.join(map(str.ljust, row, widths))} |" for row in rows]
+    ruled = [rows[0], ["-" * width for width in widths], *rows[1:]]
+    return [f"| {' | '.join(map(str.ljust, row, widths))} |" for row in ruled]
 
 
 def write_summary(verdicts: Verdicts, path: Path) -> None:
+    """Write the figures of each alarm and set, with their intervals, as CSV."""
     rows = [
         {"alarm": alarm, "set": group}
         | {
@@ -34,6 +41,7 @@ def write_summary(verdicts: Verdicts, path: Path) -> None:
 
 
 def write_tests(verdicts: Verdicts, path: Path) -> None:
+    """Write each test's verdicts as CSV."""
     rows = []
     for found in zip(*verdicts.values(), strict=True):
         trial = found[0].trial

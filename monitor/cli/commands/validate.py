@@ -1,3 +1,5 @@
+"""`presyncope validate`: how the two warnings do on a cohort."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -40,7 +42,7 @@ def command(
     write_summary(verdicts, out / "summary.csv")
     write_tests(verdicts, out / "tests.csv")
     try:
-        draw(trials, settings.complexity.sustain_s, out / "plots.png")
+        draw(trials, settings.complexity, out / "plots.png")
     except InputError as error:
         complain(f"no plots: {error}")
     print(f"\nResults are in {out}. On tests that the model was fitted on, they flatter it.")

@@ -14,7 +14,7 @@ def test_a_model_is_read_back_however_an_editor_saved_it(tmp_path, encoding):
 @pytest.mark.parametrize(
     "content",
     [
-        SHIPPED.read_bytes().replace(b'"version": 1', b'"version": 2'),
+        SHIPPED.read_bytes().replace(b'"version": 2', b'"version": 3'),
         b'{"fitted_on": "nothing", "variants": {}}',
         b'{"fitted_on": "\xff"}',
     ],
@@ -22,5 +22,5 @@ def test_a_model_is_read_back_however_an_editor_saved_it(tmp_path, encoding):
 )
 def test_a_model_that_cannot_be_trusted_is_refused(tmp_path, content):
     (tmp_path / "model.json").write_bytes(content)
-    with pytest.raises(InputError, match=r"model\.json: is not a version 1 model"):
+    with pytest.raises(InputError, match=r"model\.json: is not a version 1 or 2 model"):
         load_model(tmp_path / "model.json")

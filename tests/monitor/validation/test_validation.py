@@ -10,13 +10,13 @@ from drivers.options import ReadOptions
 from monitor.alarms.model import SHIPPED, load_model
 from monitor.inputs.cohort import read_index
 from monitor.settings import Settings
-from monitor.validation.crossval import folds
-from monitor.validation.fitting import judge_complexity, judge_model
+from monitor.validation.crossval import splits
+from monitor.validation.rejudging import judge_drift, judge_presyncope, under_model
 from monitor.validation.scoring import Verdict, figures, judge
-from monitor.validation.trials import Trial, read_cohort, run_trials
+from monitor.validation.trials import Trial, read_cohort, run_for_fitting
 
 NONE = np.empty(0)
-FAINT = Trial("a", "all", True, 100, 1000, NONE, NONE, NONE, NONE, NONE, {})
+FAINT = Trial("a", "all", True, 100, 1000, {}, NONE, NONE)
 
 
 @pytest.fixture
@@ -49,11 +49,13 @@ def test_intervals_are_the_exact_ones():
     assert found.cells(True) == ["80% (44% to 97%)", "0% (0% to 98%)", "4 (1 to 8)", "3.00 (0.62 to 8.77)"]
 
 
-def test_each_test_is_left_out_exactly_once():
-    trials = [replace(FAINT, positive=number % 3 == 0) for number in range(23)]
-    splits = list(folds(trials, 0))
-    assert sorted(id(trial) for _, unseen in splits for trial in unseen) == sorted(map(id, trials))
-    assert all(set(known) == set(trials) - set(unseen) for known, unseen in splits)
+def test_each_test_is_left_out_exactly_once_with_its_copy():
+    tests = [replace(FAINT, file=str(number), positive=number % 3 == 0) for number in range(23)]
+    trials = tests + [replace(test, is_copy=True) for test in tests]
+    folds = list(splits(trials, 0))
+    assert not any({t.file for t in known} & {t.file for t in unseen} for known, unseen in folds)
+    assert sorted(id(trial) for _, unseen in folds for trial in unseen) == sorted(map(id, trials))
+    assert all(set(known) == set(trials) - set(unseen) for known, unseen in folds)
 
 
 def test_an_index_reads_as_a_spreadsheet_saves_it(tmp_path):
@@ -90,12 +92,12 @@ def test_a_refitted_model_can_be_named_in_the_settings_and_validated(presyncope,
 
 def test_figures_agree_with_the_independent_scorer_and_with_the_fit(shared):
     entries = read_cohort(shared / "recordings" / "tilt" / "index.csv")[::20]
-    trials = list(run_trials(entries, ReadOptions(), Settings()))
+    trials = [trial for trial, *_ in run_for_fitting(entries, ReadOptions(), Settings())]
     score = runpy.run_path(str(shared / "score_alarm.py"))["score"]
-    model, complexity = load_model(SHIPPED), Settings().complexity
+    model = load_model(SHIPPED)
     for alarm, rejudge in {
-        "presyncope": lambda trial: judge_model(trial, model, "balanced"),
-        "falling_complexity": lambda trial: judge_complexity(trial, complexity.fall, complexity.sustain_s),
+        "presyncope": lambda trial: judge_presyncope(under_model(trial, model, "balanced")),
+        "falling_complexity": lambda trial: judge_drift(under_model(trial, model, "balanced")),
     }.items():
         tests = [
             entry.columns | {"alarms": [{"alarm": alarm, "start_s": a, "end_s": b} for a, b in t.spans.get(alarm, ())]}
