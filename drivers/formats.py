@@ -29,15 +29,18 @@ from drivers.options import NO_OPTIONS, ReadOptions
 from drivers.source import Dataset
 from drivers.wavefiles import (
     acqknowledge_text,
+    biopac,
+    edf,
     labchart_matlab,
     labchart_text,
     nova_native,
     nova_waves,
     opensignals,
-    signatures,
+    physionet,
     task_force,
     vital,
     wave_table,
+    xdf,
 )
 from drivers.wavefiles.dataset import WaveDataset
 
@@ -62,14 +65,15 @@ def holds_data(sheet: InputFile) -> bool:
 
 # A file has the first format that matches it. Signatures come first, then titles, then what only the rows can show.
 FORMATS = (
-    Format("a WFDB record", signatures.is_wfdb, signatures.read_wfdb_file, has_waves=True, suffixes=(".hea",)),
+    Format("a WFDB record", physionet.matches, physionet.read, has_waves=True, suffixes=(".hea",)),
     Format("a known format that is not read", unread.matches, unread.refuse, suffixes=()),
     Format(
         "a LabChart MATLAB export", labchart_matlab.matches, labchart_matlab.read, has_waves=True, suffixes=(".mat",)
     ),
     Format("a Task Force MATLAB export", task_force.matches, task_force.read, has_waves=True, suffixes=(".mat",)),
-    Format("an EDF file", signatures.is_edf, signatures.read_edf_file, has_waves=True, suffixes=(".edf",)),
-    Format("a Biopac file", signatures.is_biopac, signatures.read_biopac_file, has_waves=True, suffixes=(".acq",)),
+    Format("an EDF or BDF file", edf.matches, edf.read, has_waves=True, suffixes=(".edf", ".bdf")),
+    Format("a Biopac file", biopac.matches, biopac.read, has_waves=True, suffixes=(".acq",)),
+    Format("an XDF file", xdf.matches, xdf.read, has_waves=True, suffixes=(".xdf", ".xdfz")),
     Format("a Vital Recorder file", vital.matches, vital.read, has_waves=True, suffixes=(".vital",)),
     Format("a Finapres NOVA recording", nova_native.matches, nova_native.read, has_waves=True, suffixes=(".nsc",)),
     Format("a workbook", workbook.matches, _read_workbook, has_waves=True, suffixes=(".xlsx", ".xls", ".ods")),

@@ -34,10 +34,11 @@ def assign_roles(descriptions: Sequence[Description], clock: CommonClock, option
         raise InputError(f"no signal of an LSL stream is called {min(unknown)!r}; there are {known}")
     streams: list[Stream | None] = [None] * len(descriptions)
     for number, description in enumerate(descriptions):
-        if description.is_text or _MARKERS.fullmatch(description.found.kind):
+        if carries_markers(description):
             streams[number] = MarkerStream(description, clock)
-        elif description.found.rate_hz <= _FASTEST_BEATS_HZ and (columns := _beat_columns(description, options)):
+        elif columns := beat_columns(description, options):
             streams[number] = BeatStream(description, clock, columns)
+            _tell(description.found.title, describe_beat_columns(description, columns))
     measured = {key for stream in streams if isinstance(stream, BeatStream) for key in stream.columns}
     for key, name in options.columns.items():
         if key in BEAT_FIELDS and key not in measured and name.lower() != "none":
@@ -54,8 +55,15 @@ def assign_roles(descriptions: Sequence[Description], clock: CommonClock, option
     return streams
 
 
-def _beat_columns(description: Description, options: ReadOptions) -> Columns:
+def carries_markers(description: Description) -> bool:
+    """Whether a stream holds texts or triggers."""
+    return description.is_text or bool(_MARKERS.fullmatch(description.found.kind))
+
+
+def beat_columns(description: Description, options: ReadOptions) -> Columns:
     """A stream's channels are found as a table's columns are. A heart rate alone says nothing of single beats."""
+    if description.found.rate_hz > _FASTEST_BEATS_HZ:
+        return {}
     names = _channel_names(description)
     wanted = {key: name for key, name in options.columns.items() if key in BEAT_FIELDS}
     present = candidates(names, ReadOptions(columns=wanted))
@@ -68,13 +76,14 @@ def _beat_columns(description: Description, options: ReadOptions) -> Columns:
         settle_units(columns, own.units)
     except InputError as error:
         raise InputError(f"the LSL stream {description.found.title}: {error}") from error
-    if not columns.keys() & SIGNALS.keys():
-        return {}
+    return columns if columns.keys() & SIGNALS.keys() else {}
+
+
+def describe_beat_columns(description: Description, columns: Columns) -> Details:
+    """Which of a stream's channels is taken for what, and which are left."""
     used = {column.index for column in columns.values()}
-    unused = [(index + 1, name, "") for index, name in enumerate(names) if index not in used]
-    taken = [(key, str(column)) for key, column in columns.items()]
-    _tell(description.found.title, [*taken, *describe_unused("channel", unused, PRESSURES)])
-    return columns
+    unused = [(index + 1, name, "") for index, name in enumerate(_channel_names(description)) if index not in used]
+    return [*((key, str(column)) for key, column in columns.items()), *describe_unused("channel", unused, PRESSURES)]
 
 
 def _channel_names(description: Description) -> list[str]:

@@ -61,7 +61,7 @@ class _Kind:
 _KINDS = {
     "ecg": _Kind(
         {"ecg": "ecg_mv", "ecg2": "ecg2_mv", "ecg3": "ecg3_mv"},
-        (r"\b(raw)?e[ck]g|\belectrocardiogra|^(lead )?(ml)?(i{1,3}|av[rlf]|v[1-6]?|mcl\d?)$",),
+        (r"\b(raw)?e[ck]g|\bele[ct]trocardiogra|^(lead )?(ml)?(i{1,3}|av[rlf]|v[1-6]?|mcl\d?)$",),
         {"mv": 1, "uv": 1e-3, "v": 1e3},
     ),
     "bp": _Kind(

@@ -24,6 +24,6 @@ def labels_of(
         if hint and not kind_of(label):
             label = replace(label, name=f"{hint} {own}".strip())
         if not label.name:
-            label = replace(label, name=(own_type or type or name) + (f" {index + 1}" if count > 1 else ""))
+            label = replace(label, name=own_type or type or (name if count == 1 else f"channel {index + 1}"))
         labels.append(label)
     return labels
