@@ -6,10 +6,11 @@ Every dialog is opened through `present`, which keeps it from covering an alarm 
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from drivers.errors import InputError
 from monitor.gui.painting import em
-from monitor.gui.qt import QtCore, QtWidgets
+from monitor.gui.qt import Qt, QtCore, QtWidgets
 from monitor.gui.stage import Stage
 from monitor.gui.widgets import Label, paragraph
 
@@ -60,9 +61,10 @@ class Form(QtWidgets.QDialog):
         If `act` raises `InputError`, the form shows the message and stays open with all that was typed.
         """
         button = QtWidgets.QPushButton(text.replace("&", "&&"))
-        button.setDefault(default)
+        button.setAutoDefault(False)  # on a stage, Qt would leave it the default for good once it had the focus
         button.clicked.connect(lambda: self._press(act, closes=closes))
         self._buttons.addWidget(button)
+        button.setDefault(default)  # only now: a button with no dialog yet is forgotten as the default
         return button
 
     def add_cancel(self, text: str = "Cancel", *, default: bool = False) -> None:
@@ -73,6 +75,14 @@ class Form(QtWidgets.QDialog):
         """Say what is wrong, or with no text that nothing is."""
         self.problem.put(problem)
         self.problem.setVisible(bool(problem))
+
+    def keyPressEvent(self, event: Any) -> None:
+        """Enter presses the button that has the focus, and otherwise the default one."""
+        focused = self.focusWidget()
+        if event.key() in (Qt.Key_Return, Qt.Key_Enter) and isinstance(focused, QtWidgets.QPushButton):
+            focused.click()
+        else:
+            super().keyPressEvent(event)
 
     def _press(self, act: Callable[[], object], *, closes: bool) -> None:
         if self.waiting:

@@ -61,7 +61,7 @@ def test_an_exception_in_a_slot_or_in_drawing_shows_as_a_fault(replay, until, mo
     until(lambda: "Display fault" not in operator.banner.headline)
 
     with monkeypatch.context() as broken:
-        broken.setattr(operator.view.chart.trends, "refresh", lambda: {}["beat"])
+        broken.setattr(operator.view.chart.trends, "refresh", lambda _rows: {}["beat"])
         until(lambda: "KeyError" in operator.banner.reason and "OUT OF DATE" in operator.view.chart.caveat.text())
         assert operator.window.speaker.sounding == "high"
     operator.press("A")

@@ -104,6 +104,18 @@ def test_a_note_is_timed_when_it_is_opened(live, device, until):
     assert live.bed.markers[0].time_s == pytest.approx(opened_s, abs=1)
 
 
+def test_tab_goes_round_a_form_and_enter_still_saves_it(live, until):
+    live.press("N")
+    live.type("pale\t\t\t")
+    until(lambda: live.dialog().text.hasFocus())
+    live.type("\n")
+    until(lambda: live.markers == ["Note: pale"])
+
+    live.press("N")
+    live.type("not meant\t\t\n")  # Enter on Cancel
+    assert live.view.stage.dialog is None
+
+
 def test_a_form_that_is_interrupted_comes_back_with_what_was_typed(live):
     live.press("I")
     live.type("Ada\t47")
