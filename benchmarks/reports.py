@@ -53,6 +53,9 @@ def contradictions(figures: dict[str, Any], course: Course) -> Iterator[str]:
         if not abs(plotted[beat] - value) < _ROUNDING:
             yield f"{name} is {value:.0f}, where the plot has {plotted[beat]:.0f}"
         lower = tilted & (plotted < value - _ROUNDING)
+        if key == "sbp":  # a stray dot, five seconds from the rest of the curve, is no part of it
+            known_s = course.time_s[np.isfinite(plotted)]
+            lower[lower] = [(abs(known_s - each_s) <= 5).sum() > 1 for each_s in course.time_s[lower]]
         if (lower if key == "sbp" else lower & (near_collapse | (plotted < alarming))).any():
             yield f"the plot goes below {name}"
         if any(
@@ -66,6 +69,10 @@ def contradictions(figures: dict[str, Any], course: Course) -> Iterator[str]:
         if (value < alarming or abs(time_s - collapse_s) < 30) and not is_stated:
             yield f"the text is silent on {name} of {value:.0f}"
 
+    if (systolic := extremes["lowest_sbp_mmhg"]) and systolic["value"] <= (extremes["lowest_dbp_mmhg"] or {}).get(
+        "value", 0
+    ):
+        yield "the lowest systolic pressure is below the lowest diastolic"
     if course.has("rri"):
         longest_s = np.nanmax(course.accepted["rri"]) / 1000
         if abs(extremes["longest_pause_s"]["value"] - longest_s) > 0.05:

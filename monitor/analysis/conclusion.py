@@ -7,14 +7,14 @@ from pathlib import Path
 from drivers.markers import marker_kind
 from drivers.options import NO_OPTIONS, ReadOptions
 from drivers.signals import SIGNALS
-from monitor.analysis.course import Course
+from monitor.analysis.course import UPRIGHT, Course
 from monitor.analysis.extremes import ALWAYS, Extreme, longest_interval, unended_pause
 from monitor.analysis.headline import Dip, dips
 from monitor.analysis.moments import first_marked_s
 from monitor.analysis.patterns import Assessment, Collapse, assess
-from monitor.analysis.patterns.collapse import ASYSTOLE_S, around
+from monitor.analysis.patterns.collapse import SLOW_BPM, around
 from monitor.analysis.pause_ecg import PAUSE_S
-from monitor.clinic.wording import clock, duration
+from monitor.clinic.wording import between, clock
 from monitor.settings import Settings
 
 _MOST_NAMED = 3  # sentences of one kind; page two lists every manoeuvre
@@ -46,8 +46,8 @@ def outcome(course: Course, assessment: Assessment) -> str:
     if not course.upright:
         return "Neither a tilt nor a syncope is marked."
     if not assessment.vasis_assessed:
-        return f"{none} in {duration(course.upright[1] - course.upright[0])} upright."
-    return f"{none}, and no collapse ends the {duration(course.upright[1] - course.upright[0])} upright."
+        return f"{none} in {between(*course.upright)} upright."
+    return f"{none}, and no collapse ends the {between(*course.upright)} upright."
 
 
 def remarks(course: Course, collapse: Collapse | None, found: Sequence[Dip]) -> list[str]:
@@ -65,9 +65,9 @@ def _when(course: Course, time_s: float) -> str:
     if not course.upright or time_s < course.upright[0]:
         return f"at {clock(time_s)}"
     posture = "standing up" if course.upright_phases[0].name in ("stand", "walk") else "the tilt"
-    when = f"{duration(time_s - course.upright[0])} after {posture}"
+    when = f"{between(course.upright[0], time_s)} after {posture}"
     if (drug_s := first_marked_s(course, "nitroglycerin")) is not None and drug_s <= time_s:
-        when += f" and {duration(time_s - drug_s)} after nitroglycerin"
+        when += f" and {between(drug_s, time_s)} after nitroglycerin"
     return when
 
 
@@ -86,7 +86,10 @@ def _dip_remarks(course: Course, found: Sequence[Dip]) -> Iterator[str]:
             falls.append(_fall(SIGNALS[course.pressure].name, dip.level_mmhg, dip.lowest_mmhg, " mmHg"))
         if dip.lowest_bpm:
             falls.append(_fall("the rate", dip.level_bpm, dip.lowest_bpm, "/min"))
-        yield f"A dip took {', and '.join(falls)}."
+        is_one_beat = not dip.lowest_mmhg and course.lowest("hr", (dip.start_s, dip.end_s))[0] >= SLOW_BPM
+        phase = course.phase_at(low.time_s) if (low := dip.lowest_mmhg or dip.lowest_bpm) else None
+        lying = ", lying down" if phase and phase.name not in UPRIGHT else ""
+        yield f"{'One long interval' if is_one_beat else 'A dip'} took {', and '.join(falls)}{lying}."
     if further := len(found) - len(chosen):
         yield f"There {'is 1 further dip' if further == 1 else f'are {further} further dips'}."
 
@@ -103,7 +106,7 @@ def _pause_remarks(course: Course, collapse: Collapse | None) -> Iterator[str]:
     classed = longest_interval(course, around(course, collapse.time_s)) if collapse else None
     if pause and pause not in (classed, unended) and pause.value >= PAUSE_S:
         apart = ", apart from the collapse" if collapse else ""
-        doubt = "; with no ECG, a lost signal would look the same" * (pause.value > ASYSTOLE_S and not course.ecg.end_s)
+        doubt = "; with no ECG, a lost signal would look the same" * (course.ecg.end_s is None)
         yield f"A pause of {pause.value:.1f} s ends at {clock(pause.time_s)}{apart}{doubt}."
 
 

@@ -10,6 +10,7 @@ from monitor.analysis.course import Course
 from monitor.analysis.pause_ecg import PAUSE_S
 
 ALWAYS: Span = (-inf, inf)
+_STRAY_S = 5.0  # from any other pressure
 
 
 @dataclass(frozen=True)
@@ -21,9 +22,17 @@ class Extreme:
 
 
 def nadir(course: Course, key: str, span: Span) -> Extreme | None:
-    """A signal's lowest accepted value, or None if it has none in the span. An unended pause counts as a slow beat."""
+    """A signal's lowest accepted value, or None if it has none in the span.
+
+    An unended pause counts as a slow beat. A pressure with no other near it does not count: a cuff that has lost the
+    pulse gives such strays.
+    """
     times_s, values = course.beats(key, span)
-    if key == "hr" and span[0] <= course.time_s[-1] <= span[1] and (unended := unended_pause(course)):
+    if key != "hr":
+        near_s = course.beats(key, (span[0] - _STRAY_S, span[1] + _STRAY_S))[0]
+        company = np.searchsorted(near_s, times_s + _STRAY_S, "right") - np.searchsorted(near_s, times_s - _STRAY_S)
+        times_s, values = times_s[company > 1], values[company > 1]
+    elif span[0] <= course.time_s[-1] <= span[1] and (unended := unended_pause(course)):
         times_s, values = np.append(times_s, unended.time_s), np.append(values, 60 / unended.value)
     return Extreme(float(values.min()), float(times_s[values.argmin()])) if len(values) else None
 

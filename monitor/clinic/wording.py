@@ -19,7 +19,7 @@ def time_of_day(moment: datetime | None) -> str:
     return f"{moment:%H:%M:%S}" if moment else ""
 
 
-def duration(seconds: float) -> str:
-    """A length of time, written so that it cannot be taken for a time on the axis: "2 min 5 s"."""
-    minutes, rest = divmod(round(seconds), 60)
+def between(one_s: float, other_s: float) -> str:
+    """How far apart `clock` shows two times, written so that it cannot be taken for a time itself: "2 min 5 s"."""
+    minutes, rest = divmod(abs(int(other_s) - int(one_s)), 60)
     return " ".join([f"{minutes} min"] * bool(minutes) + [f"{rest} s"] * (rest > 0 or not minutes))

@@ -1,7 +1,6 @@
 """Page one: all that a clinician needs in order to sign. The plot takes whatever room the rest leaves."""
 
 from collections.abc import Iterator
-from math import isnan
 from typing import NamedTuple
 
 from drivers.signals import PRESSURES, SIGNALS
@@ -9,13 +8,14 @@ from monitor import DISCLAIMER
 from monitor.analysis.course import UPRIGHT, Course
 from monitor.analysis.extremes import Extreme
 from monitor.analysis.headline import response_span
+from monitor.analysis.moments import READ_OVER_S, Moment
 from monitor.analysis.patterns.collapse import SLOW_BPM
 from monitor.analysis.pause_ecg import PAUSE_S
 from monitor.clinic.lab import Lab
-from monitor.clinic.wording import clock, duration, figure, time_of_day
+from monitor.clinic.wording import between, clock, figure, time_of_day
 from monitor.report.labels import sentence
 from monitor.report.lettering import shorten, width
-from monitor.report.paper import FAINT, LINE, SMALL, TINT, WARNING, WIDTH, Column, Paper
+from monitor.report.paper import FAINT, LINE, SIZE, SMALL, TINT, WARNING, WIDTH, Column, Paper
 from monitor.report.single.letterhead import write_fields, write_letterhead
 from monitor.report.single.summary import Summary
 from monitor.report.single.timeline import Timeline
@@ -140,25 +140,34 @@ def _scope(summary: Summary, course: Course) -> list[str]:
 
 
 def _moments(paper: Paper, summary: Summary, course: Course) -> None:
-    def since(seconds: float) -> str:
-        return "" if isnan(seconds) or not seconds else duration(seconds)
+    """A column that would be empty is left out."""
+    keys = [key for key in ("sbp", "dbp") if course.has(key)] or ["map"] * course.has("map")
+
+    def since(moment: Moment, seconds: float) -> str:
+        return between(round(moment.time_s - seconds, 6), moment.time_s) if seconds > 0 else ""
+
+    def pressure(moment: Moment) -> str:
+        stale = f" ({moment.pressure_age_s:.0f} s earlier)" if moment.pressure_age_s > READ_OVER_S else ""
+        return "/".join(figure(getattr(moment, f"{key}_mmhg")) for key in keys) + stale
 
     upright = "From tilt" if any(phase.name == "tilt" for phase in course.upright_phases) else "Upright for"
     cells = {
         "Time": [clock(moment.time_s) for moment in summary.moments],
         "Time of day": [time_of_day(course.time_of_day(moment.time_s)) for moment in summary.moments],
-        upright: [since(moment.from_tilt_s) for moment in summary.moments],
-        "From nitroglycerin": [since(moment.from_nitroglycerin_s) for moment in summary.moments],
+        upright: [since(moment, moment.from_tilt_s) for moment in summary.moments],
+        "From nitroglycerin": [since(moment, moment.from_nitroglycerin_s) for moment in summary.moments],
         "Rate, /min": [figure(moment.rate_bpm) for moment in summary.moments] * course.has("hr"),
     }
-    keys = [key for key in ("sbp", "dbp") if course.has(key)] or ["map"] * course.has("map")
     title = "Pressure" if len(keys) != 1 else SIGNALS[keys[0]].name.capitalize()
-    cells[f"{title}, mmHg"] = [
-        "/".join(figure(getattr(moment, f"{key}_mmhg")) for key in keys) for moment in summary.moments
-    ]
+    cells[f"{title}, mmHg"] = [pressure(moment) for moment in summary.moments]
     if cells := {title: column for title, column in cells.items() if any(column)}:
         paper.y += 3
-        columns = [Column("", 84, "left"), *(Column(title, (WIDTH - 84) / len(cells)) for title in cells)]
+        needs = [max(width(text, SIZE) for text in (title, *column)) for title, column in cells.items()]
+        spare = (WIDTH - 84 - sum(needs)) / len(cells)
+        columns = [
+            Column("", 84, "left"),
+            *(Column(title, need + spare) for title, need in zip(cells, needs, strict=True)),
+        ]
         paper.table(columns, list(zip((moment.name for moment in summary.moments), *cells.values(), strict=True)))
 
 

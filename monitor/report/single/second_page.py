@@ -5,7 +5,7 @@ from math import isnan
 
 from monitor.analysis.course import Course
 from monitor.analysis.fall import Fall
-from monitor.clinic.wording import clock, duration, figure
+from monitor.clinic.wording import between, clock, figure
 from monitor.report.labels import COLOURS, sentence
 from monitor.report.paper import FAINT, LINE, WIDTH, Column, Paper
 from monitor.report.single.alarms import write_patient_alarms
@@ -93,7 +93,7 @@ def _fall(paper: Paper, summary: Summary) -> None:
     paper.title("What made the pressure fall", keep=LINE)
     said = []
     if (began_s := summary.rate_began_to_fall_s) is not None:
-        lead = f"{duration(abs(collapse.time_s - began_s))} {'before' if began_s <= collapse.time_s else 'after'}"
+        lead = f"{between(began_s, collapse.time_s)} {'before' if began_s <= collapse.time_s else 'after'}"
         said.append(
             f"The rate began to fall at {clock(began_s)}, {lead} the {'syncope' if collapse.marked else 'collapse'}."
         )
