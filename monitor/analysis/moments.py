@@ -32,7 +32,7 @@ class Moment:
 
 
 def moments(course: Course, collapse: Collapse | None) -> list[Moment]:
-    """Those that the test has, in order. The two steady ones have medians: of 3 minutes at rest, and of 30 s upright."""
+    """Those that the test has, in order. The first two have medians: of 3 minutes at rest, and of 30 s upright."""
     up_s = course.upright[0] if course.upright else None
     down_s = course.upright_phases[-1].end_s if course.upright else inf
     drug_s = first_marked_s(course, "nitroglycerin")

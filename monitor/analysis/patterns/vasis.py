@@ -63,11 +63,13 @@ def _facts(course: Course, collapse: Collapse, peak_bpm: float, fall: float) -> 
         yield f"{SIGNALS[course.pressure].name} down to {pressure.value:.0f} mmHg at {clock(pressure.time_s)}"
     if not (slowest := nadir(course, "hr", span)):
         return
+    down_s = course.recovery[0] if course.recovery else np.inf
+    is_lying = slowest.time_s - 60 / slowest.value > down_s
+    was_upright = is_lying and collapse.time_s <= down_s  # so the two figures are of two postures, and may be far apart
     if not isnan(fall):
         change = f"fell {fall:.1%} from" if fall > 0 else "stayed at"
-        yield f"the rate, as a 10 s mean, {change} its peak of {peak_bpm:.0f}/min"
-    lying = ", lying down" if course.recovery and slowest.time_s - 60 / slowest.value > course.recovery[0] else ""
-    yield f"slowest beat {slowest.value:.0f}/min at {clock(slowest.time_s)}{lying}"
+        yield f"the rate, as a 10 s mean, {change} its peak of {peak_bpm:.0f}/min" + " while upright" * was_upright
+    yield f"slowest beat {slowest.value:.0f}/min at {clock(slowest.time_s)}" + ", lying down" * is_lying
     if slow_s := longest_slow_s(course, span):
         yield f"under 40/min for {slow_s:.0f} s" + ", counting rejected intervals" * (slowest.value >= SLOW_BPM)
     else:
