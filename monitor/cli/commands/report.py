@@ -38,7 +38,7 @@ def command(
     from monitor.batch.tables import name_of
     from monitor.clinic.lab import load_lab
     from monitor.inputs.edits import read_edits
-    from monitor.report.single import summarise, unprintable_characters, write_json, write_pdf
+    from monitor.report.single import printing_problems, summarise, write_json, write_pdf
     from monitor.report.single.naming import report_paths, source_of
 
     require("matplotlib", "plots")
@@ -52,8 +52,8 @@ def command(
     write_json(summary, json)
     for warning in summary.warnings:
         warn(file, warning)
-    if count := unprintable_characters(course, lab):
-        warn(pdf, f"no installed font has {count} of its characters, which are printed as codes; install one that does")
+    for problem in printing_problems(course, lab):
+        warn(pdf, problem)
     if pdf.stem != name_of(file):
         warn(file, f"{out / name_of(file)}.pdf or .json is not this file's report, and was left as it is")
     print(printable(f"Wrote {pdf} and {json}"))

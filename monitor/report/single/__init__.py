@@ -1,5 +1,6 @@
 """One test's report: a PDF to sign, and its figures as JSON."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import msgspec
@@ -10,6 +11,7 @@ from monitor.report.lettering import unprintable
 from monitor.report.paper import LINE, pdf
 from monitor.report.single.appendix import write_appendix
 from monitor.report.single.first_page import write_first_page
+from monitor.report.single.letterhead import read_logo
 from monitor.report.single.second_page import write_second_page
 from monitor.report.single.summary import Summary, summarise
 from monitor.storage.saving import save_json
@@ -33,10 +35,12 @@ def write_pdf(summary: Summary, course: Course, path: Path, appendix: bool = Tru
             write_appendix(paper, summary, course, layout)
 
 
-def unprintable_characters(course: Course, lab: Lab) -> int:
-    """How many of the characters that people typed no installed font has. The report prints their codes."""
-    typed = msgspec.json.encode((lab.name, course.case, course.markers)).decode()
-    return len(unprintable(typed))
+def printing_problems(course: Course, lab: Lab) -> Iterator[str]:
+    """What a report will not show as it should. None of it is worth having no report to sign."""
+    if count := len(unprintable(msgspec.json.encode((lab.name, course.case, course.markers)).decode())):
+        yield f"no installed font has {count} of its characters, which are printed as codes; install one that does"
+    if lab.logo and read_logo(Path(lab.logo)) is None:
+        yield f"the lab's logo {lab.logo} cannot be read, and is left out; set it again"
 
 
 def write_json(summary: Summary, path: Path) -> None:

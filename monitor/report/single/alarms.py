@@ -41,7 +41,7 @@ def write_patient_alarms(paper: Paper, summary: Summary, course: Course, most: i
         for count, what in ((hidden, "more of these" if most else "of these"), (technical, "technical"))
         if count
     ]:
-        paper.note(f"The full list, in the appendix, has {' and '.join(more)}.")
+        paper.note(f"The full list, in the appendix and the JSON, has {' and '.join(more)}.")
     if changes := " ".join(limit_changes(course)):
         paper.text(changes, most=3)
 

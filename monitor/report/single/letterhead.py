@@ -1,11 +1,11 @@
 """The head of page one: the lab, the patient and the protocol."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from drivers.errors import file_error, require
+from drivers.errors import require
 from monitor.analysis.course import Course
 from monitor.analysis.moments import first_marked_s
 from monitor.clinic.lab import Lab
@@ -27,8 +27,8 @@ def write_letterhead(paper: Paper, course: Course, lab: Lab) -> None:
     for line in wrap(lab.name, WIDTH - _LOGO_ACROSS - 10, 9) if lab.name else ():
         paper.y += LINE
         paper.put(0, paper.y - 1, line, size=9)
-    if lab.logo:
-        _write_logo(paper, read_logo(Path(lab.logo)), top - 6)
+    if lab.logo and (pixels := read_logo(Path(lab.logo))) is not None:
+        _write_logo(paper, pixels, top - 6)
         paper.y = max(paper.y, top - 6 + _LOGO_DOWN)
 
     case, patient = course.case, course.case.patient
@@ -69,21 +69,20 @@ def write_fields(paper: Paper, *fields: tuple[str, str, float]) -> None:
     paper.y += _FIELD_LINE + LINE * (most_lines - 1)
 
 
-def read_logo(path: Path) -> Any:
-    """The picture, small enough to embed. Raises `InputError` if it cannot be read."""
+def read_logo(path: Path) -> NDArray[np.uint8] | None:
+    """The picture's pixels, few enough to embed; or None if it is missing, damaged or huge."""
     images = require("PIL.Image", "plots")
-    remedy = "set another with `presyncope lab --logo FILE`, or `--logo none`"
     try:
         with images.open(path, formats=("PNG", "JPEG")) as picture:
             if picture.width * picture.height > _MOST_LOGO_PIXELS:
-                raise ValueError(f"it has over {_MOST_LOGO_PIXELS // 10**6} million pixels")
+                return None
             picture.thumbnail((_LOGO_PIXELS, _LOGO_PIXELS))
             return np.asarray(require("PIL.ImageOps", "plots").exif_transpose(picture).convert("RGBA"))
-    except (OSError, ValueError, SyntaxError, images.DecompressionBombError) as error:
-        raise file_error(path, f"the lab's logo cannot be read ({error}); {remedy}") from error
+    except (OSError, ValueError, SyntaxError, images.DecompressionBombError):  # Pillow raises each of these
+        return None
 
 
-def _write_logo(paper: Paper, pixels: Any, top: float) -> None:
+def _write_logo(paper: Paper, pixels: NDArray[np.uint8], top: float) -> None:
     def draw(plot: Axes) -> None:
         plot.imshow(pixels, interpolation="none")
         plot.set_anchor("NE")

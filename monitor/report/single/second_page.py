@@ -51,7 +51,7 @@ def write_second_page(paper: Paper, summary: Summary, course: Course) -> Layout:
     close_up, strip = Timeline(summary, course, span, close_up=True), PauseStrip.of(summary, course)
 
     def write(paper: Paper, layout: Layout, plots_height: float) -> None:
-        paper.title(title)
+        paper.title(title, keep=close_up.height(plots_height))
         close_up.write(paper, plots_height)
         if strip:
             strip.write(paper)

@@ -56,11 +56,15 @@ class Timeline:
         self._markers = sorted(markers, key=lambda marker: marker_kind(marker.text) == "note")[:_MOST_MARKERS]
         self._labels = self._place_labels()
 
+    def height(self, plots_height: float) -> float:
+        """The most that it takes up, with the markers, the alarms, the scale and the legend."""
+        return plots_height + _LANE * (len(self._labels) + len(self._lanes)) + 5 * LINE
+
     def write(self, paper: Paper, plots_height: float) -> None:
-        """The signals share `plots_height`. The markers, the alarms, the scale and the legend come on top of that."""
+        """Write it on one page. The plots of the signals share `plots_height`."""
         cramped = plots_height < _ROOMY_HEIGHT
         panels = [panel for panel in self._panels if not (cramped and panel.optional)] or self._panels
-        paper.keep(plots_height + _LANE * (len(self._labels) + len(self._lanes)) + 5 * LINE)
+        paper.keep(self.height(plots_height))
         self._write_markers_and_phases(paper)
         whole = sum(panel.weight for panel in panels)
         free = plots_height - _GAP * len(panels)
@@ -162,7 +166,7 @@ class Timeline:
         plot.margins(y=0.08)
         bottom, top = plot.get_ylim()
         widen = max(_LEAST_RANGE - (top - bottom), 0) / 2 if panel.kind == "beats" else 0
-        plot.set(xlim=self._span, xticks=[], ylim=(bottom - widen, top + widen))
+        plot.set(xlim=self._span, xticks=[], ylim=(max(bottom - widen, 0), max(top + widen, 1)))
         if panel.kind == "risk":
             plot.set(ylim=(0, 1.03), yticks=(0, 1))
         else:

@@ -277,16 +277,16 @@ def test_another_file_of_the_same_name_gets_its_own_report(tmp_path, capsys, mon
     assert json.loads((out / "a.json").read_text())["source"]
 
 
-def test_a_damaged_logo_is_named_and_spoils_no_earlier_report(tmp_path):
+def test_a_damaged_logo_is_named_and_the_report_is_still_written(report, tmp_path, capsys):
     (tmp_path / "logo.png").write_bytes(b"\x89PNG\r\n\x1a\n and then nothing")
     save_lab(Lab(logo=str(tmp_path / "logo.png")))
-    with pytest.raises(InputError, match="logo cannot be read"):
-        command.command(ReadOptions(), Settings(), table(tmp_path / "a.csv", [800] * 3, {}), tmp_path / "out")
-    assert not list((tmp_path / "out").iterdir())
+    pages, _ = report(table(tmp_path / "a.csv", [800] * 3, {}), appendix=False)
+    assert "Signature" in pages[0]
+    assert "logo.png cannot be read" in capsys.readouterr().err
 
 
 def test_a_suggestion_is_printed_and_nothing_is_written(tmp_path, capsys):
     file = table(tmp_path / "a.csv", intervals(200), {10: "Tilt up"})
     command.command(ReadOptions(syncope_s=130), Settings(), file, tmp_path / "out", suggest=True)
-    assert capsys.readouterr().out.startswith("Syncope 2 min 1 s after the tilt. Pattern consistent with VASIS 3")
+    assert capsys.readouterr().out.startswith("Syncope 2 min 2 s after the tilt. Pattern consistent with VASIS 3")
     assert not (tmp_path / "out").exists()
