@@ -34,7 +34,8 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
         self.setCentralItem(self.view)
         self.setFocusPolicy(Qt.NoFocus)
         self.setCacheMode(QtWidgets.QGraphicsView.CacheNone)  # the background scrolls with the curves
-        self.setViewportUpdateMode(QtWidgets.QGraphicsView.FullViewportUpdate)
+        # `show_range` asks for the one repaint of a frame. Left to itself, the scene would ask for a second.
+        self.setViewportUpdateMode(QtWidgets.QGraphicsView.NoViewportUpdate)
         self.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Ignored)
 
     @property

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from math import floor
+from typing import Any
 
 import numpy as np
 
@@ -124,11 +125,9 @@ class Strip(Canvas):
         self._is_empty = not len(present)
         self.lane = self._lane_for((present.min(), present.max()) if len(present) else (0.0, 0.0))
         points = wave.points(*shown_s)
-        ys = self.lane.y(np.array([value for _, _, value in points]))
-        self.letters = [
-            (name[0].upper(), QtCore.QPointF(self._x_at(at_s), y))
-            for (name, at_s, _), y in zip(points, ys, strict=True)
-        ]
+        at_s, heights = (np.array([point[index] for point in points]) for index in (1, 2))
+        places = map(QtCore.QPointF, self._x_at(at_s), self.lane.y(heights))
+        self.letters = [(name[0].upper(), place) for (name, _, _), place in zip(points, places, strict=True)]
         return time_s, values
 
     def _lane_for(self, extremes: Limits) -> Lane:
@@ -152,7 +151,7 @@ class Strip(Canvas):
             return bottom, top
         return (low + high - height_mv) / 2, (low + high + height_mv) / 2
 
-    def _x_at(self, time_s: float) -> float:
+    def _x_at(self, time_s: Any) -> Any:
         return self.x_of(time_s if self.paper is FROZEN_PAPER else time_s % self.span_s)
 
     def drawBackground(self, painter: QtGui.QPainter, area: QtCore.QRectF) -> None:
@@ -199,14 +198,17 @@ class Strip(Canvas):
 
     def drawForeground(self, painter: QtGui.QPainter, _: QtCore.QRectF) -> None:
         """What is written on the paper."""
-        size, ink = em(self), self.paper.words if self.paper.trace else theme.TEXT
+        size = em(self)
         has_times = self.height() >= _LEAST_TIMED_EM * size
         has_intervals = has_times and self.kind.is_ecg and self.paper is FROZEN_PAPER
+        font, lowest = painter.font(), self.height() - 2
+        font.setPixelSize(round(0.75 * size))
+        painter.setFont(font)  # once for all the letters, of which a fast heart has a hundred
+        painter.setPen(QtGui.QPen(QtGui.QColor(self.paper.words if self.paper.trace else theme.TEXT), 3))
         for letter, at in self.letters:
-            painter.fillRect(QtCore.QRectF(at.x() - 1.5, at.y() - 1.5, 3, 3), QtGui.QColor(ink))
+            painter.drawPoint(at)
             if not has_intervals:  # which stand where the letters would
-                top = min(max(at.y() - 0.7 * size, 0), self.height() - size)
-                write(painter, QtCore.QRectF(at.x() + 4, top, size, size), letter, ink, 0.75 * size)
+                painter.drawText(QtCore.QPointF(at.x() + 4, min(max(at.y(), 0.75 * size), lowest)), letter)
         if has_times:
             self._paint_times(painter)
         if has_intervals:

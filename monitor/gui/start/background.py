@@ -1,12 +1,12 @@
 """Slow work for the start dialog, such as listening to a port or reading a file, kept off the thread that draws."""
 
-import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, TypeVar
 
 from drivers.errors import InputError
 from monitor.gui.qt import QtCore
+from monitor.wire.background import in_background
 
 Result = TypeVar("Result")
 _POLL_MS = 20
@@ -27,16 +27,7 @@ class Background(QtCore.QObject):
 
     def run(self, work: Callable[[], Result], then: Callable[[Result], None]) -> None:
         """Give the work's result to `then`, or its `InputError` or `OSError` to `failed`, on the drawing thread."""
-        future: Future[Result] = Future()
-
-        def do() -> None:
-            try:
-                future.set_result(work())
-            except Exception as error:
-                future.set_exception(error)
-
-        self._awaited = future, then
-        threading.Thread(target=do, daemon=True).start()  # a daemon, so that closing the dialog need not wait
+        self._awaited = in_background(work), then
         self._timer.start(_POLL_MS)
 
     def drop(self) -> None:
