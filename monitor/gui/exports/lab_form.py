@@ -11,6 +11,7 @@ from monitor.gui.qt import QtWidgets
 from monitor.storage.folders import data_folder
 
 _TITLE = "The lab's name, logo and paper"
+_NAME_PX = 460
 
 
 def ask_lab(parent: QtWidgets.QWidget) -> None:
@@ -31,6 +32,7 @@ class LabForm(dialogs.Form):
             self.complain("The saved details are damaged, so please enter them again.")
         self.name, self.logo = line_box("Such as: Syncope Unit, City Hospital"), PathBox(self._browse)
         self.paper = QtWidgets.QComboBox()
+        self.name.setMinimumWidth(_NAME_PX)
         self.name.setText(lab.name)
         self.logo.box.setText(lab.logo)
         self.logo.box.setPlaceholderText("A PNG or JPEG picture, or none")

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import get_args
+from typing import Any, get_args
 
 from drivers.errors import InputError
 from monitor.clinic.case import Paragraph
-from monitor.gui import dialogs, theme
+from monitor.gui import dialogs
 from monitor.gui.exports.jobs import Jobs, Outcome
 from monitor.gui.exports.lab_form import ask_lab
 from monitor.gui.exports.subject import Subject
@@ -22,7 +22,8 @@ from monitor.storage.folders import data_folder
 Tell = Callable[..., None]  # takes a text and `is_problem`, as `BedState.tell` does
 
 _LONGEST_CONCLUSION: int = get_args(Paragraph)[1].max_length
-_SIZE_EM, _LEAST_BOX_PX = (60, 21), 48
+_SIZE_EM, _WINDOW_PX = (60, 21), (840, 440)  # inside a bed's page, and as a window of its own
+_LEAST_BOX_PX = 48
 
 
 class ExportChoice(Remembered):
@@ -78,8 +79,7 @@ class ReportForm(dialogs.Form):
         self.finished.connect(self._leave)
         self._ask_for_suggestion()
         self.conclusion.moveCursor(QtGui.QTextCursor.End)
-        self.conclusion.setFocus()
-        self.resize(self.sizeHint())  # as a window of its own, it would else be given its least height
+        self.resize(*_WINDOW_PX)
 
     def _lay_out(self, patient: str) -> None:
         heading = Label(f"Conclusion for {patient}" if patient else "Conclusion", "strong", elastic=True)
@@ -100,9 +100,14 @@ class ReportForm(dialogs.Form):
         self.add_cancel("Close")
         self._writing_buttons[0].setDefault(True)  # again, now that it has a dialog to be the default of
 
+    def showEvent(self, event: Any) -> None:
+        """Typing goes to the conclusion."""
+        super().showEvent(event)
+        self.conclusion.setFocus()
+
     def sizeHint(self) -> QtCore.QSize:
         """Room for a conclusion of four or five lines, below the ECG."""
-        return QtCore.QSize(*_SIZE_EM) * max(em(self), theme.USUAL_EM)
+        return QtCore.QSize(*_SIZE_EM) * em(self)
 
     def hasHeightForWidth(self) -> bool:  # noqa: N802 (the name is Qt's)
         """No: the conclusion's box gives way to a message, and the form keeps its size."""
@@ -219,6 +224,7 @@ class ReportForm(dialogs.Form):
         self.waiting = waiting
         self.progress.put(text, "strong")
         self.conclusion.setReadOnly(waiting)
+        self.conclusion.setFocus()  # or a locked button would hand it on to Close
         for part in (self.appendix, *self._writing_buttons):
             part.setEnabled(not waiting)
         self.suggest.setEnabled(bool(self._suggestion) and not waiting)

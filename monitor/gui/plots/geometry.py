@@ -14,6 +14,7 @@ from monitor.gui.state.bed import BedState
 
 RISK, PRESSURE_BAND, ENTROPY = "risk", "pressure_band", "entropy"
 Limits = tuple[float, float]
+LARGEST = 1e9  # no scale goes further, so that a wild value cannot overflow the arithmetic
 
 _WEIGHTS = {HEART_RATE: 16, PRESSURE_BAND: 18, OUTPUT: 7, RESISTANCE: 7, ENTROPY: 7, RISK: 7}
 _SIGNAL_WEIGHT, _NOT_MEASURED_WEIGHT = 10, 2
@@ -78,7 +79,7 @@ class Lane:
     def y(self, values: Any) -> Any:
         """A value off the scale is held at the edge, and so stays out of the next lane."""
         low, high = self.limits
-        return self.bottom - np.clip((values - low) / (high - low), 0, 1) * (self.bottom - self.top)
+        return self.bottom - (np.clip(values, low, high) - low) / (high - low) * (self.bottom - self.top)
 
 
 def round_limits(values: Floats, step: float, least_steps: int = 1) -> Limits:
@@ -92,7 +93,7 @@ def round_limits(values: Floats, step: float, least_steps: int = 1) -> Limits:
 
 def widened(usual: Limits, values: Floats, step: float) -> Limits:
     """The `usual` limits, moved out in whole steps only as far as the values need."""
-    return round_limits(np.append(values, usual), step)
+    return round_limits(np.append(np.clip(values, -LARGEST, LARGEST), usual), step)
 
 
 def round_step(least: float) -> float:

@@ -146,7 +146,7 @@ def _comparable(sheet: Sheet, key: str, beats: slice) -> Floats:
 def _large_scale(sheet: Sheet, lane: Lane, caption: str, colour: str) -> None:
     low, high = lane.limits
     least = _LEAST_GRID_PX * (high - low) / max(lane.bottom - lane.top, 1)
-    figures = multiples(next((step for step in (10, 20, 40) if step >= least), 80), lane.limits)
+    figures = multiples(next((step for step in (10, 20, 40) if step >= least), round_step(least)), lane.limits)
     sheet.grid(lane, figures)
     sheet.scales.append(Scale(lane, caption, colour, figures))
 

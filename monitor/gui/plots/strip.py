@@ -11,7 +11,7 @@ from drivers.signals import SIGNALS
 from monitor.gui import theme
 from monitor.gui.painting import RIGHT, em, text_width, write
 from monitor.gui.plots.canvas import Canvas, Curve
-from monitor.gui.plots.geometry import Lane, Limits, break_at_gaps, multiples, round_limits, round_step
+from monitor.gui.plots.geometry import LARGEST, Lane, Limits, break_at_gaps, multiples, round_limits, round_step
 from monitor.gui.plots.trends import SCALES_EM
 from monitor.gui.qt import Qt, QtCore, QtGui
 from monitor.gui.state.bed import BedState
@@ -121,7 +121,7 @@ class Strip(Canvas):
         scales_px = SCALES_EM * em(self)
         self.show_range(paper_s[0] - scales_px * self.span_s / max(self.width() - scales_px, 1), paper_s[1])
         time_s, values = break_at_gaps(*wave.samples(*shown_s), _GAP_S)
-        present = values[np.isfinite(values)]
+        present = np.clip(values[np.isfinite(values)], -LARGEST, LARGEST)
         self._is_empty = not len(present)
         self.lane = self._lane_for((present.min(), present.max()) if len(present) else (0.0, 0.0))
         points = wave.points(*shown_s)
@@ -135,7 +135,7 @@ class Strip(Canvas):
             return Lane(0, self.height(), self._ecg_limits(*extremes))
         if self.kind.unit:
             return Lane(3, self.height() - 3, round_limits(np.array(extremes), step=20, least_steps=2))
-        return Lane(0.6 * em(self), self.height() - 3, (extremes[0], max(extremes[1], extremes[0] + 1e-9)))
+        return Lane(0.6 * em(self), self.height() - 3, (extremes[0], max(extremes[1], extremes[0] + 1e-6)))
 
     def _ecg_limits(self, low: float, high: float) -> Limits:
         """The usual 10 mm/mV, or a coarser scale if the trace would not fit. It stays put while the trace is inside.

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 pytest.importorskip("PyQt5.QtWidgets", exc_type=ImportError)
 
@@ -102,6 +103,19 @@ def test_the_clinical_layout_has_a_pressure_band_on_steady_scales_and_is_remembe
     chart.span_buttons["1 min"].click()
     assert {scale.caption: scale.lane for scale in chart.trends.sheet.scales} == lanes
     assert replay(10).view.chart.is_clinical
+
+
+def test_a_wild_value_is_drawn_at_the_edge_and_a_click_with_no_waves_freezes_nothing(replay, until):
+    operator = replay(60)
+    chart, beats = operator.view.chart, operator.bed.beats
+    beats.append(replace(beats.latest, rri_ms=1e-300, sbp_mmhg=1e308, sv_ml=1e308, co_l_min=None, rejected=None))
+    for _ in range(2):
+        chart.toggle_layout()
+        assert all(len(scale.figures) < 20 for scale in chart.trends.sheet.scales)
+        chart.grab()
+    chart.show_moment(30)
+    until(lambda: not chart.review.is_frozen)
+    assert not chart.strips.isVisible()
 
 
 def test_limits_stand_beside_their_values_follow_a_change_and_open_their_form(replay, qtbot, until):

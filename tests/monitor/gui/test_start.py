@@ -175,6 +175,9 @@ def test_past_tests_are_searched_and_one_click_reports_or_replays(open_dialog, q
     past = (dialog := open_dialog()).past_tests
     dialog.pages.setCurrentWidget(past)
     until(lambda: past.count.text() == "3 tests")
+    headings = past.table.horizontalHeader()
+    qtbot.mouseClick(headings.viewport(), Qt.LeftButton, pos=QtCore.QPoint(headings.sectionPosition(1) + 30, 10))
+    assert [past.rows.index(line, 1).data() for line in range(3)] == ["", "Ada <b>Example", "Bo Sample"]
     qtbot.keyClicks(past.search, "sample")
     qtbot.keyClick(past.search, Qt.Key_Return)
     assert (past.count.text(), dialog.service) == ("1 of 3 tests", None)
