@@ -12,7 +12,7 @@ pytest.importorskip("PyQt5.QtWidgets", exc_type=ImportError)
 from drivers.errors import InputError
 from monitor.clinic.case import Case, Patient
 from monitor.gui.exports.report_form import ReportForm
-from monitor.gui.qt import Qt
+from monitor.gui.qt import Qt, QtCore
 from monitor.gui.start import StartDialog
 from monitor.gui.start.columns import ColumnsForm
 from monitor.gui.start.sources import file_kinds
