@@ -11,7 +11,6 @@ from monitor.report.printing import Axes
 
 _MOST_BRACKETS = 4  # over one phase
 _LABEL_SIZE = 6
-_MOST_COUNTED = 15  # boxes; the numbers of more would run together
 _PHASE_WIDTH = 0.8  # of the room between phases, shared by the groups' boxes
 
 
@@ -40,9 +39,8 @@ def boxes(
     for (phase, group), values in known.items():
         if len(values):
             _box(plot, values, places[phase, group], 0.75 * across, colours[group])
-        if len(places) <= _MOST_COUNTED:
-            under = {"transform": plot.get_xaxis_transform(), "ha": "center", "va": "top"}
-            plot.text(places[phase, group], -0.02, len(values), size=5, color=FAINT, **under)
+        under = {"transform": plot.get_xaxis_transform(), "ha": "center", "va": "top"}
+        plot.text(places[phase, group], -0.02, len(values), size=5, color=FAINT, **under)
     plot.set_xticks(range(len(phases)), list(phases), size=_LABEL_SIZE)
     plot.tick_params(axis="x", length=0, pad=9)
     plot.set_xlim(-0.5, len(phases) - 0.5)
