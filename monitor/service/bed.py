@@ -16,6 +16,7 @@ from drivers.manoeuvres import manoeuvre_of
 from drivers.markers import marker_kind
 from monitor.alarms.catalogue import ALARMS
 from monitor.alarms.manager import Alarm
+from monitor.alarms.model import model_for
 from monitor.clinic.case import Case
 from monitor.pipeline import Pipeline
 from monitor.recording.marker_edits import MarkerEdit, corrected
@@ -45,6 +46,8 @@ class Bed:
         self.next_settings = next_settings  # of the tests to come
         self.case_revision = 0
         self.faults: dict[FaultName, Fault] = {}  # those that hold, of which their sources speak only once
+        # Read now, since their disk may fail before the next patient or correction needs them.
+        self._models = {rule: model_for(rule) for rule in (settings.presyncope, next_settings.presyncope)}
         self.test = RunningTest(settings, 0.0)
         self.session = self._new_session()
         self._is_live = is_live
@@ -191,7 +194,7 @@ class Bed:
                 self.announcer.announce(self.session, output)
 
     def _new_pipeline(self) -> Pipeline:
-        return Pipeline(self.test.settings)
+        return Pipeline(self.test.settings, self._models[self.test.settings.presyncope])
 
     def _new_session(self) -> Session:
         return Session(self.publisher, self._new_pipeline(), partial(self.report, "service_fault"))

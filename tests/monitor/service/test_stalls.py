@@ -1,5 +1,6 @@
 """Nothing outside may stall monitoring: a disk that hangs or is full, a frozen process, a desktop that refuses."""
 
+import shutil
 import signal
 import sqlite3
 import subprocess
@@ -14,8 +15,10 @@ from wakepy import keep
 
 from drivers.errors import InputError
 from drivers.events import Beat, Tick
+from monitor.alarms.model import SHIPPED
 from monitor.recording import Recorder, SavedTest
 from monitor.service.stalls import StallWatch
+from monitor.settings import PresyncopeSettings, Settings
 from monitor.wire import commands
 from monitor.wire.messages import AlarmMessage, BeatMessage
 
@@ -103,6 +106,15 @@ def test_what_a_disk_never_took_is_rescued_at_the_stop(bedside, tmp_path):
     bed.service.stop()
     bed.service.thread.join()
     assert kept(Path(bed.service.loss.rpartition(" is in ")[2])) == [1, 2, 3, 4, 5]
+
+
+def test_a_labs_model_is_not_needed_again_once_the_service_runs(bedside, tmp_path):
+    model = Path(shutil.copy(SHIPPED, tmp_path))
+    bed = bedside(settings=Settings(presyncope=PresyncopeSettings(model=str(model))))
+    model.unlink()
+    for command in (commands.NewPatient(), commands.Mark("Tilt up"), commands.UndoMarker(), commands.EndTest()):
+        bed.ask(command)
+    assert not bed.status.alarms
 
 
 def test_a_network_drive_is_written_without_a_log_and_with_a_warning(bedside, monkeypatch):
