@@ -23,7 +23,7 @@ def waiting(serve, listen, device, monkeypatch):
 def test_a_marker_set_before_the_device_starts_does_not_hold_back_the_risk(waiting, device):
     _, listener = waiting
     assert listener.request(commands.Mark("Supine")).error is None
-    device.write("rri_ms\n" + "".join(f"{800 + n * n % 23}\n" for n in range(150)))
+    device.write("rri_ms\n" + "".join(f"{800 + n * n % 71}\n" for n in range(150)))
     listener.until(lambda: len(listener.of(BeatMessage)) == 150)
     assert listener.of(BeatMessage)[-1].risk is not None
 
