@@ -18,7 +18,7 @@ _HANDLE_PX = 16  # as in the style sheet
 _LANDMARK_COLOURS = {"marker": theme.TEXT, "alarm": theme.ALARM_TEXT["high"], "edit": theme.DIM}
 
 
-class _Scrubber(QtWidgets.QSlider):
+class Scrubber(QtWidgets.QSlider):
     """A slider in seconds that goes straight to a click. Markers stand above its groove, and alarms below."""
 
     def __init__(self) -> None:
@@ -28,11 +28,13 @@ class _Scrubber(QtWidgets.QSlider):
         self.setMinimumHeight(24)
 
     def mousePressEvent(self, event: Any) -> None:
+        """Bring the handle under the pointer, where a drag can take it on."""
         share = (event.x() - _HANDLE_PX / 2) / (self.width() - _HANDLE_PX)
         self.setSliderPosition(round(self.minimum() + share * (self.maximum() - self.minimum())))
         super().mousePressEvent(event)
 
     def paintEvent(self, event: Any) -> None:
+        """The landmarks, and then the slider over them."""
         seconds = max(self.maximum() - self.minimum(), 1)
         with QtGui.QPainter(self) as painter:
             for landmark in self.landmarks:
@@ -56,7 +58,7 @@ class ReplayBar(QtWidgets.QWidget):
         action(self, "Previous event", self._jump_back, "PgUp")
         action(self, "Next event", self._jump_forward, "PgDown")
 
-        self.slider, self.position = _Scrubber(), Label()
+        self.slider, self.position = Scrubber(), Label()
         self.slider.valueChanged.connect(self._seek)
         self.slider.sliderMoved.connect(self.refresh)
         self.speed = QtWidgets.QComboBox()

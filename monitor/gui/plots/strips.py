@@ -5,6 +5,7 @@ from typing import Any
 
 from monitor.clinic.wording import clock
 from monitor.gui.painting import em
+from monitor.gui.panels.replay_bar import Scrubber
 from monitor.gui.plots.strip import KINDS, Strip
 from monitor.gui.plots.timeline import moment
 from monitor.gui.qt import Qt, QtCore, QtWidgets
@@ -152,7 +153,8 @@ class FrozenBar(QtWidgets.QWidget):
     def __init__(self, bed: BedState, review: WaveReview) -> None:
         super().__init__()
         self.title, self.remark = Label(look="due"), Label(elastic=True)
-        self.slider = QtWidgets.QSlider(Qt.Horizontal)
+        self.slider = Scrubber()
+        self.slider.setTracking(True)
         self.slider.setFocusPolicy(Qt.NoFocus)
         self.slider.actionTriggered.connect(self._slide)
         self._bed = bed

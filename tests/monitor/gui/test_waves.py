@@ -90,6 +90,9 @@ def test_the_waves_follow_a_click_on_a_trend_or_a_marker_and_scroll_to_both_ends
         spikes_s, _ = inked(frozen_ecg(operator))
         assert (spikes_s[0] if first_s else spikes_s[-1]) == pytest.approx(first_s or last_s, abs=0.04)
 
+    qtbot.mouseClick(chart.strips.bar.slider, Qt.LeftButton)
+    assert review.centre_s == pytest.approx(35, abs=2)
+
     operator.bed.send(Mark("Note: pale", time_s=30))
     until(lambda: operator.bed.markers)
     operator.view.history.picked.emit(operator.bed.markers[0].time_s)
