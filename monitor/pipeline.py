@@ -1,10 +1,8 @@
 """One causal path from events to judged beats and alarms, for live, replayed and batch data alike."""
 
-from math import isnan, nan
 from operator import attrgetter
 
 from drivers.events import Acknowledge, Beat, Event, Fault, LimitChange, Marker, Tick, Wave
-from drivers.signals import SIGNALS
 from monitor.alarms.early_warning import EarlyWarning
 from monitor.alarms.manager import Alarm, AlarmManager, Conditions
 from monitor.alarms.model import Model
@@ -12,11 +10,10 @@ from monitor.alarms.risk import RISK_ON
 from monitor.alarms.technical import ChannelWatch, LossAtRisk, Silence
 from monitor.alarms.vitals import VitalSigns
 from monitor.judged import ChannelState, JudgedBeat
-from monitor.quality.channel import Channel
+from monitor.quality.channels import Channels
 from monitor.settings import LimitSettings, Settings
 
 Output = JudgedBeat | Marker | Alarm
-_NO_VALUES = dict.fromkeys(SIGNALS, nan)
 
 
 class Pipeline:
@@ -38,24 +35,25 @@ class Pipeline:
         self.settings = settings or Settings()
         self.limits: LimitSettings = self.settings.limits  # those in force, after any `LimitChange`
         self.alarms = AlarmManager(self.settings.reminder_s)
-        self._channels = {key: Channel(signal, self.settings) for key, signal in SIGNALS.items()}
-        self._alarming = {key: channel for key, channel in self._channels.items() if channel.signal.joins_alarms}
-        self.warning = EarlyWarning(self.settings, self._alarming, model)
-        self._vitals = VitalSigns(self.limits, self._alarming)
-        self._channel_watch = ChannelWatch(self._alarming.values())
-        self._loss_at_risk = LossAtRisk(self._alarming)
+        self._channels = Channels(self.settings)
+        alarming = self._channels.alarming
+        self.warning = EarlyWarning(self.settings, alarming, model)
+        self._vitals = VitalSigns(self.limits, alarming)
+        self._channel_watch = ChannelWatch(alarming.values())
+        self._loss_at_risk = LossAtRisk(alarming)
         self._silence = Silence(self.limits)
-        self._markers: list[str] = []  # since the last beat
+        self._markers: tuple[str, ...] = ()  # since the last beat
 
     @property
     def warm_up(self) -> float:
         """0 to 1; at 1 the first entropy window is full."""
-        return min(1.0, max(channel.filled for channel in self._alarming.values()) / self.settings.entropy.window)
+        filled = max(channel.filled for channel in self._channels.alarming.values())
+        return min(1.0, filled / self.settings.entropy.window)
 
     @property
     def channels(self) -> dict[str, ChannelState]:
         """For each signal, whether its entropy can be relied on, and if not, why."""
-        return {key: channel.state for key, channel in self._channels.items()}
+        return {key: channel.state for key, channel in self._channels.all.items()}
 
     @property
     def not_judging(self) -> str | None:
@@ -73,7 +71,7 @@ class Pipeline:
                 self._silence.tick(event)
                 return self._fallen_due(event.time_s)
             case Marker():
-                self._markers.append(event.text)
+                self._markers += (event.text,)
                 self.warning.mark(event)
                 return [event]
             case Fault():
@@ -89,25 +87,16 @@ class Pipeline:
                 return []
 
     def _beat(self, beat: Beat) -> list[Output]:
+        """Filter, judge, announce."""
+        channels = self._channels
         outputs = self._fallen_due(beat.time_s) if self._silence.has_had_a_beat else []
-        rejected, sampen, baseline = self._filter(beat)
+        rejected = channels.push(beat)
         conditions = self._judge(beat)
-        outputs.append(JudgedBeat(beat, tuple(self._markers), rejected, sampen, baseline, self.warning.risk))
+        sampen, baseline = channels.sampen.copy(), channels.baseline.copy()
+        outputs.append(JudgedBeat(beat, self._markers, rejected, sampen, baseline, self.warning.risk))
         outputs += self.alarms.announce(conditions, beat.time_s, self._vitals.severity)
-        self._markers.clear()
+        self._markers = ()
         return outputs
-
-    def _filter(self, beat: Beat) -> tuple[dict[str, str], dict[str, float], dict[str, float]]:
-        """Give each channel its value. Returns, by signal, what was rejected, the entropy and its baseline."""
-        rejected, sampen, baseline = {}, _NO_VALUES.copy(), _NO_VALUES.copy()
-        for key, channel in self._channels.items():
-            value = getattr(beat, channel.signal.column)
-            if channel.state == "absent" and isnan(value):
-                continue
-            if reason := channel.push(beat, value):
-                rejected[key] = reason
-            sampen[key], baseline[key] = channel.sampen, channel.baseline
-        return rejected, sampen, baseline
 
     def _judge(self, beat: Beat) -> Conditions:
         """Ask every rule about the beat that the channels have just taken."""

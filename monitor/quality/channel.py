@@ -15,7 +15,7 @@ from monitor.quality.plausible import doubt_about
 from monitor.settings import Settings
 
 LOST_S = 15.0  # with no value; a cuff's recalibration is over well within this
-_SHARE_BEATS = 40  # the memory of the running shares of rejected and of held values
+_SHARE_BEATS = 40.0  # the memory of the running shares of rejected and of held values
 _UNUSABLE_FROM, _USABLE_FROM = 0.4, 0.2  # of either share; the gap keeps the state from flickering
 _FEWEST_LEVELS = 5  # a window with fewer distinct values is too coarse for entropy
 _COUNT_LEVELS_EVERY = 20  # values, since a count goes through the whole window
@@ -36,6 +36,7 @@ class Channel:
         self.step = 0.0  # the shift in calibration at this beat
         self.offset = 0.0  # all such shifts together
         self.sampen = nan
+        self.baseline = nan  # the patient's own recent entropy
         self.fall = nan  # of the entropy, as a share of its baseline; NaN while it cannot be relied on
         self.filled = 0  # values accepted since the window was last emptied
 
@@ -52,11 +53,6 @@ class Channel:
         self._scale: float | None = None
         self._rejected_share = self._held_share = 0.0
         self._seen_s = self._accepted_s = self._previous = nan
-
-    @property
-    def baseline(self) -> float:
-        """The patient's own recent entropy, which `fall` is judged against."""
-        return self._baseline.level
 
     def push(self, beat: Beat, value: float) -> str | None:
         """Take the signal's value in a beat, which may be missing. Returns why it was rejected, or None."""
@@ -79,13 +75,15 @@ class Channel:
             self.fall = nan
         elif self.filled >= self._settled_at and not isnan(entropy):
             self.fall = self._baseline.follow(entropy, time_s - self._accepted_s)
+            self.baseline = self._baseline.level
         if not reason:
             self._accepted_s = time_s
         return reason
 
     def forget_baseline(self) -> None:
         """Start a new baseline once all that is now in the window has left it."""
-        self._baseline, self.fall = Baseline(), nan
+        self._baseline = Baseline()
+        self.baseline = self.fall = nan
         self._settled_at = self.filled + self._entropy.window
 
     def _miss(self, time_s: float) -> None:
@@ -147,10 +145,11 @@ class Channel:
 
     def _judge_state(self, value: float, reason: str | None) -> ChannelState:
         # Whole numbers often repeat by chance, but a fraction only if the device is holding its last value.
-        held = reason == "held" or (value == self._previous and value % 1 != 0)
+        held = 1.0 if reason == "held" or (value == self._previous and value % 1 != 0) else 0.0
+        rejected = 1.0 if reason and reason != "held" else 0.0
         self._previous = value
         self._held_share += (held - self._held_share) / _SHARE_BEATS
-        self._rejected_share += ((reason not in (None, "held")) - self._rejected_share) / _SHARE_BEATS
+        self._rejected_share += (rejected - self._rejected_share) / _SHARE_BEATS
         if self._rhythm and self._rhythm.irregular:
             return "irregular"
         most = _USABLE_FROM if self.state in ("held", "poor") else _UNUSABLE_FROM

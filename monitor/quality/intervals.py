@@ -3,10 +3,10 @@
 from collections import deque
 from math import nan
 
-PAUSE_MS = 3000  # asystole in the VASIS classes; never taken for an artefact
+PAUSE_MS = 3000.0  # asystole in the VASIS classes; never taken for an artefact
 _LEAST_TOLERANCE, _MOST_TOLERANCE = 0.2, 0.4  # the usual 20% rule, widened for a lively sinus rhythm
-_JITTERS = 5  # the tolerance between those bounds, in mean changes from beat to beat
-_JITTER_BEATS = 20  # the memory of that mean
+_JITTERS = 5.0  # the tolerance between those bounds, in mean changes from beat to beat
+_JITTER_BEATS = 20.0  # the memory of that mean
 _MISSED_RATIO = 1.7  # a missed beat about doubles the interval
 _MOST_REJECTED = 3  # in a row; what lasts longer is the patient's new rate
 

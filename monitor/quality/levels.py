@@ -3,8 +3,8 @@
 from collections import deque
 from math import isnan, nan
 
-_JITTERS = 5  # a jump is more than so many mean changes from beat to beat
-_JITTER_BEATS = 20  # the memory of that mean
+_JITTERS = 5.0  # a jump is more than so many mean changes from beat to beat
+_JITTER_BEATS = 20.0  # the memory of that mean
 _MOST_REJECTED = 2  # in a row; what lasts longer is a step or a collapse
 _LARGEST_STEP = 0.35  # of the level; more is never put down to the cuff
 _SHIFT_BEATS, _SHIFT_JITTERS = 4, 2.5  # on each side of a step too small to reject
@@ -33,7 +33,7 @@ class LevelFilter:
         self.step = 0.0
         self._repeats = self._repeats + 1 if value == self._previous else 0
         self._previous = value
-        if self._repeats >= (_HELD_REPEATS if value % 1 else _HELD_WHOLE_REPEATS):
+        if self._repeats and self._repeats >= (_HELD_REPEATS if value % 1 else _HELD_WHOLE_REPEATS):
             return "held"
         if isnan(self._accepted):
             self._accepted, self._jitter = value, value * self._least_jump / _JITTERS
