@@ -41,11 +41,11 @@ class EarlyWarning:
             if posture is self._posture:
                 return
             self._posture = posture
-            self.index.expect_posture(posture, marker.time_s)
+            self.index.expect_posture(posture)
             self._forget_entropy()
         manoeuvre = manoeuvre_of(marker.text)
         if manoeuvre and not self.presyncope.episode:  # nobody does a manoeuvre on a patient who is fainting
-            self.index.expect_manoeuvre(manoeuvre, marker.time_s)
+            self.index.expect_manoeuvre(manoeuvre)
 
     def judge(self, time_s: float) -> dict[str, str | None]:
         """Take in the channels' latest beat. Returns each warning's reason, or None."""

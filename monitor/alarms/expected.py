@@ -1,4 +1,8 @@
-"""What a marker leads the early warning to expect. Each expectation ends soon, and sooner if the patient belies it."""
+"""What a marker leads the early warning to expect. Each expectation ends soon, and sooner if the patient belies it.
+
+Time is counted from the first beat after the marker. That is where a beat table keeps it, so that a test gives the
+same alarms when it is exported and read back.
+"""
 
 from collections import deque
 from dataclasses import dataclass
@@ -16,11 +20,12 @@ class Posture:
     moving_s: float  # the pressure has found its new level by then
     deepest_fall: float  # of the pressure at the finger, which also moves against the heart
     allowance: float  # in log odds: how much more the signs must show meanwhile
+    falling_on: float  # the allowance once the pressure has gone on falling instead
     is_upright: bool
 
 
-UPRIGHT = Posture(moving_s=20.0, deepest_fall=0.22, allowance=1.0, is_upright=True)
-LYING = Posture(moving_s=50.0, deepest_fall=0.37, allowance=4.5, is_upright=False)
+UPRIGHT = Posture(moving_s=20.0, deepest_fall=0.22, allowance=1.0, falling_on=-1.0, is_upright=True)
+LYING = Posture(moving_s=50.0, deepest_fall=0.37, allowance=4.5, falling_on=0.0, is_upright=False)
 POSTURES: dict[MarkerKind, Posture] = {
     "tilt_up": UPRIGHT,
     "stand": UPRIGHT,
@@ -43,11 +48,11 @@ _LEVEL_BEATS = 5
 class PostureChange:
     """The fall in pressure that a marked change of posture explains: one of limited depth, which then levels off."""
 
-    def __init__(self, posture: Posture, start_s: float, before_mmhg: float) -> None:
+    def __init__(self, posture: Posture, before_mmhg: float) -> None:
         self.is_over = False
         self.is_rising = posture.is_upright  # on the way up, when a sudden fall is the patient's and not the cuff's
         self._posture = posture
-        self._start_s = start_s
+        self._start_s = inf
         self._deepest_mmhg = (1 - posture.deepest_fall) * before_mmhg
         self._level_mmhg = inf  # the lowest on the way
 
@@ -62,7 +67,8 @@ class PostureChange:
             self.is_rising, self.is_over = False, since_s >= _OVER_S
             expected_mmhg = max(self._deepest_mmhg, self._level_mmhg)
         levelled = _fade(1 - mmhg / expected_mmhg, _STILL_LEVEL, _FALLING_ON)
-        return self._posture.allowance * _fade(since_s, _FULL_S, _OVER_S) * levelled
+        allowance = levelled * self._posture.allowance + (1 - levelled) * self._posture.falling_on
+        return allowance * _fade(since_s, _FULL_S, _OVER_S)
 
 
 def _fade(x: float, full: float, gone: float) -> float:
@@ -73,16 +79,16 @@ def _fade(x: float, full: float, gone: float) -> float:
 class ManoeuvreUnderWay:
     """A marked manoeuvre, whose beats are kept out of the trends."""
 
-    def __init__(self, manoeuvre: Manoeuvre, start_s: float, before_mmhg: float) -> None:
+    def __init__(self, manoeuvre: Manoeuvre, before_mmhg: float) -> None:
         self.manoeuvre = manoeuvre
-        self._first_s = self._start_s = start_s
+        self._first_s = self._start_s = inf
         self._collapsed_mmhg = (1 - _COLLAPSED) * before_mmhg
         self._lowest_mmhg = inf
         self._recent: deque[float] = deque(maxlen=_LEVEL_BEATS)
 
-    def follow_with(self, manoeuvre: Manoeuvre, start_s: float) -> None:
+    def follow_with(self, manoeuvre: Manoeuvre) -> None:
         """Another is marked before this one is over."""
-        self.manoeuvre, self._start_s = manoeuvre, start_s
+        self.manoeuvre, self._start_s = manoeuvre, inf
 
     def explains(self, time_s: float, mmhg: float) -> bool:
         """Whether a beat belongs to the response. It does not if the pressure stays far down when it should be back."""

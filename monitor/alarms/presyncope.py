@@ -50,7 +50,7 @@ class PresyncopeRule:
     def judge(self, time_s: float) -> str | None:
         """The reasons for the alarm at the index's latest beat, or None."""
         index = self._index
-        log_odds = index.log_odds if self.episode else index.log_odds - index.allowance
+        log_odds = index.log_odds - (min(index.allowance, 0.0) if self.episode else index.allowance)
         self.risk = 1 / (1 + exp(-max(log_odds, _LEAST_LOG_ODDS)))
         if self.episode is None:
             if not log_odds >= 0:

@@ -61,17 +61,17 @@ class RiskIndex:
         """The heart rate of the last 12 s, or NaN if this beat had none."""
         return self._trends.rate_bpm(RECENT) if self._rri.value > 0 else nan
 
-    def expect_posture(self, posture: Posture, time_s: float) -> None:
+    def expect_posture(self, posture: Posture) -> None:
         """The patient is said to be changing posture."""
         if self._beat_s > -inf:  # before the first beat, a marker only says how the patient is lying
-            self._posture_change = PostureChange(posture, time_s, self._trends.pressure_mmhg(RECENT))
+            self._posture_change = PostureChange(posture, self._trends.pressure_mmhg(RECENT))
 
-    def expect_manoeuvre(self, manoeuvre: Manoeuvre, time_s: float) -> None:
+    def expect_manoeuvre(self, manoeuvre: Manoeuvre) -> None:
         """A manoeuvre is said to begin."""
         if self.manoeuvre:
-            self.manoeuvre.follow_with(manoeuvre, time_s)
+            self.manoeuvre.follow_with(manoeuvre)
         else:
-            self.manoeuvre = ManoeuvreUnderWay(manoeuvre, time_s, self._trends.pressure_mmhg(RECENT))
+            self.manoeuvre = ManoeuvreUnderWay(manoeuvre, self._trends.pressure_mmhg(RECENT))
 
     def update(self, time_s: float) -> None:
         """Take in the channels' latest beat."""

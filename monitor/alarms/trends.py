@@ -23,8 +23,9 @@ _SHORTEST_STEP_S, _LONGEST_STEP_S = 0.01, 2.0  # a value after a gap must not ou
 _PEAK_FADES_S, _FLOOR_FADES_S, _PLATEAU_FADES_S, _REST_FADES_S = 120.0, 300.0, 600.0, 3600.0
 _NEW_LOWS_S, _SAG_S, _SLIDE_S, _SLOW_S = 25.0, 30.0, 60.0, 90.0
 _ROUNDING = 1e-9  # in a flat series, this much is no fall
-# A rate that strays less than this from its own 12 s average is fixed. The gap keeps the choice from flickering.
-_FIXED_BELOW, _FREE_ABOVE = 0.0015, 0.003
+# A rate that strays so little from its own 12 s average cannot respond. The first bound allows for paced beats that
+# are timed by their pulses, and hands over to the pressure. Only under the second is a rate given up that stands alone.
+_STIFF, _FIXED = 0.0015, 0.0007
 
 # Compiled code reaches the fields of NumPy's records by name, but mypy cannot follow it there.
 Trend = Any
@@ -46,7 +47,8 @@ _COURSE = (
     "ripple",  # how far NOW usually strays from RECENT
     "ripple_lately",  # and in the last half minute alone
     "surges",  # how far FEW_BEATS usually rises above MINUTE
-    "fixed",  # 1 while the signal does not vary, and otherwise 0
+    "stiff",  # 1 while the signal hardly varies, and otherwise 0
+    "fixed",  # 1 while it does not vary at all
 )
 TREND = np.dtype(
     [(name, float, len(_SPANS_S)) for name in ("means", "weights")]
@@ -103,7 +105,7 @@ def _push(state: Floats, time_s: float, mean_mmhg: float, pulse_mmhg: float, bpm
     has_pulse = _follow(pulse, time_s, pulse_mmhg)
     if _follow(pressure, time_s, mean_mmhg):
         inputs |= PRESSURE | PULSE if has_pulse else PRESSURE
-    if _follow(rate, time_s, bpm) and not rate.fixed:
+    if _follow(rate, time_s, bpm) and not (rate.stiff if inputs else rate.fixed):
         inputs |= RATE
     return inputs
 
@@ -135,7 +137,7 @@ def _start(trend: Trend, time_s: float, x: float) -> None:
     trend.weights[:] = 0.0
     trend.last = trend.before_last = trend.peak = trend.plateau = trend.floor = trend.floor_slow = x
     trend.slide = trend.new_lows = trend.new_lows_slow = trend.sag = trend.sag_slow = 0.0
-    trend.ripple = trend.ripple_lately = trend.surges = trend.fixed = 0.0
+    trend.ripple = trend.ripple_lately = trend.surges = trend.stiff = trend.fixed = 0.0
     trend.time_s = time_s - 1
     if isnan(trend.rest):
         trend.rest = x
@@ -179,7 +181,9 @@ def _follow_variation(trend: Trend, elapsed_s: float) -> None:
     trend.ripple_lately += (stray - trend.ripple_lately) * elapsed_s / weights[HALF_MINUTE]
     trend.surges += (max(means[FEW_BEATS] - means[MINUTE], 0.0) - trend.surges) * elapsed_s / weights[LONG]
     if weights[LONG] > _SPANS_S[HALF_MINUTE]:  # until then the averages are too much alike to tell
-        trend.fixed = trend.ripple_lately < (_FREE_ABOVE if trend.fixed else _FIXED_BELOW)
+        # Each state ends at twice the bound that began it, so that it does not flicker.
+        trend.stiff = trend.ripple_lately < _STIFF * (1 + trend.stiff)
+        trend.fixed = trend.ripple_lately < _FIXED * (1 + trend.fixed)
 
 
 @inlined

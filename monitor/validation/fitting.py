@@ -31,8 +31,7 @@ ENTROPY_SIGNS = [sign for sign in SIGNS if "entropy" in sign]
 _FEWEST_TESTS = 5  # of each outcome
 _FEWEST_ALIKE = 20  # negative tests with just a variant's inputs, for it to be fitted on those alone
 _LEADS_S = (LATEST_S, 45.0)  # each faint is a bag for each of these: caught at all, and caught early
-_NEGATIVE_WEIGHT = 1.5  # of all negative tests together, where the positive ones have 1
-_HEALTHY_WEIGHT = 1.0  # and of the healthy people
+_KIND_WEIGHTS = {"faint": 1.0, "no faint": 1.5, "lying down": 0.25, "healthy": 1.0}  # shared by such bags of a set
 _HEALTHY_BAG_S = 300.0  # about one change of posture
 _RIDGE, _PRIOR = 0.0015, 0.2  # weights are drawn to a small common value, since each sign has its reason
 _LEAST_ENTROPY = 0.1  # left free, entropy gets next to no weight; it keeps a small voice
@@ -48,9 +47,8 @@ class _Bag:
     """A stretch of one test, whose highest score should be high or low."""
 
     signs: NDArray[np.float32]
-    positive: bool
-    kind: tuple[str, bool]  # the bags of a kind share its weight
-    weight: float
+    kind: str  # a key of `_KIND_WEIGHTS`
+    group: str
 
 
 def fit_model(trials: Sequence[Trial], without: Collection[str] = ()) -> Model:
@@ -101,7 +99,8 @@ def _tests_for(inputs: int, trials: Sequence[Trial]) -> list[Trial]:
 
 
 def _scored(trial: Trial, inputs: int) -> NDArray[np.bool_]:
-    return np.asarray((trial.seen["time_s"] >= trial.start_s) & (trial.inputs & inputs == inputs))
+    time_s = trial.seen["time_s"]
+    return np.asarray((time_s >= trial.start_s) & (time_s <= trial.end_s) & (trial.inputs & inputs == inputs))
 
 
 def _variant(weights: Floats, negatives: list[Trial], inputs: int) -> Variant:
@@ -125,21 +124,22 @@ def _quantile(peaks: list[float], share: float) -> float:
 def _bags(trial: Trial, inputs: int) -> list[_Bag]:
     scored, before_s = _scored(trial, inputs), trial.end_s - trial.seen["time_s"]
     if trial.positive:
-        weight, stretches = 1.0, [scored & (before_s <= EARLIEST_S) & (before_s >= lead_s) for lead_s in _LEADS_S]
+        stretches = [("faint", scored & (before_s <= EARLIEST_S) & (before_s >= lead_s)) for lead_s in _LEADS_S]
     elif trial.is_healthy:
         part = before_s // _HEALTHY_BAG_S
-        weight, stretches = _HEALTHY_WEIGHT, [scored & (part == each) for each in np.unique(part)]
+        stretches = [("healthy", scored & (part == each)) for each in np.unique(part)]
     else:
-        weight, stretches = _NEGATIVE_WEIGHT, [scored]
-    kind = trial.group, trial.positive
-    return [_Bag(trial.signs[stretch], trial.positive, kind, weight) for stretch in stretches if stretch.any()]
+        # A tilt-down that is marked after the test's end shows what lying down looks like.
+        lying_down = (before_s < 0) & (trial.seen["allowance"] > 0) & (trial.inputs & inputs == inputs)
+        stretches = [("no faint", scored), ("lying down", lying_down)]
+    return [_Bag(trial.signs[stretch], kind, trial.group) for kind, stretch in stretches if stretch.any()]
 
 
 def _fit_weights(bags: Sequence[_Bag], used: NDArray[np.bool_]) -> Floats:
     """No weight is negative, so each sign can only count the way that physiology says it should."""
-    labels = np.array([bag.positive for bag in bags], dtype=float)
-    sizes = Counter(bag.kind for bag in bags)
-    shares = np.array([bag.weight / sizes[bag.kind] for bag in bags])
+    labels = np.array([bag.kind == "faint" for bag in bags], dtype=float)
+    sizes = Counter((bag.kind, bag.group) for bag in bags)
+    shares = np.array([_KIND_WEIGHTS[bag.kind] / sizes[bag.kind, bag.group] for bag in bags])
     shares /= shares.sum()
     scale = shares @ np.array([np.abs(bag.signs).max(axis=0) for bag in bags])  # puts the signs on one footing
     used = used & (scale > _NEVER_SEEN)

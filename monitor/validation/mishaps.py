@@ -1,10 +1,9 @@
 """How the alarms do when a test goes wrong: real tests, edited, through the whole pipeline."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import inf, isnan, nan
 
-from drivers.events import Beat, Marker
 from drivers.options import ReadOptions
 from monitor.alarms.catalogue import ALARMS
 from monitor.alarms.manager import Alarm
@@ -17,7 +16,7 @@ from monitor.validation import edits
 from monitor.validation.edits import Events
 from monitor.validation.scoring import EARLIEST_S, LATEST_S
 from monitor.validation.summary import markdown
-from monitor.validation.trials import is_healthy, scored_events
+from monitor.validation.trials import beats_and_markers, is_healthy, is_positive
 
 _AT_THE_FAINT_S = 3.0
 _WARNINGS = ("presyncope", "falling_complexity")
@@ -64,6 +63,7 @@ _WITH_A_FAINT: _Mishaps = {
 }
 _WITH_NO_FAINT: _Mishaps = {
     "No faint: quiet": (lambda events, _: events, _quiet),
+    "No faint, unmarked: quiet": (lambda events, _: edits.unmarked(events), _quiet),
     "No faint, paced: quiet": (lambda events, _: edits.paced(events), _quiet),
     "No faint, no systolic: quiet": (lambda events, _: edits.without_systolic(events), _quiet),
     "No faint, cuff steps down 20 mmHg: quiet": (
@@ -97,9 +97,8 @@ def mishap_table(outcomes: Iterable[Outcome]) -> list[str]:
 
 def _run(job: tuple[Entry, ReadOptions, Settings]) -> list[Outcome]:
     entry, options, settings = job
-    positive = entry.columns["outcome"].lower() == "positive"
-    whole = entry if positive else replace(entry, to_s=inf)  # lying down again must not alarm either
-    events = [event for event in scored_events(whole, options) if isinstance(event, Beat | Marker)]
+    positive = is_positive(entry)
+    events = beats_and_markers(entry, options)
     if is_healthy(entry):
         hours = (events[-1].time_s - events[0].time_s) / 3600 if events else 0.0
         return [

@@ -62,7 +62,7 @@ class Figures:
 def judge(trial: Trial, spans: Iterable[Span]) -> Verdict:
     """The verdict on an alarm that held in these spans. The lead runs from the start of the first that counts."""
     if not trial.positive:
-        return Verdict(trial, false_alarms=sum(off >= trial.start_s for _, off in spans))
+        return Verdict(trial, false_alarms=sum(on <= trial.end_s and off >= trial.start_s for on, off in spans))
     first_s, last_s = max(trial.start_s, trial.end_s - EARLIEST_S), trial.end_s - LATEST_S
     onsets = [on for on, off in spans if on <= last_s and off >= first_s]
     return Verdict(trial, trial.end_s - min(onsets, default=nan))

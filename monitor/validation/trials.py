@@ -2,9 +2,9 @@
 
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from math import isfinite
+from math import inf, isfinite
 from pathlib import Path
 
 import numpy as np
@@ -72,6 +72,11 @@ def read_cohort(index: Path, healthy: Sequence[Path] = ()) -> list[Entry]:
     return entries + [Entry(path, {"file": str(path), "set": HEALTHY, "outcome": "negative"}) for path in healthy]
 
 
+def is_positive(entry: Entry) -> bool:
+    """Whether the test ended in a faint."""
+    return entry.columns["outcome"].lower() == "positive"
+
+
 def is_healthy(entry: Entry) -> bool:
     """Whether an entry is one of the healthy people, who have no line in the index."""
     return not entry.line
@@ -90,7 +95,13 @@ def run_for_fitting(entries: Sequence[Entry], options: ReadOptions, settings: Se
     return in_parallel(_run_for_fitting, [(entry, options, settings) for entry in entries])
 
 
-def scored_events(entry: Entry, options: ReadOptions) -> Iterator[Event]:
+def beats_and_markers(entry: Entry, options: ReadOptions) -> Events:
+    """Those of a positive test up to the faint, and of a negative one whole, since lying down must not alarm either."""
+    whole = entry if is_positive(entry) else replace(entry, to_s=inf)
+    return [event for event in _scored_events(whole, options) if isinstance(event, Beat | Marker)]
+
+
+def _scored_events(entry: Entry, options: ReadOptions) -> Iterator[Event]:
     """The events of a test up to its `to_s`."""
     for event in load(entry.path, entry.reading(options)).events():
         if not (isinstance(event, (Beat, Marker, Tick)) and event.time_s > entry.to_s):
@@ -101,12 +112,12 @@ def scored_events(entry: Entry, options: ReadOptions) -> Iterator[Event]:
 
 def _run(job: tuple[Entry, ReadOptions, Settings]) -> Trial:
     entry, options, settings = job
-    return _trial(entry, scored_events(entry, options), settings, keep_signs=False)
+    return _trial(entry, _scored_events(entry, options), settings, keep_signs=False)
 
 
 def _run_for_fitting(job: tuple[Entry, ReadOptions, Settings]) -> list[Trial]:
     entry, options, settings = job
-    events: Events = [event for event in scored_events(entry, options) if isinstance(event, Beat | Marker)]
+    events = beats_and_markers(entry, options)
     if is_healthy(entry):
         events = unmarked(events)
     trial = _trial(entry, events, settings)
@@ -142,7 +153,7 @@ def _trial(
     return Trial(
         entry.columns["file"],
         entry.columns.get("set") or "all",
-        entry.columns["outcome"].lower() == "positive",
+        is_positive(entry),
         start_s,
         end_s,
         spans,
