@@ -65,6 +65,7 @@ _LOW_MMHG = 85.0  # mean pressure
 _LEAST_RIPPLE = 0.01  # keeps a small fall in a very steady pressure from seeming large
 _FULL_RESPONSE = 0.3  # the rise in rate over rest with which a healthy reflex answers a falling pressure
 
+# Numba renews a compiled kernel only when its own file changes. So after a change to TREND, save this file too.
 _RECORD = np.dtype([(name, float) for name in SIGNS])
 _Signs = Any  # one such record
 

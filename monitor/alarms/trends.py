@@ -50,7 +50,7 @@ _COURSE = (
     "stiff",  # 1 while the signal hardly varies, and otherwise 0
     "fixed",  # 1 while it does not vary at all
 )
-TREND = np.dtype(
+TREND = np.dtype(  # `signs.weigh` is compiled with this layout: see the note there
     [(name, float, len(_SPANS_S)) for name in ("means", "weights")]
     + [(name, float) for name in (*_LEVELS, *_COURSE, "time_s")]
 )
