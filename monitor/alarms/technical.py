@@ -22,7 +22,7 @@ _STATE_ALARMS = {
 _NOT_SILENT = dict.fromkeys(("pause", "no_data"))
 _NOT_LOST = {"lost_at_risk": None}
 _URGENT_LOSS_S = 10.0  # longer than a cuff takes to recalibrate
-_AT_RISK = 0.15
+_AT_RISK = 0.15  # of real tests, most that end in a faint are above this 20 s before it, and others seldom
 
 
 class ChannelWatch:
