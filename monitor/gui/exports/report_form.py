@@ -98,7 +98,6 @@ class ReportForm(dialogs.Form):
             self.add_button("Print", partial(self._write, self._print), closes=False),
         ]
         self.add_cancel("Close")
-        self._writing_buttons[0].setDefault(True)  # again, now that it has a dialog to be the default of
 
     def showEvent(self, event: Any) -> None:
         """Typing goes to the conclusion."""
