@@ -5,7 +5,7 @@ import csv
 import time
 import timeit
 import tracemalloc
-from collections import deque
+from collections import defaultdict, deque
 from dataclasses import replace
 from itertools import islice, pairwise, product
 from pathlib import Path
@@ -16,14 +16,21 @@ import wfdb
 from drivers.detection import STEP_S
 from drivers.detection.ecg import QrsDetector
 from drivers.detection.icg import IcgAnalyser, Tuning
+from drivers.detection.leads import LEADS
 from drivers.detection.pressure import PulseDetector
 from drivers.detection.trace import Trace
 from drivers.events import Beat, Fault, Wave
 from drivers.options import ReadOptions
 from drivers.wavefiles import WaveDataset, read_waves
+from monitor import analyze
 
 WINDOW_S = 0.15
 BEAT_LABELS = list("NLRBAaJSVrFejnE/fQ")
+ICU_ALARMS = {
+    "asystole": ["pause"],
+    "bradycardia": ["pause", "low_rate"],
+    "ventricular_flutter_fib": ["ventricular_flutter"],
+}
 # B and X do not depend on each other, so each tuning tries one choice for both.
 TUNINGS = [
     Tuning(*for_b, *for_x)
@@ -77,11 +84,11 @@ def whole(dataset, channel):
 
 def ecg(folder):
     headers = sorted(folder.glob("mitdb/*.hea"))
-    for lead, title in (("1", "first"), ("2", "second")):
-        events = {header: detected(read_waves(header, ReadOptions({"ecg": lead}))) for header in headers}
+    for columns, title in (({}, "both leads"), ({"ecg": "1"}, "first lead"), ({"ecg": "2"}, "second lead")):
+        events = {header: detected(read_waves(header, ReadOptions(columns))) for header in headers}
         counts = [matches(column(events[header], "time_s"), reference_s(header)) for header in headers]
-        yield f"R peaks, mitdb, {title} lead", rates(counts)
-        yield f"Flutter, mitdb, {title} lead", flutter(events)
+        yield f"R peaks, mitdb, {title}", rates(counts)
+        yield f"Flutter, mitdb, {title}", flutter(events)
 
 
 def flutter(events):
@@ -97,26 +104,45 @@ def flutter(events):
 
 
 def asystole(folder):
-    """A minute of each first lead, and then two of noise or one of its own P waves."""
+    """A minute of each record, and then two of noise or one of its own P waves."""
     rng, false_beats = np.random.default_rng(0), {}
     for header in sorted(folder.glob("mitdb/*.hea")):
         if header.stem in ("102", "107", "201", "203"):  # paced, or with no P waves
             continue
-        record, r_s = wfdb.rdrecord(str(header.with_suffix("")), channels=[0]), reference_s(header)
-        ecg_mv, r = record.p_signal[:, 0], (record.fs * r_s[(r_s > 60) & (r_s < 120)]).astype(int)
+        record, r_s = wfdb.rdrecord(str(header.with_suffix(""))), reference_s(header)
+        leads_mv, r = record.p_signal.T, (record.fs * r_s[(r_s > 60) & (r_s < 120)]).astype(int)
         onsets = r - int(0.075 * record.fs)
-        steps = np.diff(ecg_mv[: onsets[-1]], prepend=0)
+        steps = np.diff(leads_mv[:, : onsets[-1]], prepend=0)
         for onset, following in pairwise(onsets):  # the QRS complex and T wave go, up to 0.2 s before the next onset
-            steps[onset : max(following - int(0.2 * record.fs), onset + int(0.3 * record.fs))] = 0
-        pauses = {"P waves only": np.cumsum(steps)}
+            steps[:, onset : max(following - int(0.2 * record.fs), onset + int(0.3 * record.fs))] = 0
+        pauses = {"P waves only": np.cumsum(steps, axis=1)}
         for sd_mv in (0.02, 0.05, 0.1):
-            noise = ecg_mv[onsets[0]] + rng.normal(0, sd_mv, 120 * record.fs)
-            pauses[f"white noise of {sd_mv} mV RMS"] = np.r_[ecg_mv[: onsets[0]], noise]
-        for name, samples in pauses.items():
-            found_s = column(detected(WaveDataset.from_arrays("", {"ecg_mv": (record.fs, samples)})), "time_s")
-            false_beats.setdefault(name, []).append(np.sum(found_s > r[0] / record.fs))
+            noise = leads_mv[:, onsets[0], None] + rng.normal(0, sd_mv, (2, 120 * record.fs))
+            pauses[f"white noise of {sd_mv} mV RMS"] = np.c_[leads_mv[:, : onsets[0]], noise]
+        for (name, leads), used in product(pauses.items(), (1, 2)):
+            channels = {channel: (record.fs, lead) for channel, lead in zip(LEADS[:used], leads, strict=False)}
+            found_s = column(detected(WaveDataset.from_arrays("", channels)), "time_s")
+            title = f"{name}, {'first lead' if used == 1 else 'both leads'}"
+            false_beats.setdefault(title, []).append(np.sum(found_s > r[0] / record.fs))
     for name, counts in false_beats.items():
         yield f"Asystole, {name}", f"{sum(counts)} false beats, in {np.count_nonzero(counts)} of {len(counts)} records"
+
+
+def icu(folder):
+    """A bedside monitor alarmed at 300 s, and experts judged it. Ours counts from 16 s before to 3 s after."""
+    with (folder / "icu/index.csv").open() as file:
+        records = list(csv.DictReader(file))
+    for columns, title in (({}, "all waves"), ({"bp": "none", "pleth": "none"}, "ECG alone")):
+        outcomes = defaultdict(list)
+        for record in records:
+            alarms = analyze(folder / "icu" / record["file"], options=ReadOptions(columns)).alarms
+            at_the_time = (alarms["start_s"] <= 303) & ~(alarms["end_s"] < 284)
+            is_up = np.isin(alarms["alarm"][at_the_time], ICU_ALARMS[record["alarm"]]).any()
+            outcomes[record["alarm"], record["true"] == "True"].append(is_up)
+        for kind in ICU_ALARMS:
+            true, false = outcomes[kind, True], outcomes[kind, False]
+            quiet = f"{len(false) - sum(false)} of {len(false)} false ones quiet"
+            yield f"icu, {kind}, {title}", f"{sum(true)} of {len(true)} true ones caught, {quiet}"
 
 
 def pressure(folder):
@@ -125,7 +151,9 @@ def pressure(folder):
         events = detected(dataset)
         paired, *_ = matches(column(events, "time_s")[np.isfinite(column(events, "sbp_mmhg"))], wanted_s)
         trace = whole(dataset, "bp_mmhg")
-        upstrokes_s = [pulse.upstroke_s for pulse in PulseDetector(trace).advance(trace.end_s) if not pulse.artefact]
+        upstrokes_s = [
+            pulse.upstroke.time_s for pulse in PulseDetector(trace).advance(trace.end_s) if not pulse.artefact
+        ]
         alone = len(set(np.searchsorted(wanted_s + 0.1, upstrokes_s)) - {0})
         shares = f"{paired / len(wanted_s):.1%}; {alone / len(wanted_s):.1%} before pairing"
         yield f"Reference beats with a pulse, ecg_bp {labels.stem}", shares
@@ -227,6 +255,9 @@ def speed(folder):
     runs_s = [(cpu_s(detect), cpu_s(lambda: sleepecg.detect_heartbeats(samples, record.fs))) for _ in range(15)]
     ours_s, peer_s = np.min(runs_s, axis=0)
     yield "Half an hour of ECG in one piece", f"{1000 * ours_s:.0f} ms, {peer_s / ours_s:.1f}× the speed of sleepecg"
+    both = read_waves(folder / "icu/a670s.hea")
+    took_s = min(cpu_s(lambda: deque(both.events(), 0)) for _ in range(5))
+    yield "Two leads and a pressure at 250 Hz, in 0.25 s chunks", f"{np.ptp(both.span_s) / took_s:,.0f}× real time"
     three = read_waves(next(folder.glob("ecg_bp_icg/*.acq")))
     took_s = min(cpu_s(lambda: deque(three.events(), 0)) for _ in range(5))
     yield "Three waves and Z0 at 1,000 Hz, in 0.25 s chunks", f"{np.ptp(three.span_s) / took_s:,.0f}× real time"
@@ -248,12 +279,12 @@ def memory(folder):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (ecg, asystole, pressure, icg, tilt_icg, delay, speed, memory)}
+    parts = {part.__name__: part for part in (ecg, asystole, icu, pressure, icg, tilt_icg, delay, speed, memory)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("recordings", nargs="?", type=Path, default=Path("../shared/recordings"))
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     arguments = parser.parse_args()
     print("| What | Result |\n|---|---|")
     for name in arguments.only:
-        for row in parts[name](arguments.datasets):
+        for row in parts[name](arguments.recordings):
             print("| {} | {} |".format(*row), flush=True)

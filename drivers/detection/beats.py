@@ -79,15 +79,15 @@ class Pairing:
         self._earlier_r_s = self._last_pressure_s = -inf
         self._pleth_agreement = 1.0  # the share of its recent pulses that an R peak accounted for
 
-    def add_r(self, time_s: float) -> bool:
-        """False if that beat is known already."""
-        if time_s <= self.last_s + _CLOSEST_S:
-            return False
+    def add_r(self, time_s: float) -> None:
+        """If a pulse has just stood in for it, it still accounts for the next pulse, so that the ECG takes over."""
+        if time_s <= self.last_r_s + _CLOSEST_S:
+            return
         self._earlier_r_s, self.last_r_s = self.last_r_s, time_s
         self._pressure.add_r(time_s)
         self._pleth.add_r(time_s)
-        self._add(time_s, "ecg")
-        return True
+        if time_s > self.last_s + _CLOSEST_S:
+            self._add(time_s, "ecg")
 
     def add_pulse(self, pulse: Pulse, *, ecg_is_sound: bool) -> bool:
         """Give a pressure pulse to its R peak, or else let it stand in for one, and return True."""
@@ -114,11 +114,14 @@ class Pairing:
             self.waiting[-1].rri_ms, self._previous = nan, None
         return True
 
-    def add_pleth(self, upstroke: Upstroke, *, ecg_is_sound: bool) -> bool:
-        """Let a pulse of the pleth stand in for a beat that nothing else shows, and then return True."""
+    def add_pleth(self, upstroke: Upstroke, *, ecg_is_sound: bool, ecg_is_clean: bool) -> bool:
+        """Let a pulse of the pleth stand in for a beat that nothing else shows, and then return True.
+
+        A pleth has no scale to tell a pulse from a tremor by, so it is checked against the ECG while that is clean.
+        """
         time_s, tally = upstroke.time_s, self._pleth
         is_surplus = not tally.accounts_for(time_s)
-        if ecg_is_sound:
+        if ecg_is_clean:
             self._pleth_agreement += _AGREEMENT_STEP * ((not is_surplus) - self._pleth_agreement)
         is_believed = upstroke.is_steady if ecg_is_sound else upstroke.is_typical
         if not is_believed or self._pleth_agreement < _LEAST_AGREEMENT:

@@ -34,6 +34,7 @@ _PULSE_WAIT_S, _QRS_WAIT_S = 1.0, 0.4  # by then a beat's pulse, or a QRS comple
 _QUIET_S = 1.0  # a shorter time with no beat needs no tick
 _HIDING_S = 0.05  # so many missing samples can hide a QRS complex
 _PULSING_S = 2.0  # with a steady pulse so recently, a swinging ECG is an artefact
+_CONTRADICTED_S = 3.0  # for so long, before that ends a flutter alarm
 _UNFINISHED_S = 0.1  # a complex so near the end of the samples may be cut off
 _DETAILS: dict[FaultName, str] = {
     "lead_off": "the ECG is flat, saturated, missing or unreadable",
@@ -60,6 +61,7 @@ class BeatDetector:
         self._start_s = start_s  # of the first step; it moves on with each gap that is skipped
         self._steps = 0
         self._watching_since_s = start_s  # the start, or the end of the last gap or flutter
+        self._flutter_s = -inf  # when the ECG last swung and nothing contradicted it
 
     def mark(self, markers: Iterable[Marker]) -> None:
         """A beat is reported after its time, so each marker is held until a beat or a tick passes it."""
@@ -136,14 +138,16 @@ class BeatDetector:
         for peak in self._ecg.advance(now_s) if self._ecg else ():
             if peak.timed_by.missing_s(max(pairing.last_r_s, now_s - KEPT_S), peak.time_s) > _HIDING_S:
                 pairing.interrupt("ecg")
-            if "ventricular_flutter" not in self._faults or not (self._ecg and self._ecg.swings(now_s)):
+            if not ("ventricular_flutter" in self._faults and self._ecg and self._ecg.swings):
                 pairing.add_r(peak.time_s)
         ecg_is_sound = self._has_sound_ecg()
         for pulse in self._pulses.advance(now_s) if self._pulses else ():
             self._points["bp_mmhg"] += [pulse.diastole, pulse.systole]
             self._vouch(pulse.upstroke, stands_in=pairing.add_pulse(pulse, ecg_is_sound=ecg_is_sound))
         for upstroke in self._pleth.advance(now_s) if self._pleth else ():
-            self._vouch(upstroke, stands_in=pairing.add_pleth(upstroke, ecg_is_sound=ecg_is_sound))
+            ecg_is_clean = self._ecg is not None and self._ecg.is_clean(now_s)
+            stands_in = pairing.add_pleth(upstroke, ecg_is_sound=ecg_is_sound, ecg_is_clean=ecg_is_clean)
+            self._vouch(upstroke, stands_in=stands_in)
         for trace in self._traces.values():
             trace.take(now_s)
 
@@ -194,7 +198,7 @@ class BeatDetector:
     def _ecg_fault(self, now_s: float) -> FaultName | None:
         if not self._ecg:
             return None
-        if self._ecg.swings(now_s) and now_s - self._pairing.last_steady_pulse_s > _PULSING_S:
+        if self._ecg.swings and self._is_flutter(self._ecg, now_s):
             self._watching_since_s = now_s
             return "ventricular_flutter"
         silent_s = max(self._pairing.last_r_s, self._watching_since_s) + LEAD_OFF_S
@@ -204,10 +208,17 @@ class BeatDetector:
         # Only a beat ends it: an amplifier that is recovering shows a line as still as an asystole's.
         return "lead_off" if "lead_off" in self._faults or pulses_go_on or self._ecg.is_off(now_s) else None
 
+    def _is_flutter(self, ecg: Leads, now_s: float) -> bool:
+        """For an ECG that swings: whether nothing shows it to be an artefact. It takes a while to end the alarm."""
+        if now_s - self._pairing.last_steady_pulse_s > _PULSING_S and not ecg.shows_no_swing(now_s):
+            self._flutter_s = now_s
+            return True
+        return "ventricular_flutter" in self._faults and now_s - self._flutter_s < _CONTRADICTED_S
+
     def _ticks(self, known_s: float) -> list[Tick]:
         """A tick, if it is known that there was no beat for some time up to `known_s`."""
-        is_pending = self._pairing.waiting or (self._ecg and self._ecg.is_deciding)
-        if is_pending or known_s <= self._pairing.last_s + _QUIET_S or known_s < self._watching_since_s:
+        known_s = min(known_s, self._ecg.undecided_s) if self._ecg else known_s
+        if self._pairing.waiting or known_s <= self._pairing.last_s + _QUIET_S or known_s < self._watching_since_s:
             return []
         return [Tick(known_s, self._has_sound_ecg())]
 

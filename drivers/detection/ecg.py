@@ -8,6 +8,9 @@ theirs in these ways:
 - The envelope is the absolute value, not the square, so that a small complex among large ones still shows.
 - The filters are designed for the lead's own rate, not for 200 Hz.
 - R is then timed on the ECG itself, between samples, since entropy is sensitive to a jitter of a few milliseconds.
+- A T wave is told by how bluntly it bends, not by its slope, which in a deep inverted one rivals the QRS complex's.
+- They do not treat pacemakers or flutter. Here a spike that the ventricles do not answer is no beat (`shape.py`), and
+  nor are the waves of flutter (`flutter.py`).
 """
 
 import math
@@ -15,11 +18,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drivers.compiled import Records, compiled, new_record
+from drivers.compiled import Record, Records, compiled, new_record
 from drivers.detection.filters import Section, filtered, high_pass, low_pass, recalled, store
 from drivers.detection.flutter import FlutterWatch
 from drivers.detection.peaks import PeakPicker, Rules, learn, most_peaks, next_peak
-from drivers.detection.shape import BEFORE_S, USUAL, apex, hum_kernel, nearest_value, pacing, sharpness, smoothed
+from drivers.detection.shape import (
+    BEFORE_S,
+    USUAL,
+    apex,
+    hum_kernel,
+    learn_size,
+    nearest_value,
+    pacing,
+    size_and_sharpness,
+    smoothed,
+)
 from drivers.detection.trace import Trace
 from drivers.events import Floats, Point
 
@@ -37,8 +50,12 @@ _BAND_HZ = (9.0, 22.0)  # most of a QRS complex; little of the T wave, wander or
 _HIGHEST_CUTOFF = 0.42  # of the sampling rate
 _SMOOTHING_S = 0.025
 _T_WAVE_S = 0.4  # a T wave peaks within this time at 60 a minute, and by Bazett's rule at other rates
-_T_WAVE_SHARPNESS = 0.55  # however deep it is, it is this much blunter than its QRS complex
-_BETWEEN_SPIKES_S = 0.33  # a pacemaker's spikes to the atria and to the ventricles lie within this time: one beat
+_LONGER_INTERVAL = 1.5  # the last interval counts for up to this times the usual one
+_T_WAVE_SHARPNESS = 0.75, 0.4  # however deep, it is this much blunter than its QRS complex: in all, and for its size
+_UNANSWERED_SHARE = 0.5  # of the usual height: a spike with no more than this beside it is no beat
+_AFTER_SPIKE_S = 0.38  # the ventricles follow a pacemaker's spike to the atria within this time: it is one beat
+_FASTEST_PACING_S = 0.46  # 130 a minute; in a faster rhythm, what looks like a spike is a narrow complex
+_CONTRAST_AFTER_FLUTTER = 2 * _RULES.contrast  # the waves of fibrillation now and then reach the plain contrast
 LEAD_OFF_S = 2.0
 _ASTRAY_MV, _ASTRAY_HEIGHTS = 2.5, 1.2  # beyond both, the trace is at the amplifier's limit, and not just wandering,
 _ASTRAY_S = 0.25  # if it stays there longer than any QRS complex
@@ -74,9 +91,7 @@ class QrsDetector:
         self._hum_kernel = hum_kernel(rate_hz)
         self._filters = new_record(_FILTERS, last_sample=math.nan)
         self._usual = new_record(USUAL)
-        self._reach = (
-            math.ceil((_RULES.hold_s + BEFORE_S) * rate_hz) + 2
-        )  # from a peak's confirmation back to its baseline
+        self._reach = math.ceil((_RULES.hold_s + BEFORE_S) * rate_hz) + 2  # samples that judging a peak looks back
         self.picker = PeakPicker(rate_hz, _RULES)
         self.flutter = FlutterWatch(rate_hz)
 
@@ -85,20 +100,24 @@ class QrsDetector:
         trace, picker = self._trace, self.picker
         samples = trace.take(now_s)
         envelope = _envelope(samples, self._filters, *self._band, self._smoothing)
-        self.flutter.blank(samples, envelope)
+        self.flutter.push(samples)
         envelope = picker.opened(envelope)
         first, samples = trace.latest(len(envelope) + self._reach)
-        found = _complexes(envelope, samples, first, picker.state, picker.rules, self._usual, self._hum_kernel)
+        least_contrast = 0.0
+        if self.flutter.active:  # its waves are no beats
+            least_contrast = _CONTRAST_AFTER_FLUTTER if self.flutter.lingers else math.inf
+        found = _complexes(
+            envelope, samples, first, picker.state, picker.rules, self._usual, self._hum_kernel, least_contrast
+        )
+        if not len(found):
+            return []
+        if self.flutter.active:
+            self.flutter.end()
         start_s, rate_hz = trace.start_s, trace.rate_hz
-        complexes = [
+        return [
             Complex(Point("R", start_s + r / rate_hz, value), start_s + peak / rate_hz, contrast > _RULES.contrast)
             for r, value, peak, contrast in found.tolist()
         ]
-        if self.flutter.active and self.flutter.lingers:
-            complexes = [each for each in complexes if each.is_clear]
-            if complexes:
-                self.flutter.end()
-        return complexes
 
     def is_lead_off(self, now_s: float) -> bool:
         """For an ECG with no beats. A still heart leaves noise around the baseline; a loose lead does not."""
@@ -137,7 +156,14 @@ def _envelope(samples: Floats, states: Records, high: Section, low: Section, smo
 
 @compiled
 def _complexes(
-    envelope: Floats, samples: Floats, first: int, pickers: Records, rule_sets: Records, usuals: Records, kernel: Floats
+    envelope: Floats,
+    samples: Floats,
+    first: int,
+    pickers: Records,
+    rule_sets: Records,
+    usuals: Records,
+    kernel: Floats,
+    least_contrast: float,
 ) -> Floats:
     """A row for each complex: the place of its R and its value there, the place of its peak, and its contrast.
 
@@ -149,20 +175,41 @@ def _complexes(
         done, height, at = next_peak(envelope, done, picker, rules)
         if not height:
             break
-        peak = int(at) - first
+        peak, contrast = int(at) - first, height / picker.quiet
+        if contrast < least_contrast or least_contrast == math.inf:
+            continue
         complex_, place, baseline = smoothed(samples, peak, rules.rate_hz, kernel)
-        sharp = sharpness(complex_, rules.rate_hz)
-        is_paced, is_unanswered = pacing(samples, peak, rules.rate_hz, usual)
-        waited_s, interval_s = (at - picker.last_at) / rules.rate_hz, picker.interval / rules.rate_hz
-        is_t_wave = waited_s < _T_WAVE_S * math.sqrt(interval_s) and sharp < _T_WAVE_SHARPNESS * usual.sharpness
-        is_second_spike = is_paced and usual.was_paced and waited_s < _BETWEEN_SPIKES_S
-        if is_unanswered or is_t_wave or is_second_spike:
+        size, sharp = size_and_sharpness(complex_, rules.rate_hz)
+        spike, rest = pacing(samples, peak, rules.rate_hz, size)
+        waited_s = (at - picker.last_at) / rules.rate_hz
+        is_unanswered = spike > rest and rest < _UNANSWERED_SHARE * usual.height
+        if is_unanswered or (waited_s < _t_wave_s(picker, rules) and _is_blunter(size, sharp, usual)):
+            continue
+        if len(complex_):
+            learn_size(rest, baseline, usual)
+        if usual.was_paced and waited_s < _AFTER_SPIKE_S and picker.interval > _FASTEST_PACING_S * rules.rate_hz:
             continue
         learn(height, at, picker, rules)
-        usual.sharpness, usual.was_paced = sharp, is_paced
+        usual.last_size, usual.last_sharpness, usual.was_paced = size, sharp, spike > 0
         if len(complex_):
-            place += apex(complex_, baseline, usual)
-            value = nearest_value(samples, int(place + 0.5))
-            found[count] = first + place, value, at, height / picker.quiet
+            place += apex(complex_, usual)
+            found[count] = first + place, nearest_value(samples, int(place + 0.5)), at, contrast
             count += 1
     return found[:count]
+
+
+@compiled
+def _is_blunter(size: float, sharpness: float, usual: Record) -> bool:
+    """Than the last beat. A small beat is blunter in all, and a tall ectopic one for its size, but a T wave is both."""
+    share = sharpness / usual.last_sharpness
+    return bool(share < _T_WAVE_SHARPNESS[0] and share < _T_WAVE_SHARPNESS[1] * size / usual.last_size)
+
+
+@compiled
+def _t_wave_s(picker: Record, rules: Record) -> float:
+    """How long after the last beat its T wave may peak.
+
+    T waves that did pass for beats have halved the usual interval, but not the one before that beat.
+    """
+    interval = max(picker.interval, min(picker.last_intervals[0], _LONGER_INTERVAL * picker.interval))
+    return _T_WAVE_S * math.sqrt(interval / rules.rate_hz)

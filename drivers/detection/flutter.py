@@ -55,9 +55,9 @@ class FlutterWatch:
         self._window = np.zeros(round(_WINDOW_S * self._rate_hz))
         self.active = False
 
-    def blank(self, samples: Floats, envelope: Floats) -> None:
-        """Take the next samples, and clear their QRS envelope wherever they are flutter."""
-        self.active = _blank(samples, envelope, self._state, self._window, self._section, self._block, self._rate_hz)
+    def push(self, samples: Floats) -> None:
+        """Take the next samples."""
+        self.active = _watch(samples, self._state, self._window, self._section, self._block, self._rate_hz)
 
     @property
     def lingers(self) -> bool:
@@ -70,13 +70,12 @@ class FlutterWatch:
 
 
 @compiled
-def _blank(
-    samples: Floats, envelope: Floats, states: Records, window: Floats, section: Section, block: int, rate_hz: float
-) -> bool:
+def _watch(samples: Floats, states: Records, window: Floats, section: Section, block: int, rate_hz: float) -> bool:
+    """Average the samples in blocks, take out the wander, and judge the window each time that it has moved on."""
     state, every = states[0], round(_EVERY_S * rate_hz)
     total, summed = state.total, state.summed
-    for i in range(len(samples)):
-        total += samples[i]
+    for sample in samples:
+        total += sample
         summed += 1
         if summed == block:
             if math.isfinite(total):
@@ -91,8 +90,6 @@ def _blank(
                 _judge(window, state, rate_hz)
                 for k in range(len(window) - every):
                     window[k] = window[k + every]
-        if state.active:
-            envelope[i] = 0.0
     state.total, state.summed = total, summed
     return bool(state.active or state.lingers)
 

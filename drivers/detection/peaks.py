@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drivers.compiled import Record, Records, compiled, new_record
+from drivers.compiled import Record, Records, compiled, inlined, new_record
 from drivers.detection.filters import quantile
 from drivers.events import Floats
 
@@ -94,6 +94,11 @@ class PeakPicker:
         """When a clear peak was last turned down only for being small."""
         return float(self.state["missed_at"][0]) / self._rate_hz
 
+    @property
+    def interval_s(self) -> float:
+        """The usual time between beats."""
+        return float(self.state["interval"][0]) / self._rate_hz
+
     def push(self, envelope: Floats) -> Floats:
         """The peaks that are now confirmed, in seconds from the very first sample."""
         return _pick(self.opened(envelope), self.state, self.rules)
@@ -133,7 +138,7 @@ def most_peaks(envelope: Floats, rules: Record) -> int:
     return int(len(envelope) / (rules.hold_s * rules.rate_hz)) + 1
 
 
-@compiled
+@inlined
 def next_peak(envelope: Floats, done: int, state: Record, rules: Record) -> tuple[int, float, float]:
     """Go on from sample `done` until a peak passes the rules. Gives the new `done`, the peak's height and its time.
 

@@ -20,14 +20,16 @@ _BEND_S = 0.008  # on either side of a sample
 _CAPTURE_S = 0.14  # a complex that begins later than this after the peak makes a peak of its own
 _SPIKES_SHOW_HZ = 190.0  # at a lower rate, a narrow QRS complex has as few samples as a spike
 _SPIKE_STEP_S, _RINGING_STEPS = 0.004, 7  # a median of five steps finds a spike, and one of seven removes all of it
-_LEAST_SPIKE, _UNANSWERED_SHARE = 0.25, 0.35  # of the usual height
+_LEAST_SPIKE = 0.35  # of its complex's size
+_SPIKE_CONTRAST = 5.0  # over the mean of all that is narrow; hum and muscle noise stay below it
 
 USUAL = np.dtype(  # running averages over the recent complexes
     [
         ("polarity", "f8"),  # below 0 if they point down
         ("baseline", "f8"),
-        ("height", "f8"),  # from the lowest point to the highest
-        ("sharpness", "f8"),  # of the latest one alone,
+        ("height", "f8"),  # from the lowest point to the highest, without any spike
+        ("last_size", "f8"),  # of the latest one alone,
+        ("last_sharpness", "f8"),
         ("was_paced", "i8"),  # and whether it had a spike
     ]
 )
@@ -60,21 +62,28 @@ def smoothed(samples: Floats, peak: int, rate_hz: float, kernel: Floats) -> tupl
 
 
 @compiled
-def sharpness(complex_: Floats, rate_hz: float) -> float:
-    """How hard it bends at its sharpest."""
+def size_and_sharpness(complex_: Floats, rate_hz: float) -> tuple[float, float]:
+    """Its height from the lowest point to the highest, and how hard it bends at its sharpest."""
+    if not len(complex_):
+        return math.nan, math.nan
     lag, most = max(1, round(_BEND_S * rate_hz)), 0.0
     for i in range(lag, len(complex_) - lag):
         most = max(most, abs(complex_[i - lag] - 2 * complex_[i] + complex_[i + lag]))
-    return most
+    return complex_.max() - complex_.min(), most
 
 
 @compiled
-def apex(complex_: Floats, baseline: float, usual: Record) -> float:
-    """Where a complex peaks, between samples, on the side to which the patient's complexes point. It joins `usual`."""
-    up, down = complex_.max(), -complex_.min()
+def learn_size(height: float, baseline: float, usual: Record) -> None:
+    """Let a complex join the running averages."""
     step = _USUAL_STEP if usual.height else 1.0
     usual.baseline += step * (baseline - usual.baseline)
-    usual.height += step * (up + down - usual.height)
+    usual.height += step * (height - usual.height)
+
+
+@compiled
+def apex(complex_: Floats, usual: Record) -> float:
+    """Where a complex peaks, between samples, on the side to which the patient's complexes point."""
+    up, down = complex_.max(), -complex_.min()
     usual.polarity += _POLARITY_STEP * ((up - down) / (up + down + 1e-12) + _UPWARD_BIAS - usual.polarity)
     if down > _LOPSIDED * up or (usual.polarity < 0 and up <= _LOPSIDED * down):
         complex_ = -complex_
@@ -85,31 +94,34 @@ def apex(complex_: Floats, baseline: float, usual: Record) -> float:
 
 
 @compiled
-def pacing(samples: Floats, peak: int, rate_hz: float, usual: Record) -> tuple[bool, bool]:
-    """Whether there is a pacemaker's spike at a peak, or a like crackle; and whether it went unanswered.
+def pacing(samples: Floats, peak: int, rate_hz: float, size: float) -> tuple[float, float]:
+    """The height of a pacemaker's spike in a complex of some size, and that of the rest. With no spike, 0 and the size.
 
     A running median takes away a spike, with the ringing that a monitor's filters give it, and leaves a QRS complex.
-    The spike went unanswered if what is left is lower than the spike, and far lower than the patient's complexes.
     """
-    if rate_hz < _SPIKES_SHOW_HZ or not usual.height:
-        return False, False
-    size = max(1, round(_SPIKE_STEP_S * rate_hz))
+    if rate_hz < _SPIKES_SHOW_HZ:
+        return 0.0, size
     around = _filled(samples[max(0, peak - round(_COMPLEX_S[0] * rate_hz)) : peak + round(_CAPTURE_S * rate_hz)])
-    steps = np.zeros(len(around) // size)
+    step = max(1, round(_SPIKE_STEP_S * rate_hz))
+    steps = np.zeros(len(around) // step)
     for i in range(len(steps)):
-        for k in range(size):
-            steps[i] += around[i * size + k] / size
-    spike = 0.0
+        for k in range(step):
+            steps[i] += around[i * step + k] / step
+    spike = roughness = 0.0
     for i in range(2, len(steps) - 2):
-        narrow = steps[i] - _median_of_five(steps[i - 2], steps[i - 1], steps[i], steps[i + 1], steps[i + 2])
-        spike = max(spike, abs(narrow))
-    if spike < _LEAST_SPIKE * usual.height or len(steps) < 2 * _RINGING_STEPS:
-        return False, False
-    rest = np.empty(len(steps) - _RINGING_STEPS + 1)
+        narrow = abs(steps[i] - _median_of_five(steps[i - 2], steps[i - 1], steps[i], steps[i + 1], steps[i + 2]))
+        spike, roughness = max(spike, narrow), roughness + narrow / len(steps)
+    if len(steps) < 3 * _RINGING_STEPS or not spike > max(_LEAST_SPIKE * size, _SPIKE_CONTRAST * roughness):
+        return 0.0, size
+    rest, middle = np.empty(len(steps) - _RINGING_STEPS + 1), _RINGING_STEPS // 2
     for i in range(len(rest)):
         rest[i] = quantile(steps[i : i + _RINGING_STEPS], 0.5)
+        spike = max(spike, abs(steps[i + middle] - rest[i]))
+    for i in range(len(rest) - _RINGING_STEPS + 1):  # smoothed, as the usual height is
+        rest[i] = rest[i : i + _RINGING_STEPS].mean()
+    rest = rest[: len(rest) - _RINGING_STEPS + 1]
     _remove_baseline(rest)
-    return True, rest.max() - rest.min() < min(spike, _UNANSWERED_SHARE * usual.height)
+    return spike, rest.max() - rest.min()
 
 
 @compiled

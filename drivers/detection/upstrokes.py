@@ -36,6 +36,8 @@ _QUICK_S, _SLOW_S = 0.02, 0.08  # two running means, whose difference peaks late
 _INTERVALS = 5  # whose median is the usual one
 _ON_TIME = 1.5  # an interval within this factor of the usual one
 _SLOWEST_S = 2.0  # a slower swing may be a ventilator's
+_STEADY_RUN = 3  # movement may imitate one pulse by chance, but seldom so many in a row
+_LEAST_CORRELATION = 0.93  # higher than an ECG needs, since any two upstrokes are much alike
 _SMOOTHNESS = 2.0  # a pulse's height, over the mean step from one sample to the next
 
 _STATE = np.dtype(
@@ -53,7 +55,7 @@ class Upstroke(NamedTuple):
 
     time_s: float
     is_typical: bool  # it has the shape and size of the recent ones, as most of those had
-    is_steady: bool  # and it came on time
+    is_steady: bool  # and it came on time, after others like it
 
 
 class UpstrokeDetector:
@@ -66,9 +68,10 @@ class UpstrokeDetector:
         self._trace, self._level_band = trace, level_band
         self._state = new_record(_STATE, quick=math.nan)
         self._picker = PeakPicker(trace.rate_hz, _RULES._replace(least=least))
-        self._likeness = Likeness(trace, REACH_S, REACH_S)
+        self._likeness = Likeness(trace, REACH_S, _LEAST_CORRELATION)
         self._intervals_s: deque[float] = deque(maxlen=_INTERVALS)
         self._last_s = -math.inf
+        self._run = 0  # of upstrokes in a row that were like the recent ones
         self.level = self.level_s = 0.0
 
     def advance(self, now_s: float) -> list[Upstroke]:
@@ -80,21 +83,21 @@ class UpstrokeDetector:
     def _judge(self, time_s: float) -> Upstroke:
         outline, interval_s = self._likeness.outline(time_s), time_s - self._last_s
         _, samples = self._trace.between(time_s - REACH_S, time_s + REACH_S)
-        is_like = self._likeness.is_typical(outline) and _is_smooth(samples, outline)
+        is_like = _is_smooth(samples, outline) and self._likeness.is_typical(outline)
         self._likeness.score(typical=is_like)
         self._likeness.remember(outline)
         usual_s = median(self._intervals_s or [math.inf])
         is_on_time = usual_s / _ON_TIME < interval_s < min(usual_s * _ON_TIME, _SLOWEST_S)
         self._intervals_s.append(interval_s)
         self._last_s = time_s
+        self._run = self._run + 1 if is_like else 0
         is_typical = is_like and self._likeness.is_trusted
-        return Upstroke(time_s, is_typical, is_typical and is_on_time)
+        return Upstroke(time_s, is_typical, is_typical and is_on_time and self._run >= _STEADY_RUN)
 
 
-@compiled
 def _is_smooth(samples: Floats, outline: Floats) -> bool:
     """An oximeter with no pulse may send a line that only flickers, and every flicker is like the last."""
-    return bool(outline.max() - outline.min() > _SMOOTHNESS * np.abs(samples[1:] - samples[:-1]).mean())
+    return bool(outline.max() - outline.min() > _SMOOTHNESS * abs(np.diff(samples)).sum() / max(1, len(samples) - 1))
 
 
 @compiled

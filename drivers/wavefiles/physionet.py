@@ -88,11 +88,12 @@ def read(file: InputFile) -> WaveDataset | BeatDataset:
         try:
             waves = _waves(path, header, markers, options, details)
         except InputError as error:
-            if not with_beats or options.columns.keys() & KEYS:
+            if options.columns.keys() & KEYS or not (with_beats or details):
                 raise
+            if not with_beats:
+                raise InputError(f"{_cause(error, path)}; and {details[0][1]}") from None
             waves, chosen = None, chosen or with_beats[0]
-            cause = str(error).removeprefix(f"{path}: ")
-            details += [warning(f"its waves are not read, since it {cause}")] if header.n_sig else []
+            details += [warning(f"its waves are not read, since it {_cause(error, path)}")] if header.n_sig else []
         if waves and not chosen:
             return waves
         assert chosen
@@ -100,6 +101,10 @@ def read(file: InputFile) -> WaveDataset | BeatDataset:
         beats = BeatDataset("WFDB annotations", in_order([*markers, *chosen.beats]), "replayed", details)
         beats.clock_zero = header.base_datetime
         return beats.beside(waves) if waves else beats
+
+
+def _cause(error: InputError, path: Path) -> str:
+    return str(error).removeprefix(f"{path}: ")
 
 
 def _waves(path: Path, header: Any, markers: list[Marker], options: ReadOptions, details: Details) -> WaveDataset:

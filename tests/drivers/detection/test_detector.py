@@ -5,7 +5,10 @@ import pytest
 
 from drivers.detection import STEP_S, BeatDetector
 from drivers.events import Beat, Marker, Wave
+from drivers.options import NO_OPTIONS
 from drivers.wavefiles import WaveDataset
+from drivers.wavefiles.dataset import Track
+from monitor.alarms.manager import Alarm
 from monitor.batch.run import outputs
 
 ALL = ("ecg_mv", "bp_mmhg", "dzdt_ohm_s")
@@ -77,6 +80,21 @@ def test_a_day_with_no_samples_is_skipped_and_gives_no_interval(patient, found_i
     assert found.time_s == pytest.approx(np.r_[person.times_s, person.times_s + 86_400], abs=0.003)
     assert np.nanmax(found.rri_ms) < 900
     assert len(events) < 60 / STEP_S
+
+
+def test_a_recording_that_was_stopped_for_a_while_has_lost_beats_and_no_pause(patient):
+    person = patient("ecg_mv", "bp_mmhg")
+    choices = person.recording().choices
+    tracks = [Track.of(c, start_s, 250, person.waves[c.channel][:8200]) for start_s in (0, 100) for c in choices]
+    dataset = WaveDataset.from_tracks("", tracks, [Marker(50, "Tilt up")], NO_OPTIONS)
+    alarms = {output.name for output in outputs(dataset) if isinstance(output, Alarm)}
+    assert alarms & {"beats_lost", "pause", "lead_off", "low_rate"} == {"beats_lost"}
+
+
+def test_a_pause_that_falls_due_just_before_the_end_still_alarms(patient, paused):
+    person = patient("ecg_mv", "bp_mmhg", times_s=paused(9))
+    person.waves = {channel: samples[: round(250 * 35.8)] for channel, samples in person.waves.items()}
+    assert [name for name, *_ in person.alarms()] == ["pause"]
 
 
 def test_markers_come_between_the_beats_around_them_and_the_points_with_the_waves(patient):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import wfdb
-from scipy.signal import resample_poly
+from scipy.signal import butter, resample_poly, sosfiltfilt
 
 from drivers.wavefiles import WaveDataset
 
@@ -58,6 +58,37 @@ def test_tall_p_waves_are_learnt_and_do_not_hide_a_heart_block(patient, paused):
     for p_s in np.r_[person.times_s, person.times_s[39] + 0.8 * np.arange(1, 15)] - 0.18:
         person.waves["ecg_mv"] += 0.33 * np.exp(-0.5 * ((person.clock_s - p_s) / 0.018) ** 2)
     assert person.found().time_s == pytest.approx(person.times_s, abs=0.003)
+
+
+def spikes(person, times_s):
+    """As a monitor's filters leave them: a few milliseconds wide, and ringing."""
+    offsets_s = person.clock_s[:, None] - times_s
+    return (1.5 * np.sinc(100 * offsets_s) * np.exp(-((offsets_s / 0.02) ** 2))).sum(axis=1)
+
+
+@pytest.mark.parametrize("leads_s", [[0.05], [0.2], [0.3], [0.22, 0.05]], ids=["V", "A", "early A", "A and V"])
+def test_a_paced_beat_counts_once_and_a_spike_with_no_capture_not_at_all(patient, paused, leads_s):
+    person = patient("ecg_mv", times_s=paused(8))
+    paced_s = np.r_[person.times_s[10:], person.times_s[39] + 0.8 * np.arange(1, 10)]
+    person.waves["ecg_mv"] += sum(spikes(person, paced_s - lead_s) for lead_s in leads_s)
+    assert person.found().time_s == pytest.approx(person.times_s - 0.15, abs=0.16)
+
+
+@pytest.mark.parametrize("width_s", [0.001, 0.005])
+def test_complexes_that_are_all_as_narrow_as_spikes_are_beats_up_to_the_fastest_rates(patient, width_s):
+    person = patient("ecg_mv", times_s=1 + (250 * np.cumsum(np.linspace(0.8, 0.32, 80))).round() / 250)
+    complexes = np.exp(-0.5 * ((person.clock_s[:, None] - person.times_s) / width_s) ** 2).sum(axis=1)
+    person.waves["ecg_mv"] = complexes + person.noise(0.002)
+    assert person.found().time_s == pytest.approx(person.times_s, abs=0.004)
+
+
+@pytest.mark.parametrize(("interval_s", "t_wave_s"), [(0.7, 0.25), (1.0, 0.3), (1.5, 0.38)])
+def test_deep_inverted_t_waves_are_no_beats(patient, interval_s, t_wave_s):
+    person = patient("ecg_mv", times_s=1 + interval_s * np.arange(30))
+    offsets_s = person.clock_s[:, None] - person.times_s - t_wave_s
+    t_waves = np.exp(-0.5 * (offsets_s / np.where(offsets_s < 0, 0.06, 0.025)) ** 2).sum(axis=1)
+    person.waves["ecg_mv"] -= 2 * t_waves
+    assert person.found().time_s == pytest.approx(person.times_s, abs=0.005)
 
 
 @pytest.mark.parametrize(
@@ -117,6 +148,16 @@ def test_flutter_has_an_alarm_of_its_own_and_no_beats(patient, paused, hertz):
     alarms = {name: start_s for name, start_s, _ in person.alarms()}
     assert alarms["ventricular_flutter"] < 36
     assert "pause" not in alarms
+
+
+def test_fibrillation_that_loses_its_rhythm_goes_on_until_beats_return(patient, paused):
+    person = patient("ecg_mv", times_s=paused(40))
+    disorder = sosfiltfilt(butter(1, (1, 6), "bandpass", fs=250, output="sos"), person.noise(1.2))
+    person.waves["ecg_mv"] += 0.7 * np.sin(2 * np.pi * 5 * person.clock_s) * person.during(33, 40)
+    person.waves["ecg_mv"] += disorder * person.during(40, 71)
+    found = person.found()
+    assert found.faults == [("ventricular_flutter", True), ("ventricular_flutter", False)]
+    assert not found.between(36, 70).beats
 
 
 def test_an_asystole_after_flutter_alarms(patient, paused):
