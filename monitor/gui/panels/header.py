@@ -163,12 +163,14 @@ class Header(QtWidgets.QWidget):
         self.prompt.put(*(self._prompt(phases) if phase and bed.linked else ("", "")))
 
     def _prompt(self, phases: list[Phase]) -> tuple[str, str]:
-        """Its text and its look. A faint ends the protocol: nobody may then be prompted to give nitroglycerin."""
+        """Its text and its look. Nobody may be prompted to give nitroglycerin after a faint, or as one comes on."""
         bed, schedule = self._bed, self._paperwork.schedule
         if (faint_s := bed.faint_s) is not None:
             return f"Syncope at {clock(faint_s)}", "large"
         if schedule is None or (step := schedule.next_step(phases, bed.markers)) is None:
             return "", ""
+        if bed.alarms.patient_in_danger:
+            return "Look at the patient first", "large"
         if step.due_in_s > 0:
             return f"{step.text} in {clock(ceil(step.due_in_s))}", "large"
         return f"NOW: {step.text}", "due"

@@ -86,6 +86,12 @@ class AlarmBoard:
         return [] if self.audio_paused_s else [episode for episode in self.shown if not episode.acknowledged]
 
     @property
+    def patient_in_danger(self) -> bool:
+        """Whether the cause of a high alarm about the patient holds now, acknowledged or not."""
+        alarms = self._status.alarms if self._status else ()
+        return any((a.category, a.priority, a.state) == ("physiological", "high", "active") for a in alarms)
+
+    @property
     def audio_paused_s(self) -> float:
         """What is left of the pause. The service knows nothing of the display's alarms, so they have their own."""
         if self._own or not self._status:

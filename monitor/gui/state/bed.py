@@ -177,7 +177,8 @@ class BedState:
         if self.status is None or not self.linked:
             return self.now_s
         speed = self.replay.speed * self.replay.playing if self.replay else 1.0
-        return max(self.status.time_s + speed * min(time.monotonic() - self._status_at, _LONGEST_RUN_ON_S), self.now_s)
+        run_on_s = self.status.time_s + speed * min(time.monotonic() - self._status_at, _LONGEST_RUN_ON_S)
+        return max(min(run_on_s, self.replay.end_s if self.replay else inf), self.now_s)
 
     @property
     def start_s(self) -> float:

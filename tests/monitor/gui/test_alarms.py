@@ -2,6 +2,7 @@ import pytest
 
 pytest.importorskip("PyQt5.QtWidgets", exc_type=ImportError)
 
+from monitor.clinic.schedules import find_schedule
 from monitor.gui.panels.banner import is_lit
 from monitor.gui.qt import QtCore
 from monitor.gui.state.alarms import Episode
@@ -24,6 +25,15 @@ def test_an_alarm_is_shown_and_heard_until_one_key_pauses_and_another_acknowledg
     operator.press("A")
     until(lambda: "acknowledged" in operator.banner.age and speaker.sounding is None)
     assert not operator.banner.lit
+
+
+def test_nitroglycerin_is_not_prompted_while_the_patient_is_collapsing(replay):
+    operator = replay(300)
+    operator.view.paperwork.choose(find_schedule("fast-italian"))
+    operator.pause_at(310)
+    assert operator.prompt.startswith("Give nitroglycerin")
+    operator.pause_at(590)
+    assert operator.prompt == "Look at the patient first"
 
 
 def test_the_history_lists_alarms_and_markers_and_shows_the_one_clicked(replay):
