@@ -47,7 +47,7 @@ class ComplexitySettings(Section, frozen=True):
     """The `falling_complexity` warning."""
 
     enabled: bool = True
-    fall: Annotated[float, msgspec.Meta(gt=0, lt=1)] = 0.53  # `presyncope fit` tunes it to one false alarm an hour
+    fall: Annotated[float, msgspec.Meta(gt=0, lt=1)] = 0.53  # of entropy alone; in a drift, a fifth of it counts
     sustain_s: Seconds = 5.0
     entropy_only: bool = False  # warn on a fall of entropy whatever the circulation does
 

@@ -36,9 +36,9 @@ class ComplexityRule:
     def judge(self, time_s: float) -> str | None:
         """The reasons for the alarm at the index's latest beat, or None."""
         settings, index = self._settings, self._index
+        self._measure(time_s)
         if not settings.enabled:
             return None
-        self._measure(time_s)
         if self._episode:
             self.holds = not self._episode.is_over()
         elif self.holds:

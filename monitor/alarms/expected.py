@@ -41,7 +41,7 @@ _STILL_LEVEL, _FALLING_ON = 0.03, 0.15  # it also fades between these shares bel
 _LONGEST_STRAIN_S = 15.0  # no manoeuvre pushes the pressure down for longer than Valsalva's
 _TURNED_S = 20.0  # after which it is on its way back within this
 _COLLAPSED, _TURNING = 0.25, 0.1  # shares: below the level before the manoeuvre, and above the lowest in it
-_LONGEST_PAUSE_S = 120.0  # however many manoeuvres are marked one upon another
+_LONGEST_PAUSE_S = 110.0  # however many manoeuvres are marked one upon another
 _LEVEL_BEATS = 5
 
 

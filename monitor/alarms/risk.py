@@ -1,7 +1,7 @@
 """The risk of a faint at each beat: the weighted sum of the signs, against the threshold of a fitted model."""
 
 from collections.abc import Mapping
-from math import inf, isnan, log, nan
+from math import inf, log, nan
 
 import numpy as np
 
@@ -49,7 +49,7 @@ class RiskIndex:
         self._posture_change: PostureChange | None = None
         self._beat_s = -inf
         self._learnt_s = inf
-        weigh(self.signs, self.signs, self._trends.state, 0, nan, nan)  # compile before the first beat
+        weigh(self.signs, self.signs, self._trends.state, 0, nan, nan, nan, nan)  # compile before the first beat
 
     @property
     def pressure_mmhg(self) -> float:
@@ -92,8 +92,8 @@ class RiskIndex:
             self.not_judging = self._what_is_missing(inputs)
         else:
             weights, threshold, self.drift = self._variants[inputs]
-            entropy_fall = _mean_of_known(self._sbp.fall, self._dbp.fall, self._map.fall)
-            score = weigh(self.signs, weights, self._trends.state, inputs, self._rri.fall, entropy_fall)
+            rri, sbp, dbp, mean = self._rri, self._sbp, self._dbp, self._map
+            score = weigh(self.signs, weights, self._trends.state, inputs, rri.fall, sbp.fall, dbp.fall, mean.fall)
             self.log_odds, self.inputs, self.not_judging = score - threshold, inputs, None
 
     def _start_again(self, time_s: float) -> None:
@@ -130,12 +130,3 @@ class RiskIndex:
         if self._trends.rate_is_fixed and self._rri.state != "lost":
             return "no pressure, and the heart rate is fixed"
         return "no usable pressure or heart rate"
-
-
-def _mean_of_known(*values: float) -> float:
-    total = count = 0.0
-    for value in values:
-        if not isnan(value):
-            total += value
-            count += 1
-    return total / count if count else nan

@@ -8,7 +8,7 @@ negative. Each is capped, so that no single wild signal decides. Stored models n
 changes its meaning: add a new one instead.
 """
 
-from math import log, sqrt
+from math import isnan, log, sqrt
 from typing import Any
 
 import numpy as np
@@ -47,6 +47,7 @@ SIGNS = {  # and the inputs that each needs
     "pulse_pressure_narrow": PRESSURE | PULSE,
     "pulse_pressure_widening": PRESSURE | PULSE,
     "pulse_pressure_surges": PRESSURE | PULSE,
+    "pressures_sinking": PRESSURE | PULSE,
     "rate_rise": RATE,
     "rate_above_rest": RATE,
     "rate_far_above_rest": RATE,
@@ -72,21 +73,31 @@ _Signs = Any  # one such record
 
 @compiled
 def weigh(
-    signs: Floats, weights: Floats, state: Floats, inputs: int, rr_entropy_fall: float, pressure_entropy_fall: float
+    signs: Floats,
+    weights: Floats,
+    state: Floats,
+    inputs: int,
+    rr_fall: float,
+    sbp_fall: float,
+    dbp_fall: float,
+    map_fall: float,
 ) -> float:
-    """Fill `signs`, in the order of `SIGNS`, from the `state` of `Trends`. Returns their weighted sum."""
+    """Fill `signs`, in the order of `SIGNS`, from the `state` of `Trends`. Returns their weighted sum.
+
+    The falls are those of each signal's entropy.
+    """
     trends: Trend = state.view(TREND)
     pressure, pulse, rate = trends[0], trends[1], trends[2]
     signs[:] = 0.0
     sign: _Signs = signs.view(_RECORD)[0]
     if inputs & PRESSURE:
         _of_pressure(sign, pressure)
-        sign.pressure_entropy_fall = _above(pressure_entropy_fall, 1.0)
+        sign.pressure_entropy_fall = _above(_mean_of_known((sbp_fall, dbp_fall, map_fall)), 1.0)
     if inputs & PULSE:
-        _of_pulse_pressure(sign, pulse)
+        _of_pulse_pressure(sign, pulse, pressure)
     if inputs & RATE:
         _of_rate(sign, rate)
-        sign.rr_entropy_fall = _above(rr_entropy_fall, 1.0)
+        sign.rr_entropy_fall = _above(rr_fall, 1.0)
     if inputs & PRESSURE and inputs & RATE:
         _of_baroreflex(sign, pressure, rate)
         if inputs & PULSE:
@@ -113,13 +124,15 @@ def _of_pressure(sign: _Signs, pressure: Trend) -> None:
 
 
 @inlined
-def _of_pulse_pressure(sign: _Signs, pulse: Trend) -> None:
+def _of_pulse_pressure(sign: _Signs, pulse: Trend, pressure: Trend) -> None:
     """Pulse pressure follows stroke volume. It narrows as blood pools before a faint, and widens on lying down."""
     sign.pulse_pressure_fall = _fall(pulse, MINUTE, NOW, 0.5)
     sign.pulse_pressure_new_lows = pulse.new_lows
     sign.pulse_pressure_narrow = _fall(pulse, BASELINE, FEW_BEATS, 0.1)
     sign.pulse_pressure_widening = -_fall(pulse, FEW_BEATS, TWO_MINUTES, 0.3)
     sign.pulse_pressure_surges = -_above(pulse.surges, 0.05)  # where it often swings, one more dip means less
+    both_down = min(_fall(pressure, LONG, FEW_BEATS, 0.5), _fall(pulse, LONG, FEW_BEATS, 0.5))
+    sign.pressures_sinking = sign.pressure_sag * both_down
 
 
 @inlined
@@ -148,6 +161,16 @@ def _of_baroreflex(sign: _Signs, pressure: Trend, rate: Trend) -> None:
 def _unanswered(sign: _Signs) -> float:
     """1 while the rate is still at rest, and 0 once it has risen fully."""
     return float(1 - sign.rate_far_above_rest / _FULL_RESPONSE)
+
+
+@inlined
+def _mean_of_known(values: tuple[float, float, float]) -> float:
+    total = count = 0.0
+    for value in values:
+        if not isnan(value):
+            total += value
+            count += 1
+    return total / count if count else 0.0
 
 
 @inlined

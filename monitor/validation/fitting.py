@@ -33,12 +33,13 @@ _FEWEST_ALIKE = 20  # negative tests with just a variant's inputs, for it to be 
 _LEADS_S = (LATEST_S, 45.0)  # each faint is a bag for each of these: caught at all, and caught early
 _KIND_WEIGHTS = {"faint": 1.0, "no faint": 1.5, "lying down": 0.25, "healthy": 1.0}  # shared by such bags of a set
 _HEALTHY_BAG_S = 300.0  # about one change of posture
-_RIDGE, _PRIOR = 0.0015, 0.2  # weights are drawn to a small common value, since each sign has its reason
+_RIDGE, _PRIOR = 0.003, 0.35  # weights are drawn to a small common value, since each sign has its reason
 _LEAST_ENTROPY = 0.1  # left free, entropy gets next to no weight; it keeps a small voice
 _SHARPNESS = 4.0  # of the soft maximum
 _PARTS = 16  # of each bag; a round of fitting looks only at the highest beat of each
 _ROUNDS = 5
 _NEVER_SEEN = 0.003  # a sign this small in every test would get a huge weight from noise
+_LEAST_THRESHOLD, _MOST_SPREAD = 4.5, 4.0  # in log odds over a patient with no sign; and as a factor
 _FALSE_PER_HOUR = 0.9  # of the rule on entropy alone; leaves room under one an hour for new patients
 
 
@@ -61,8 +62,8 @@ def fit_model(trials: Sequence[Trial], without: Collection[str] = ()) -> Model:
             continue
         healthy = [trial for trial in trials if trial.is_healthy and trial.usual_inputs | RATE == inputs | RATE]
         used = np.array([needs & inputs == needs and sign not in without for sign, needs in SIGNS.items()])
-        weights = _fit_weights([bag for trial in tests + healthy for bag in _bags(trial, inputs)], used).round(3)
-        variants[name] = _variant(weights, negatives, inputs)
+        weights = _fit_weights([bag for trial in tests + healthy for bag in _bags(trial, inputs)], used)
+        variants[name] = _variant(_spread_out(weights, negatives, inputs).round(3), negatives, inputs)
     if not variants:
         raise InputError(f"fitting needs at least {_FEWEST_TESTS} positive and {_FEWEST_TESTS} negative tests")
     tests = real_tests(trials)
@@ -103,6 +104,13 @@ def _scored(trial: Trial, inputs: int) -> NDArray[np.bool_]:
     return np.asarray((time_s >= trial.start_s) & (time_s <= trial.end_s) & (trial.inputs & inputs == inputs))
 
 
+def _spread_out(weights: Floats, negatives: list[Trial], inputs: int) -> Floats:
+    """Scale up a variant whose scores lie close together, so that rest is a low risk and an alarm can end."""
+    peaks = [(trial.signs[_scored(trial, inputs)] @ weights).max(initial=0.0) for trial in negatives]
+    threshold = _quantile(peaks, SPECIFICITY["balanced"])
+    return weights * np.clip(_LEAST_THRESHOLD / threshold, 1.0, _MOST_SPREAD) if threshold > 0 else weights
+
+
 def _variant(weights: Floats, negatives: list[Trial], inputs: int) -> Variant:
     """Set the thresholds on the highest scores of the negative tests."""
     peaks, peaks_with_entropy = [], []
@@ -111,7 +119,9 @@ def _variant(weights: Floats, negatives: list[Trial], inputs: int) -> Variant:
         peaks.append(scores[scored].max(initial=0.0))
         peaks_with_entropy.append(scores[scored & (trial.seen["has_fallen"] > 0)].max(initial=0.0))
     thresholds = {preset: _quantile(peaks, share) for preset, share in SPECIFICITY.items()}
-    drift_margin = round(max(0.0, thresholds["balanced"] - _quantile(peaks_with_entropy, _DRIFT_SPECIFICITY)), 3)
+    # Where entropy hardly ever fell, as in very short tests, a drift must still be more than the usual.
+    drift = max(_quantile(peaks_with_entropy, _DRIFT_SPECIFICITY), _quantile(peaks, 0.5))
+    drift_margin = round(max(0.0, thresholds["balanced"] - drift), 3)
     named = {sign: float(weight) for sign, weight in zip(SIGNS, weights, strict=True) if weight}
     return Variant(named, thresholds, drift_margin if inputs & PRESSURE else None)
 

@@ -1,10 +1,10 @@
-"""Each test of a cohort through the pipeline, cut at its end so that nothing later can be used."""
+"""Each test of a cohort through the early warning. A faint ends its test, so that nothing later can be used."""
 
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import inf, isfinite
+from math import inf, isfinite, nan
 from pathlib import Path
 
 import numpy as np
@@ -13,14 +13,15 @@ from numpy.typing import NDArray
 from drivers.errors import file_error
 from drivers.events import Beat, Event, Marker, Span, Tick
 from drivers.options import ReadOptions
-from monitor.alarms.manager import Alarm
+from monitor.alarms.early_warning import EarlyWarning
+from monitor.alarms.manager import Alarm, AlarmManager
 from monitor.alarms.signs import SIGNS
 from monitor.alarms.trends import PULSE
 from monitor.batch.parallel import in_parallel
 from monitor.batch.run import episodes
 from monitor.inputs.cohort import Entry, read_index
 from monitor.inputs.loading import load
-from monitor.pipeline import Pipeline
+from monitor.quality.channels import Channels
 from monitor.settings import Settings
 from monitor.validation.edits import Events, unmarked, without_systolic
 
@@ -36,7 +37,7 @@ SEEN = np.dtype(
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """One test: its label, what the early warning saw at each beat, and when each alarm held."""
+    """One test: its label, what the early warning saw at each beat, and when each warning held."""
 
     file: str
     group: str  # the index's `set`
@@ -129,20 +130,7 @@ def _run_for_fitting(job: tuple[Entry, ReadOptions, Settings]) -> list[Trial]:
 def _trial(
     entry: Entry, events: Iterable[Event], settings: Settings, *, keep_signs: bool = True, is_copy: bool = False
 ) -> Trial:
-    pipeline = Pipeline(settings)
-    index, complexity = pipeline.warning.index, pipeline.warning.complexity
-    changes: list[Alarm] = []
-    numbers, signs = array("d"), bytearray()
-    for event in events:
-        for output in pipeline.push(event):
-            if isinstance(output, Alarm):
-                changes.append(output)
-        if isinstance(event, Beat):
-            risk = [event.time_s, index.inputs, index.log_odds, index.allowance, index.drift]
-            numbers.fromlist([*risk, index.pressure_mmhg, index.rate_bpm, complexity.fall, complexity.has_fallen])
-            if keep_signs:
-                signs += index.signs.tobytes()
-    seen = np.frombuffer(numbers, SEEN)
+    seen, signs, changes = _watch(events, settings, keep_signs)
     if not len(seen) or seen["time_s"][-1] <= entry.from_s:
         raise file_error(entry.path, "has no beats between from_s and to_s")
     start_s = entry.from_s if isfinite(entry.from_s) else float(seen["time_s"][0])
@@ -158,7 +146,34 @@ def _trial(
         end_s,
         spans,
         seen,
-        np.frombuffer(signs).reshape(-1, len(SIGNS)).astype(np.float32),
+        signs,
         is_copy,
         is_healthy(entry),
     )
+
+
+def _watch(
+    events: Iterable[Event], settings: Settings, keep_signs: bool
+) -> tuple[NDArray[np.void], NDArray[np.float32], list[Alarm]]:
+    """Run only the two stages of the pipeline that the warnings depend on, which saves a third of the time."""
+    channels, alarms = Channels(settings), AlarmManager()
+    warning = EarlyWarning(settings, channels.alarming)
+    index, complexity = warning.index, warning.complexity
+    changes: list[Alarm] = []
+    numbers, signs = array("d"), bytearray()
+    for event in events:
+        if isinstance(event, Beat):
+            channels.push(event)
+            changes += alarms.announce(warning.judge(event.time_s), event.time_s, _no_severity)
+            numbers.fromlist([event.time_s, index.inputs, index.log_odds, index.allowance, index.drift])
+            numbers.fromlist([index.pressure_mmhg, index.rate_bpm, complexity.fall, complexity.has_fallen])
+            if keep_signs:
+                signs += index.signs.tobytes()
+        elif isinstance(event, Marker):
+            warning.mark(event)
+    return np.frombuffer(numbers, SEEN), np.frombuffer(signs).reshape(-1, len(SIGNS)).astype(np.float32), changes
+
+
+def _no_severity(_: str) -> float:
+    """Nobody acknowledges an alarm in a trial, so none has to sound again."""
+    return nan
