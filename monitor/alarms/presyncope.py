@@ -9,6 +9,7 @@ from monitor.alarms.trends import PRESSURE
 from monitor.quality.channel import Channel
 
 RECOVERED = 1.04  # the level over its lowest during the alarm
+STILL_DOWN = 0.8  # of the level at which the alarm began; a flutter below this is no recovery
 _REWORD_S = 3.0  # figures that changed at every beat could not be read
 _LEAST_LOG_ODDS = -50.0  # keeps `exp` from overflowing under a model with huge thresholds
 
@@ -24,7 +25,7 @@ class Episode:
         self._index, self._rri = index, rri
         self._release = from_log_odds + RELEASE_LOG_ODDS
         self._by_pressure = bool(index.inputs & PRESSURE)
-        self._lowest = inf
+        self._lowest, self._least = inf, nan
         self._rri_ms = rri.value
 
     def is_over(self) -> bool:
@@ -34,7 +35,9 @@ class Episode:
             return RECOVERED * self._rri.value < self._rri_ms
         level = self._index.pressure_mmhg if self._by_pressure else self._index.rate_bpm
         self._lowest = min(self._lowest, level)
-        return log_odds < self._release and level >= RECOVERED * self._lowest
+        if isnan(self._least):
+            self._least = STILL_DOWN * level
+        return log_odds < self._release and level >= max(RECOVERED * self._lowest, self._least)
 
 
 class PresyncopeRule:

@@ -30,6 +30,9 @@ ENTROPY_SIGNS = [sign for sign in SIGNS if "entropy" in sign]
 
 _FEWEST_TESTS = 5  # of each outcome
 _FEWEST_ALIKE = 20  # negative tests with just a variant's inputs, for it to be fitted on those alone
+# With the rate alone, only the threshold is fitted. Fitted weights learn to alarm at a fast, lively pulse, and catch
+# no more faints than these.
+_RATE_ALONE = {"rate_fall_from_peak": 6.0, "rate_new_lows": 6.0, "rr_entropy_fall": 0.2}
 _LEADS_S = (LATEST_S, 45.0)  # each faint is a bag for each of these: caught at all, and caught early
 _KIND_WEIGHTS = {"faint": 1.0, "no faint": 1.5, "lying down": 0.25, "healthy": 1.0}  # shared by such bags of a set
 _HEALTHY_BAG_S = 300.0  # about one change of posture
@@ -62,14 +65,21 @@ def fit_model(trials: Sequence[Trial], without: Collection[str] = ()) -> Model:
             continue
         healthy = [trial for trial in trials if trial.is_healthy and trial.usual_inputs | RATE == inputs | RATE]
         used = np.array([needs & inputs == needs and sign not in without for sign, needs in SIGNS.items()])
-        weights = _fit_weights([bag for trial in tests + healthy for bag in _bags(trial, inputs)], used)
-        variants[name] = _variant(_spread_out(weights, negatives, inputs).round(3), negatives, inputs)
+        if inputs == RATE:
+            weights = used * np.array([_RATE_ALONE.get(sign, 0.0) for sign in SIGNS])
+        else:
+            weights = _fit_weights([bag for trial in tests + healthy for bag in _bags(trial, inputs)], used)
+        variant = _variant(_spread_out(weights, negatives, inputs).round(3), negatives, inputs)
+        if min(variant.thresholds.values()) > 0:  # or else it would alarm with no sign at all
+            variants[name] = variant
     if not variants:
-        raise InputError(f"fitting needs at least {_FEWEST_TESTS} positive and {_FEWEST_TESTS} negative tests")
+        raise InputError(
+            f"fitting needs at least {_FEWEST_TESTS} positive and {_FEWEST_TESTS} negative tests that differ"
+        )
     tests = real_tests(trials)
     fitted_on = f"{len(tests)} tests, {sum(trial.positive for trial in tests)} positive"
     people = sum(trial.is_healthy and not trial.is_copy for trial in trials)
-    return Model(f"{fitted_on}; {people} healthy people" if people else fitted_on, variants)
+    return Model(f"{fitted_on}; healthy people: {people}" if people else fitted_on, variants)
 
 
 def fit_entropy_fall(trials: Sequence[Trial], sustain_s: float) -> float:

@@ -12,7 +12,7 @@ from drivers.compiled import compiled
 from drivers.events import Floats
 from monitor.alarms.complexity import RELEASE
 from monitor.alarms.model import Model
-from monitor.alarms.presyncope import RECOVERED
+from monitor.alarms.presyncope import RECOVERED, STILL_DOWN
 from monitor.alarms.risk import RELEASE_LOG_ODDS
 from monitor.alarms.trends import PRESSURE
 from monitor.settings import Preset
@@ -52,36 +52,43 @@ def judge_entropy(trial: Trial, fall: float, sustain_s: float) -> Verdict:
     deep = seen_fall >= fall
     since = np.minimum(np.maximum.accumulate(np.where(deep, 0, np.arange(1, len(deep) + 1))), len(deep) - 1)
     begins = deep & (time_s - time_s[since] >= sustain_s)
-    return _judge_flags(trial, begins, seen_fall < RELEASE * fall, recovered=0.0)
+    return _judge_flags(trial, begins, seen_fall < RELEASE * fall, needs_rise=False)
 
 
 def _judge_risk(trial: Trial, threshold: Floats | float, may_begin: Flags) -> Verdict:
     margin = trial.seen["log_odds"] - threshold
-    return _judge_flags(trial, may_begin & (margin >= trial.seen["allowance"]), margin < RELEASE_LOG_ODDS, RECOVERED)
+    begins = may_begin & (margin >= trial.seen["allowance"])
+    return _judge_flags(trial, begins, margin < RELEASE_LOG_ODDS, needs_rise=True)
 
 
-def _judge_flags(trial: Trial, begins: Flags, calm: Flags, recovered: float) -> Verdict:
+def _judge_flags(trial: Trial, begins: Flags, calm: Flags, *, needs_rise: bool) -> Verdict:
     if not begins.any():
         return judge(trial, ())
     levels = np.array([trial.seen["bpm"], trial.seen["mmhg"]])
-    edges_s = trial.seen["time_s"][_edges(begins, calm, trial.inputs & PRESSURE, levels, recovered)].tolist()
+    edges = _edges(begins, calm, trial.inputs & PRESSURE, levels, (RECOVERED, STILL_DOWN) if needs_rise else (0.0, 0.0))
+    edges_s = trial.seen["time_s"][edges].tolist()
     return judge(trial, zip(edges_s[::2], [*edges_s[1::2], trial.end_s], strict=False))
 
 
 @compiled
-def _edges(begins: Flags, calm: Flags, by_pressure: NDArray[np.int64], levels: Floats, recovered: float) -> list[int]:
-    """The beats at which an alarm begins and ends, in turn. As in `Episode`, it ends only once its level has risen."""
+def _edges(
+    begins: Flags, calm: Flags, by_pressure: NDArray[np.int64], levels: Floats, bounds: tuple[float, float]
+) -> list[int]:
+    """The beats at which an alarm begins and ends, in turn. As in `Episode`, it ends once its level has risen."""
+    recovered, still_down = bounds
     edges = []
-    holds, row, lowest = False, 0, np.inf
+    holds, row, lowest, least = False, 0, np.inf, np.nan
     for i in range(len(begins)):
         if not holds and begins[i]:
-            holds, row, lowest = True, by_pressure[i], np.inf
+            holds, row, lowest, least = True, by_pressure[i], np.inf, np.nan
             edges.append(i)
         if holds:
             level = levels[row, i]
             if level < lowest:
                 lowest = level
-            if calm[i] and (not recovered or level >= recovered * lowest):
+            if np.isnan(least):
+                least = still_down * level
+            if calm[i] and (not recovered or level >= max(recovered * lowest, least)):
                 holds = False
                 edges.append(i)
     return edges

@@ -43,3 +43,10 @@ class Run:
 
     def rejected(self, key):
         return {i: reading.rejected[key] for i, reading in enumerate(self.readings) if key in reading.rejected}
+
+
+def collapse(recovers=False):
+    """From beat 600, pressure and rate fall for 40 beats. They stay down, or come back from beat 700."""
+    rri, sbp, dbp = steady()
+    fall = ramp(600, 40) - recovers * ramp(700, 20)
+    return beats(rri + 400 * fall, sbp - 65 * fall, dbp - 42 * fall)
