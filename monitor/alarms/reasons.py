@@ -66,7 +66,7 @@ class RecentCourse:
 
     def _columns(self) -> Floats:
         rows = np.array(self._numbers).reshape(-1, _COLUMNS)
-        return rows[rows[:, 0] >= rows[-1, 0] - _MEMORY_S].T
+        return np.asarray(rows[rows[:, 0] >= rows[-1, 0] - _MEMORY_S].T)
 
 
 def _weighted_sum(shares: Sequence[float], rows: Floats) -> Floats:

@@ -119,7 +119,7 @@ def test_figures_agree_with_the_independent_scorer_and_with_the_fit(shared):
 
 
 def test_a_trial_has_the_warnings_of_the_whole_pipeline(tmp_path):
-    events = edits.marked(collapse(recovers=True), 470, "Tilt down")
+    events = edits.marked(collapse(recovers=True), 330, "Tilt down")
     rows = [
         f"{e.time_s},,,,{e.text}" if isinstance(e, Marker) else f"{e.time_s},{e.rri_ms},{e.sbp_mmhg},{e.dbp_mmhg},"
         for e in events
