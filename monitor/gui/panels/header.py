@@ -41,7 +41,7 @@ class Identity(QtWidgets.QWidget):
         self.name.put(bed.name)
         if not bed.linked:  # a green LIVE over a frozen page would be a lie
             self.origin.put("OFFLINE", "due")
-        elif bed.test_ended and not bed.replay:
+        elif bed.test_ended and bed.status and bed.status.origin == "live":  # simulated data must still say so
             self.origin.put("ENDED", "due")
         elif message := bed.status or bed.beats.latest:  # beats can come before the first status
             self.origin.put(message.origin.upper(), message.origin)

@@ -93,3 +93,16 @@ def test_each_priority_flashes_at_its_conventional_rate(priority, slowest_hz, fa
     flashes = sum(lit[step] and not lit[step - 1] for step in range(1, 200))
     assert any(lit)
     assert slowest_hz <= flashes / 10 <= fastest_hz
+
+
+def test_an_acknowledged_alarm_that_goes_on_is_heard_again_as_a_reminder(live, device, until):
+    def low_pressure(seconds):
+        device.write("".join(f"{n},{1000 + n % 7},{55 + n % 5},{35 + n % 3}\n" for n in seconds))
+        until(lambda: live.bed.beats.latest.time_s >= seconds[-1] and live.bed.status.beats == len(live.bed.beats))
+
+    low_pressure(range(1091, 1121))
+    until(lambda: live.window.speaker.sounding == "high")
+    live.press("A")
+    until(lambda: live.window.speaker.sounding is None)
+    low_pressure(range(1121, 1191))
+    until(lambda: live.window.speaker.sounding == "high" and "reminder" in live.banner.age)
