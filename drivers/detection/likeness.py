@@ -50,7 +50,7 @@ class Likeness:
         size, sizes = np.sqrt(outline @ outline), self._sizes
         same_shape = self._outlines @ outline > self._least_correlation * size * sizes
         same_size = (size / _SIZE_FACTOR < sizes) & (sizes < size * _SIZE_FACTOR)
-        return np.count_nonzero(same_shape & same_size) >= _LIKE_AT_LEAST
+        return int(np.count_nonzero(same_shape & same_size)) >= _LIKE_AT_LEAST
 
     def remember(self, outline: Floats) -> None:
         """Keep a beat, in place of the oldest."""

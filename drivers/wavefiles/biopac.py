@@ -60,7 +60,7 @@ def read(file: InputFile) -> WaveDataset:
         markers = [Marker(time_s, each.text) for time_s, each in timed if time_s >= 0]
         details = []
         if early := len(timed) - len(markers):
-            left_out = f"{early} of its {len(timed)} markers lie before its first sample, and are left out"
+            left_out = f"has markers before its first sample ({early} of {len(timed)}), which are left out"
             details.append(warning(f"{left_out}; the others may be too early as well, so check them in AcqKnowledge"))
         clock_zero = None if early or joins_s else _clock_zero(timed)
         return WaveDataset.from_tracks(

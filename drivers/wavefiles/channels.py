@@ -31,6 +31,9 @@ class Label:
         return repr(f"{self.name} [{self.unit}]" if self.unit else self.name)
 
 
+_NO_CHANNEL = Label("")  # keeps the place of a table's times or a file's annotations, so that numbers stay right
+
+
 @dataclass(frozen=True)
 class Choice:
     """The channel of a file that is taken for one of the monitor's own."""
@@ -155,12 +158,12 @@ def choose(labels: Sequence[Label], options: ReadOptions) -> list[Choice]:
 def describe_left_out(labels: Sequence[Label], choices: Collection[Choice]) -> Details:
     """List the channels that are not used, and warn of each that may be a pressure wave."""
     used = {choice.index for choice in choices}
-    unused = {index + 1: label for index, label in enumerate(labels) if index not in used and label != Label("")}
+    unused = {index + 1: label for index, label in enumerate(labels) if index not in used and label != _NO_CHANNEL}
     slow = {number: label for number, label in unused.items() if not _is_fast_enough(label, _KINDS["bp"])}
     details = describe_unused("channel", [(n, it.name, it.unit) for n, it in unused.items() if n not in slow], ["bp"])
     if slow:
         listed = [f"{label} at {label.rate_hz:g} Hz" for label in slow.values()]
-        details.append(("channels too slow for waves", ", ".join(listed[:_MOST_LISTED])))
+        details.append(("unused, slow", ", ".join(listed[:_MOST_LISTED])))
     if "bp_mmhg" in {choice.channel for choice in choices}:
         return details
     for number, label in list(unused.items())[:_MOST_LISTED]:
@@ -240,7 +243,8 @@ def _is_fast_enough(label: Label, kind: _Kind) -> bool:
 
 def _asking(message: str, labels: Sequence[Label]) -> AmbiguousFile:
     """An error whose message ends with a list of the channels."""
-    listing = ", ".join(f"{number} {label}" for number, label in enumerate(labels[:_MOST_LISTED], 1))
+    listed = [f"{number} {label}" for number, label in enumerate(labels, 1) if label != _NO_CHANNEL]
+    listing = ", ".join(listed[:_MOST_LISTED])
     return AmbiguousFile(f"{message} {listing}", [(label.name, label.unit) for label in labels])
 
 

@@ -93,7 +93,9 @@ def read(file: InputFile) -> WaveDataset | BeatDataset:
             if not with_beats:
                 raise InputError(f"{_cause(error, path)}; and {details[0][1]}") from None
             waves, chosen = None, chosen or with_beats[0]
-            details += [warning(f"its waves are not read, since it {_cause(error, path)}")] if header.n_sig else []
+            details += (
+                [warning(f"only its annotated beats are read, since it {_cause(error, path)}")] if header.n_sig else []
+            )
         if waves and not chosen:
             return waves
         assert chosen

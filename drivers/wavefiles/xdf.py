@@ -66,9 +66,12 @@ def _waves(
 ) -> WaveDataset:
     labels: list[Label] = []
     places: list[tuple[int, int]] = []  # each label's stream, and its channel there
+    length_s = max((chunks.counts[n] / it.found.rate_hz for n, it in streams.items() if it.found.rate_hz), default=0)
     for number, description in streams.items():
         found = description.found
-        labels += labels_of(found.name, found.kind, description.channels, found.channels, found.rate_hz or None)
+        # With no declared rate, its number of samples still shows whether a stream can be a wave.
+        rough_hz = found.rate_hz or (round(chunks.counts[number] / length_s, 1) if length_s else None)
+        labels += labels_of(found.name, found.kind, description.channels, found.channels, rough_hz)
         places += [(number, index) for index in range(found.channels)]
     chosen: dict[int, list[Choice]] = {}
     for choice in choose(labels, options):

@@ -102,6 +102,12 @@ def test_a_stream_of_intervals_is_read_if_there_is_no_wave_or_it_is_named(person
     assert read_file(both, ReadOptions({"rri": "RR"})).format == "XDF, a stream of beats"
 
 
+def test_an_occasional_pressure_is_not_taken_for_a_wave(person, write):
+    cuff = stream(2, "BP", 0, [1.0, 6.0], [120.0, 118.0], "<unit>mmHg</unit>")
+    dataset = read_file(write(cuff, stream(1, "ECG", 250, person.clock_s, person.waves["ecg_mv"])))
+    assert (dataset.rates_hz, "cannot be used" in warnings_of(dataset)[0]) == ({"ecg_mv": 250}, True)
+
+
 def test_unknown_channels_are_listed_and_can_be_named(person, write):
     path = write(stream(1, "ExG", 250, person.clock_s, person.waves["ecg_mv"], "<label>AUX 1</label>"))
     with pytest.raises(AmbiguousFile, match="1 'AUX 1'"):
