@@ -29,6 +29,7 @@ import ctypes
 _look_up = ctypes.CDLL.__getitem__
 ctypes.CDLL.__getitem__ = lambda dll, name: _look_up(dll, "CM_Get_Parent" if name == "CM_MapCrToWin32Err" else name)
 """
+LONGEST_S = 600
 TEST_LIBRARIES = "hl7 hl7apy hypothesis jsonschema openpyxl pypdf pytest pytest-qt pytest-timeout xlwt".split()  # noqa: SIM905
 TESTS = (
     *(f"tests/monitor/{part}" for part in ("alarms", "batch", "quality", "recording", "storage", "wire", "forwarding")),
@@ -81,19 +82,20 @@ def run_tests(scratch, arguments):
         LC_ALL="C.UTF-8",
     )
     try:
-        for step in (["wineboot", "-i"], ["winecfg", "-v", "win10"]):
-            subprocess.run(
-                step, check=True, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-            )
+        # Started first and kept running, wine's own services inherit no pipe that they could hold open.
+        (scratch / "wine").mkdir(exist_ok=True)
+        nothing = subprocess.DEVNULL
+        for step in (["wineserver", "--persistent"], ["wineboot", "-i"], ["winecfg", "-v", "win10"]):
+            subprocess.run(step, check=True, stdin=nothing, stdout=nothing, stderr=nothing, timeout=LONGEST_S)
         # The tests import the folder's copy of the program. Wine's Python takes its streams only as pipes.
         pytest = ["wine", python, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-o", "pythonpath=tests/support"]
-        result = subprocess.run(
-            [*pytest, *arguments], cwd=ROOT, input=b"", stdout=subprocess.PIPE, stderr=subprocess.STDOUT
-        )
-        print(result.stdout.decode(errors="replace"))
-        return result.returncode
+        pipe = subprocess.PIPE
+        tests = subprocess.Popen([*pytest, *arguments], cwd=ROOT, stdin=pipe, stdout=pipe, stderr=subprocess.STDOUT)
+        tests.stdin.close()
+        subprocess.Popen(["cat"], stdin=tests.stdout)
+        return tests.wait(LONGEST_S)
     finally:
-        subprocess.run(["wineserver", "--kill"])
+        subprocess.run(["wineserver", "--kill"], timeout=60)
 
 
 if __name__ == "__main__":

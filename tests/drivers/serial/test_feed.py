@@ -18,8 +18,8 @@ from drivers.serial import PROTOCOLS, SerialFeed, feed, port
 each_protocol = pytest.mark.parametrize("name", PROTOCOLS)
 
 
-def record(name, time_s=0.8, sbp_mmhg=120):
-    return PROTOCOLS[name].line(Beat(time_s, 800, sbp_mmhg, 70, 90), 1)
+def record(name, time_s=0.8, sbp_mmhg=120, rri_ms=800):
+    return PROTOCOLS[name].line(Beat(time_s, rri_ms, sbp_mmhg, 70, 90), 1)
 
 
 def take(feed, count=1):
@@ -193,7 +193,7 @@ def test_a_device_that_was_power_cycled_is_found_again_though_it_closed_nothing(
 
 def test_a_long_asystole_costs_neither_the_connection_nor_a_beat(device_server):
     _, link, first = device_server
-    first.sendall(("\r\n" + record("tfm", 20, 60)).encode())
+    first.sendall(("\r\n" + record("tfm", 20, 60, rri_ms=19_200)).encode())
     assert [event.sbp_mmhg for event in take(link)] == [60]
 
 
@@ -201,7 +201,7 @@ def test_a_device_that_hangs_up_on_the_older_connection_raises_no_fault(device_s
     server, link, first = device_server
     with server.accept()[0] as second:
         first.close()
-        second.sendall(record("tfm", 20, 60).encode())
+        second.sendall(record("tfm", 20, 60, rri_ms=19_200).encode())
         assert [event.sbp_mmhg for event in take(link)] == [60]
 
 

@@ -53,6 +53,6 @@ def test_watch_prints_json_lines(presyncope, serve):
 def test_with_no_screen_the_demo_reaches_its_alarm_in_the_terminal(presyncope):
     hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     result = presyncope("demo", "--speed=1000", env={k: v for k, v in os.environ.items() if k not in hidden})
-    assert "install" in result.stderr
+    assert "There is no screen" in result.stderr
     assert "ALARM presyncope active" in result.stdout
     assert "[simulated]" in result.stdout
