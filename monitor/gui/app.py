@@ -30,6 +30,7 @@ def show(
     application = _application()
     window = Window(endpoints, credentials, service, schedule)
     window.showMaximized()
+    window.activateWindow()  # most keys work only in the active window
     ending = application.exec()
     window.release()
     return ending != _INTERRUPTED

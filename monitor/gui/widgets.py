@@ -100,6 +100,11 @@ def row(*items: QtWidgets.QWidget, stretch: QtWidgets.QWidget | None = None) -> 
     return layout
 
 
+def within_screen(window: QtWidgets.QWidget, size: QtCore.QSize) -> QtCore.QSize:
+    """As much of a size as the window's screen has room for."""
+    return size.boundedTo(screen.availableSize()) if (screen := window.screen()) else size
+
+
 def apply_theme(window: QtWidgets.QWidget) -> None:
     """Fusion is the one style that looks the same, and takes a dark palette, on every system."""
     palette = QtGui.QPalette(QtGui.QColor(theme.RAISED), QtGui.QColor(theme.BACKGROUND))

@@ -15,7 +15,7 @@ from monitor.gui.qt import QtCore, QtWidgets
 from monitor.gui.sound import Speaker
 from monitor.gui.state.alarms import DISPLAY_FAULT
 from monitor.gui.state.bed import BedState, Notice
-from monitor.gui.widgets import KeyButton, Label, action, apply_theme, row
+from monitor.gui.widgets import KeyButton, Label, action, apply_theme, row, within_screen
 from monitor.service.awake import StayAwake
 from monitor.service.local import LocalService
 from monitor.wire.access import Credentials
@@ -25,6 +25,7 @@ from monitor.wire.commands import Stop
 log = logging.getLogger(__name__)
 
 _FRAME_MS = 50  # fine enough for the fastest flash
+_SIZE = QtCore.QSize(1366, 768)
 _KINDS = ("beat", "alarm", "marker", "wave")
 
 
@@ -76,7 +77,7 @@ class Window(QtWidgets.QWidget):
         layout.addWidget(self.pages, 1)
         layout.addLayout(row(self.notice, self.no_sound, Label(DISCLAIMER, "dim"), stretch=self.notice))
         self.setMinimumSize(1000, 580)
-        self.resize(1366, 768)
+        self.resize(within_screen(self, _SIZE))
 
     def release(self, *, keep_service: bool = False) -> None:
         """Let go of the sockets, the speaker and the service. It may be called more than once."""

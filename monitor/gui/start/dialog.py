@@ -24,7 +24,7 @@ from monitor.gui.start.background import Background
 from monitor.gui.start.past_tests import PastTests
 from monitor.gui.start.sources import Sources
 from monitor.gui.starting import Progress
-from monitor.gui.widgets import Label, apply_theme, paragraph, row
+from monitor.gui.widgets import Label, apply_theme, paragraph, row, within_screen
 from monitor.service.local import LocalService, usual_endpoint_is_free
 from monitor.service.options import ServiceOptions
 from monitor.wire.access import Endpoint
@@ -128,7 +128,7 @@ class StartDialog(QtWidgets.QDialog):
         foot.setLayout(row(self.message, self.progress))
         layout.addWidget(foot)
         layout.addWidget(Label(DISCLAIMER, "dim"))
-        self.resize(_SIZE.boundedTo(screen.availableSize()) if (screen := self.screen()) else _SIZE)
+        self.resize(within_screen(self, _SIZE))
 
     def _connect(self) -> None:
         self.sources.changed.connect(self._follow_choice)
