@@ -1,7 +1,7 @@
 """What is known of a test besides its signals: who it is of, how it was run, and what was concluded."""
 
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import msgspec
 
@@ -13,6 +13,7 @@ Paragraph = Annotated[str, msgspec.Meta(max_length=2000)]
 HeightCm = Annotated[float, msgspec.Meta(ge=30, le=250)]
 WeightKg = Annotated[float, msgspec.Meta(ge=2, le=400)]
 AngleDeg = Annotated[float, msgspec.Meta(ge=0, le=90)]
+EARLIEST_BIRTH = date(1900, 1, 1)
 
 
 class Patient(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -53,3 +54,8 @@ class Case(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
     def __repr__(self) -> str:
         """Says nothing of the person, so that no log or traceback can."""
         return "Case(...)"
+
+
+def differences(before: msgspec.Struct, after: msgspec.Struct) -> dict[str, Any]:
+    """The fields of a `Patient` or a `Case` that have changed, with their new values."""
+    return {key: value for key, value in msgspec.structs.asdict(after).items() if value != getattr(before, key)}

@@ -4,7 +4,7 @@ from functools import partial
 from math import isnan
 
 from drivers.signals import SIGNALS, Signal
-from monitor.clinic.wording import figure
+from monitor.clinic.wording import clock, figure
 from monitor.gui import dialogs
 from monitor.gui.qt import Qt, QtWidgets
 from monitor.gui.state.bed import BedState
@@ -22,7 +22,7 @@ class BeatMenu(QtWidgets.QMenu):
         if beat:
             time_s = beat["time_s"]
             signals = [signal for key, signal in SIGNALS.items() if bed.measures(key)]
-            self._offer(f"Exclude the beat at {bed.clock(time_s)}", time_s, signals)
+            self._offer(f"Exclude the beat at {clock(time_s)}", time_s, signals)
             self.addSeparator()
             for signal in signals:
                 self._offer(f"Exclude its {signal.label}", time_s, [signal])
@@ -42,7 +42,7 @@ class BeatMenu(QtWidgets.QMenu):
         dialogs.ask_number(
             self._page,
             "Correct a value",
-            f"{signal.label} at {bed.clock(time_s)} ({bed.beats.unit(signal.key, bed.beats.near(time_s, 0))}):",
+            f"{signal.label} at {clock(time_s)} ({bed.beats.unit(signal.key, bed.beats.near(time_s, 0))}):",
             signal.lowest if isnan(old) else old,
             (signal.lowest, signal.highest),
             lambda value: bed.send(EditBeat(time_s, {signal.key: value})),

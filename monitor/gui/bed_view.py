@@ -65,7 +65,7 @@ class BedView(QtWidgets.QWidget):
 
     def _connect(self) -> None:
         self.header.patient_clicked.connect(self.operations.enter_patient)
-        self.chart.limit_clicked.connect(lambda *_: self.operations.change_limits())
+        self.chart.limit_clicked.connect(self.operations.change_limits)
         self.history.picked.connect(self.chart.show_moment)
         self.history.change_wanted.connect(self.operations.change_marker)
         self.history.undo_wanted.connect(self.operations.undo_marker)
@@ -92,9 +92,8 @@ class BedView(QtWidgets.QWidget):
 
     def redraw(self) -> None:
         """Bring every panel up to date."""
-        for part in (self.chart, self.header, self.same_patient, self.warnings, self.coach):
-            part.refresh()
-        for part in (self.history, self.replay_bar):
+        panels = (self.chart, self.header, self.same_patient, self.warnings, self.coach, self.history, self.replay_bar)
+        for part in panels:
             part.refresh()
         self.controls.follow(self.paperwork.schedule)
 

@@ -34,6 +34,12 @@ def bring_back(parent: QtWidgets.QWidget, title: str) -> bool:
     return stage is not None and stage.bring_back(title)
 
 
+def dismiss(parent: QtWidgets.QWidget, title: str) -> None:
+    """Close the dialog with this title, if it is open."""
+    if (stage := Stage.of(parent)) and stage.bring_back(title) and stage.dialog:
+        stage.dialog.reject()
+
+
 class Form(QtWidgets.QDialog):
     """An optional text, the fields that are added to `body`, a line for what is wrong, and a row of buttons."""
 
@@ -108,13 +114,6 @@ def choose(parent: QtWidgets.QWidget, title: str, text: str, choices: Mapping[st
     present(form, parent, title)
 
 
-def ask_text(parent: QtWidgets.QWidget, title: str, label: str, longest: int, then: Callable[[str], None]) -> None:
-    """Ask for one line of at most `longest` characters."""
-    field = QtWidgets.QLineEdit()
-    field.setMaxLength(longest)
-    _ask_one(parent, title, label, field, lambda: then(field.text()))
-
-
 def ask_number(
     parent: QtWidgets.QWidget,
     title: str,
@@ -128,16 +127,10 @@ def ask_number(
     field.setDecimals(1)
     field.setRange(*limits)
     field.setValue(value)
-    _ask_one(parent, title, label, field, lambda: then(field.value()))
-
-
-def _ask_one(
-    parent: QtWidgets.QWidget, title: str, label: str, field: QtWidgets.QWidget, then: Callable[[], None]
-) -> None:
     form = Form()
     form.body.addWidget(Label(label))
     form.body.addWidget(field)
-    form.add_button("OK", then, default=True)
+    form.add_button("OK", lambda: then(field.value()), default=True)
     form.add_cancel()
     present(form, parent, title)
 

@@ -17,6 +17,8 @@ from monitor.gui.qt import QtWidgets
 from monitor.gui.state.bed import BedState
 from monitor.wire.commands import Mark, NewPatient, Reply, UndoMarker
 
+_OFFER = "The test has ended"
+
 
 class Operations:
     """`ended_file` is the recording of the test that was last ended from this window."""
@@ -73,10 +75,19 @@ class Operations:
 
     def end_test(self) -> None:
         """Ask why, end the test, and offer its report."""
-        if self._bed.test_ended:
-            self._offer_report(self._bed.file)
+        bed = self._bed
+        # The report that is wanted is never that of the beats which went on while the sensors were taken off.
+        earlier_file = self.ended_file if bed.test_left_over else None
+
+        def offer_report(file: Path | None) -> None:
+            self._offer_report(earlier_file or file)
+
+        if bed.test_ended:
+            offer_report(bed.file)
+        elif bed.asks_same_patient:  # an ended test can no longer be split
+            bed.tell("First answer the question under the banner: is this the same patient?", is_problem=True)
         else:
-            self._open("End the test", partial(EndForm, self._bed, self._offer_report))
+            self._open("End the test", partial(EndForm, bed, offer_report))
 
     def report_ended_test(self) -> None:
         """Write the report of `ended_file`, even if the next test has begun."""
@@ -101,6 +112,7 @@ class Operations:
             dialogs.present(make_form(), self._page, title)
 
     def _offer_report(self, file: Path | None) -> None:
+        dialogs.dismiss(self._page, _OFFER)
         if self._bed.replay:  # no other test can follow, so it stays the window's own
             offer = dialogs.Form()
         elif file:
@@ -111,4 +123,4 @@ class Operations:
             return
         offer.add_button("Write the report", partial(self._exports.write_report, self.ended_file), default=True)
         offer.add_cancel("Later")
-        dialogs.present(offer, self._page, "The test has ended")
+        dialogs.present(offer, self._page, _OFFER)

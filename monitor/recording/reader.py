@@ -13,12 +13,15 @@ from typing import Annotated, cast
 import msgspec
 from msgspec.structs import replace
 
+from drivers.details import warning
 from drivers.errors import InputError, file_error
 from drivers.events import Event, LimitChange, Marker
 from drivers.source import Origin
 from monitor.alarms.manager import Alarm
+from monitor.clinic.wording import clock
 from monitor.recording.layout import APPLICATION_ID, FORMAT_VERSION, Entry, connect, from_row, opened, recordings_folder
 from monitor.recording.marker_edits import MarkerEdit, corrected
+from monitor.recording.parting import long_silences
 from monitor.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -144,7 +147,20 @@ class SavedTest:
                 for change in changes
             ),
             *(("alarm", f"{a.time_s:.1f} s: {a.name} {a.state}: {a.text}") for a in self.alarms),
+            *map(warning, self._open_questions()),
         ]
+
+    def _open_questions(self) -> list[str]:
+        """A warning for each long silence after which the beats may be another patient's."""
+        if self._info.get("origin") == "replayed":  # nobody was asked
+            return []
+        with opened(self._path) as database:
+            return [
+                f"no beats came from {clock(silence.last_beat_s)} to {clock(silence.first_beat_s)}, "
+                "and nobody confirmed that the later ones are the same patient's"
+                for silence in long_silences(database)
+                if self.same_patient_s is None or silence.first_beat_s > self.same_patient_s
+            ]
 
     def _clock_zero_of_version_1(self) -> datetime | None:
         """It has only the times of its first and last commit. They serve if the data filled the time between."""

@@ -178,7 +178,9 @@ class Bed:
             is_rhythm = isinstance(event, Fault) and event.active and ALARMS[event.name].kind == "physiological"
             if isinstance(event, Beat) or is_rhythm:
                 leading = [marker for marker in self._leading_markers if event.time_s - marker.time_s <= _LEAD_S]
+                follows_on = self.test.goes_on_at(event.time_s)
                 self.begin_test(event.time_s)
+                self.test.follows_on = follows_on
                 return [*leading, *events[index:]]
             self._keep_faults([event])
             if isinstance(event, Marker):

@@ -150,6 +150,7 @@ class Service:
             test=test.id,
             test_start_s=session.first_beat_s,
             test_ended=test.ended,
+            test_left_over=test.is_left_over,
             asks_same_patient=test.doubt is not None,
             case_revision=bed.case_revision,
             warnings=[*source.warnings, *warnings_about(test.recorder)],

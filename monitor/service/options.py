@@ -46,7 +46,7 @@ class ServiceOptions:
     file: Annotated[Path | None, _source("A file to replay, or with --follow a growing export.")] = None
     follow: Annotated[bool, _source("Keep reading FILE as another program writes it.")] = False
     port: Annotated[str | None, _source("Serial port, or any pyserial URL such as socket://host:port.")] = None
-    protocol: Annotated[str | None, _source("What the port speaks: tfm, finometer or table.")] = None
+    protocol: Annotated[str | None, _source("What the port speaks, such as tfm, finometer or table.")] = None
     baud: Annotated[int | None, _source("Baud rate, if not the protocol's own.")] = None
     lsl: Annotated[list[str] | None, _source("A Lab Streaming Layer stream; give it once for each.", "NAME")] = None
     demo: Annotated[str | None, _source("Replay a simulated test.", "SCENARIO")] = None

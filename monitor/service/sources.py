@@ -60,7 +60,6 @@ def check_source(options: ServiceOptions) -> None:
             sum(bool(getattr(options, option)) for option in chosen) != 1,
             f"give one source: a FILE, or {LIVE_USAGE}, or --demo SCENARIO",
         ),
-        (options.port and not options.protocol, "--port needs --protocol: tfm, finometer or table"),
         (options.protocol and not options.port, "--protocol goes with --port"),
         (options.baud is not None and not options.port, "--baud goes with --port"),
         (
@@ -79,3 +78,8 @@ def check_source(options: ServiceOptions) -> None:
     ):
         if wrong:
             raise InputError(message)
+    if options.port and not options.protocol:
+        from drivers.serial import PROTOCOLS
+
+        *others, last = PROTOCOLS
+        raise InputError(f"--port needs --protocol: {', '.join(others)} or {last}")

@@ -192,6 +192,7 @@ class StatusMessage(Envelope, frozen=True, kw_only=True, tag="status"):
     test: str = ""  # changes with the test, and unlike `session` not with a corrected marker or a seek
     test_start_s: float | None = None  # the time of the test's first beat
     test_ended: bool = False  # nothing is judged or recorded until the next beat begins a new test
+    test_left_over: bool = False  # it is only the beats that went on after an ended test, with no patient or marker
     asks_same_patient: bool = False  # beats have returned after a long silence; see the command `same_patient`
     case_revision: int = 0  # rises whenever `get_case` would give another answer
     warnings: list[str] = []  # what the operator should know of the file or the recording

@@ -178,6 +178,8 @@ class Server:
             raise InputError(f"a command may have at most {MAX_COMMAND_BYTES} bytes")
         try:
             command = self._decoder.decode(request.bytes)
+        except msgspec.ValidationError as error:
+            raise InputError(f"a wrong key or value: {error}") from error
         except (msgspec.MsgspecError, UnicodeError, RecursionError) as error:
             raise InputError(f"not a command: {error}") from error
         if command.controls and not self._may_control(request):

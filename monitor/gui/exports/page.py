@@ -6,6 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from drivers.errors import InputError
+from monitor.clinic.wording import clock
 from monitor.gui import dialogs
 from monitor.gui.exports.jobs import Jobs
 from monitor.gui.exports.lab_form import ask_lab
@@ -31,7 +32,7 @@ class Exports:
     def save_picture(self) -> None:
         """Save the window as it looks now, and not as it does once a name has been typed."""
         picture = (self._page.window() or self._page).grab()
-        proposed = f"{self._bed.name}-{self._bed.clock(self._bed.now_s).replace(':', 'm')}s.png"
+        proposed = f"{self._bed.name}-{clock(self._bed.now_s).replace(':', 'm')}s.png"
         dialogs.ask_new_file(self._page, "Save a picture", proposed, partial(self._save, picture))
 
     def export_tables(self) -> None:

@@ -16,7 +16,6 @@ from monitor.clinic.case import Case
 from monitor.gui.state.bed import BedState
 from monitor.inputs import case_of, save_case
 from monitor.recording import is_being_written, is_recording
-from monitor.wire.access import Endpoint, is_loopback
 from monitor.wire.commands import SetCase
 
 Then = Callable[[str | None], None]  # is told what went wrong, or None
@@ -83,7 +82,7 @@ def shown_subject(bed: BedState, demo: str | None, scratch: Callable[[], Path]) 
 
     `demo` is the scenario of a demo that this window started. Raises `InputError` if there is nothing to export.
     """
-    if bed.file and is_loopback(Endpoint.parse(bed.client.endpoint).host) and bed.file.exists():
+    if bed.file and bed.is_on_this_computer and bed.file.exists():
         remark = "The test is still running: the report ends here." if bed.is_live and not bed.test_ended else ""
         return ShownSubject(bed.file, bed.flags, remark, bed=bed, test=bed.test)
     if demo:

@@ -2,12 +2,10 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-import msgspec
-from msgspec.structs import asdict, replace
+from msgspec.structs import replace
 
-from monitor.clinic.case import AngleDeg, Case
+from monitor.clinic.case import AngleDeg, Case, differences
 from monitor.gui.forms.bed_form import BedForm
 from monitor.gui.forms.fields import NumberBox, add_fields, field_grid, line_box, suggesting_box
 from monitor.gui.forms.patient import PatientForm
@@ -49,10 +47,10 @@ class CaseForm(BedForm):
     def _save(self) -> None:
         bed, patient = self.bed, self.patient.patient()
         case = replace(self._case, angle_deg=self.angle.number(), drug=self.drug.text().strip())
-        commands: list[Command] = []
-        if changed := _changes(self._case.patient, patient):
+        commands: list[Command] = []  # only what has changed, which keeps what another window has entered meanwhile
+        if changed := differences(self._case.patient, patient):
             commands.append(SetPatient(**changed))
-        if changed := _changes(self._case, case):
+        if changed := differences(self._case, case):
             commands.append(SetCase(**changed))
         self.submit(commands, lambda _: bed.tell("The patient's details are saved"))
 
@@ -66,7 +64,9 @@ class EndForm(BedForm):
         self._then = then
         choice, self.reason = suggesting_box(_END_REASONS, _likely_reason(bed))
         self.body.addLayout(field_grid({"Why does it end?": choice}))
-        if bed.case and not (bed.case.patient.name or bed.case.patient.id):
+        if bed.test_left_over:
+            self.body.addWidget(paragraph("These are only the beats since the last test ended. They need no reason."))
+        elif bed.case and not (bed.case.patient.name or bed.case.patient.id):
             self.body.addWidget(paragraph("The report will name no patient. To enter one first, cancel and press I."))
         self.add_button("End the test", self._end, default=True, closes=False)
         self.add_cancel()
@@ -78,11 +78,6 @@ class EndForm(BedForm):
     def _ended(self, reply: Reply) -> None:
         self.bed.tell(reply.error or "The test has ended", is_problem=bool(reply.error))
         self._then(Path(reply.file) if reply.file else None)
-
-
-def _changes(before: msgspec.Struct, after: msgspec.Struct) -> dict[str, Any]:
-    """The fields that differ. Sending only these keeps what another window has entered meanwhile."""
-    return {name: value for name, value in asdict(after).items() if value != getattr(before, name)}
 
 
 def _likely_reason(bed: BedState) -> str:

@@ -74,9 +74,8 @@ class MarkerForm(BedForm):
             return self._first_time_s
         if not (match := _CLOCK.fullmatch(typed)):
             raise refusal(self.time, "Write the time in minutes and seconds, such as 13:44.")
-        time_s = (60 * int(match["minutes"]) + float(match["seconds"].replace(",", "."))) * (
-            -1 if match["minus"] else 1
-        )
+        sign = -1 if match["minus"] else 1
+        time_s = sign * (60 * int(match["minutes"]) + float(match["seconds"].replace(",", ".")))
         end_s = bed.replay.end_s if bed.replay else bed.now_s
         if not bed.start_s - 1 < time_s <= end_s:  # the start is shown rounded down
             raise refusal(self.time, f"The time must be between {clock(bed.start_s)} and {clock(end_s)}.")

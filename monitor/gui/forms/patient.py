@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import date
 from typing import get_args
 
-from monitor.clinic.case import HeightCm, Patient, Sex, WeightKg
+from monitor.clinic.case import EARLIEST_BIRTH, HeightCm, Patient, Sex, WeightKg
 from monitor.gui.forms.fields import NumberBox, field_grid, line_box, refusal
 from monitor.gui.qt import QtWidgets
 
@@ -14,7 +14,6 @@ _DATE_LAYOUTS = (
     r"(?P<year>\d{4})[-./ ](?P<month>\d\d?)[-./ ](?P<day>\d\d?)",
     r"(?P<day>\d\d?)\.(?P<month>\d\d?)\.(?P<year>\d{4})",
 )
-_EARLIEST_BIRTH = date(1900, 1, 1)
 
 
 class PatientForm(QtWidgets.QWidget):
@@ -69,8 +68,8 @@ class PatientForm(QtWidgets.QWidget):
             return None
         if (born := _read_date(text)) is None:
             raise refusal(self.born, "Write the date of birth as year-month-day, such as 1980-03-24.")
-        if not _EARLIEST_BIRTH <= born <= date.today():
-            raise refusal(self.born, f"The date of birth must be between {_EARLIEST_BIRTH.year} and today.")
+        if not EARLIEST_BIRTH <= born <= date.today():
+            raise refusal(self.born, f"The date of birth must be between {EARLIEST_BIRTH.year} and today.")
         return born
 
 

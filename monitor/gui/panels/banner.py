@@ -49,7 +49,7 @@ def message_for(bed: BedState, *, typing: bool = False) -> Message:
     notes = [f"{clock(bed.alarms.age_s(first, bed.now_s))} ago"]
     notes += ["ended"] if first.ended else []
     notes += ["acknowledged"] if first.acknowledged else []
-    notes += ["reminder"] if first.is_reminder else []
+    notes += ["reminder"] if first.is_reminder and not first.ended else []
     notes += [f"{HELD_KEY_NAME}+A acknowledges"] if typing and not first.acknowledged else []
     return Message(
         headline=f"{first.marks} {first.priority.upper()}  {first.title}",

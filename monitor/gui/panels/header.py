@@ -47,6 +47,8 @@ class Identity(QtWidgets.QWidget):
             self.origin.put(message.origin.upper(), message.origin)
         if bed.case and (who := describe(bed.case.patient, self._test_day())):
             self.patient.put(who, "heading")
+        elif bed.case and bed.test_left_over and not bed.test_ended:
+            self.patient.put("Beats since the last test ended, still watched", "dim")
         elif bed.case and bed.is_live and not bed.test_ended:
             self.patient.put("No patient entered (key I)", "dim")
         else:
@@ -155,7 +157,7 @@ class Header(QtWidgets.QWidget):
         self.time_of_day.setVisible(bool(self.time_of_day.text()))
         # A protocol starts supine. Without one, an unmarked test could be in any posture.
         phases = bed.phases or ([Phase("supine", bed.start_s, bed.now_s)] if schedule else [])
-        if not bed.has_all_markers or bed.test_ended:
+        if not bed.has_all_markers or bed.test_ended or bed.test_left_over:
             phases = []
         phase = phases[-1] if phases else None
         self.phase_timer.put(f"{phase.name.capitalize()} {clock(bed.now_s - phase.start_s)}" if phase else "")

@@ -14,7 +14,7 @@ class SamePatientQuery(QtWidgets.QFrame):
         self._bed = bed
         self.same = action(self, "Yes, the same patient", lambda: bed.send(SamePatient(same=True)), "Y")
         self.other = action(self, "No, start a new test", lambda: bed.send(SamePatient(same=False)))
-        self.text = paragraph("The beats are back after a long silence. Is this the same patient?", "heading")
+        self.text = paragraph("Beats are back after a long silence. Is this the same patient as before?", "heading")
         layout = row(self.text, KeyButton(self.same), KeyButton(self.other), stretch=self.text)
         layout.setContentsMargins(12, 5, 6, 5)
         self.setLayout(layout)

@@ -8,6 +8,7 @@ import numpy as np
 
 from drivers.events import Floats, Span
 from drivers.signals import SIGNALS
+from monitor.clinic.wording import clock
 from monitor.gui import theme
 from monitor.gui.painting import RIGHT, em, text_width, write
 from monitor.gui.plots.canvas import Canvas, Curve
@@ -222,7 +223,7 @@ class Strip(Canvas):
         write(painter, foot, legend, self.paper.words, size, RIGHT)
         room = foot.right() - text_width(legend, size) - size
         for time_s in multiples(1.0, (max(self._shown_s[0], floor(self._bed.start_s)), self._shown_s[1])):
-            text, left = self._bed.clock(time_s), self._x_at(time_s) + 3
+            text, left = clock(time_s), self._x_at(time_s) + 3
             if left + text_width(text, size) < room:
                 write(painter, foot.adjusted(left, 0, 0, 0), text, self.paper.words, size)
 

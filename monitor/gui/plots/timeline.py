@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from monitor.alarms.catalogue import RANK
+from monitor.clinic.wording import clock
 from monitor.gui import theme
 from monitor.gui.painting import em, text_width, write
 from monitor.gui.plots.canvas import Canvas
@@ -25,7 +26,7 @@ FROZEN_TINT = QtGui.QColor(255, 255, 255, 56)  # marks the stretch that the froz
 def moment(bed: BedState, time_s: float) -> str:
     """A time on the test's axis, with the time of day beside it where that is known: "13:44 (14:28:05)"."""
     time_of_day = bed.time_of_day(time_s)
-    return f"{bed.clock(time_s)} ({time_of_day})" if time_of_day else bed.clock(time_s)
+    return f"{clock(time_s)} ({time_of_day})" if time_of_day else clock(time_s)
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,7 @@ class Timeline(QtWidgets.QWidget):
                 labels.append(_Label(start_s, phase.name.capitalize(), theme.DIM))
         for marker in self._bed.markers:
             if start_s <= marker.time_s <= end_s:  # with its time, since a crowd can push it aside
-                labels.append(_Label(marker.time_s, f"{self._bed.clock(marker.time_s)} {marker.text}", theme.TEXT))
+                labels.append(_Label(marker.time_s, f"{clock(marker.time_s)} {marker.text}", theme.TEXT))
         self._paint_labels(painter, lane, labels)
 
     def _paint_alarms(self, painter: QtGui.QPainter, lane: QtCore.QRectF, episodes: Sequence[Episode]) -> None:

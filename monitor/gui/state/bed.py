@@ -12,7 +12,7 @@ from pathlib import Path
 from drivers.events import Marker
 from drivers.markers import Phase, marker_kind, phases
 from monitor.clinic.case import Case
-from monitor.clinic.wording import clock
+from monitor.clinic.wording import time_of_day
 from monitor.gui.state.alarms import DISPLAY_FAULT, LINK_LOST, AlarmBoard
 from monitor.gui.state.beats import BeatTable
 from monitor.gui.state.waves import RecentWave
@@ -122,6 +122,11 @@ class BedState:
         return self.status is not None and self.status.test_ended
 
     @property
+    def test_left_over(self) -> bool:
+        """Whether the test is only the beats that went on after an ended one."""
+        return self.status is not None and self.status.test_left_over
+
+    @property
     def asks_same_patient(self) -> bool:
         """Whether beats have returned after a long silence, and nobody has said whose they are."""
         return self.linked and self.status is not None and self.status.asks_same_patient
@@ -187,16 +192,12 @@ class BedState:
             return self.replay.start_s
         return float(self.beats["time_s"][0]) if self.beats else self.now_s
 
-    def clock(self, time_s: float) -> str:
-        """A time in minutes and seconds, on the one axis that the tables and the report use too."""
-        return clock(time_s)
-
     def time_of_day(self, time_s: float) -> str:
         """Such as "14:28:05", or nothing where the source does not say when it was made."""
         if self.status is None or self.status.clock_zero is None:
             return ""
         try:
-            return f"{self.status.clock_zero + timedelta(seconds=time_s):%H:%M:%S}"
+            return time_of_day(self.status.clock_zero + timedelta(seconds=time_s))
         except OverflowError:
             return ""
 

@@ -13,8 +13,8 @@ def until(qtbot):
 @pytest.fixture(autouse=True)
 def _brisk_service(monkeypatch):
     """Most of a test would go on waiting for the first status."""
-    monkeypatch.setattr("monitor.service.loop._GRACE_S", 0.0, raising=False)
-    monkeypatch.setattr("monitor.service.loop._STATUS_S", 0.1, raising=False)
+    monkeypatch.setattr("monitor.service.loop._GRACE_S", 0.0)
+    monkeypatch.setattr("monitor.service.loop._STATUS_S", 0.1)
 
 
 class Operator:

@@ -153,3 +153,29 @@ def test_a_window_that_may_only_watch_learns_nothing_of_the_patient(serve, open_
     assert "only read" in watcher.dialog().problem.text()
     shown = [widget.text() for widget in watcher.window.findChildren((QtWidgets.QLabel, QtWidgets.QLineEdit))]
     assert not any("Ada" in text for text in shown)
+
+
+def test_the_beats_after_the_end_get_no_prompts_and_never_take_the_place_of_the_report(live, device, until):
+    bed = live.bed
+    live.view.paperwork.choose(find_schedule("italian"))
+    until(lambda: bed.file and live.prompt)
+    patients_file = bed.file
+    live.press("Ctrl+T")
+    live.type("\n")
+    until(lambda: live.view.operations.ended_file)
+    device.write("1091,1000,120,70\n")
+    until(lambda: bed.test_left_over and "still watched" in live.patient)
+    assert not live.prompt
+
+    live.press("Ctrl+T")
+    live.type("\n")
+    until(lambda: live.dialog().windowTitle() == "The test has ended")
+    live.answer("Later")
+    assert (live.view.operations.ended_file, live.view.stage.dialog) == (patients_file, None)
+
+
+def test_a_test_is_not_ended_while_it_may_be_two_patients(live, device, until):
+    device.write("1200,1000,120,70\n1201,1000,120,70\n")
+    until(lambda: live.bed.asks_same_patient)
+    live.press("Ctrl+T")
+    assert (live.view.stage.dialog, "same patient" in live.bed.notice.text) == (None, True)

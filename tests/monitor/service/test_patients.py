@@ -10,6 +10,7 @@ import pytest
 import zmq
 from resting_patient import WARNINGS, beats, steady
 
+from drivers.details import warnings_of
 from drivers.events import Beat, Fault, LimitChange, Marker, Tick
 from monitor.clinic.case import Case, Patient
 from monitor.forwarding import Forwarder
@@ -185,10 +186,29 @@ def test_a_new_patient_long_after_the_question_is_a_third_one(in_doubt):
     assert (in_doubt.status.beats, in_doubt.status.asks_same_patient) == (0, False)
 
 
-def test_the_same_patient_after_a_silence_keeps_one_recording(in_doubt):
+def test_what_is_entered_once_the_last_patient_is_unhooked_goes_to_the_next(bedside):
+    bed = bedside()
+    bed.send(FIRST[:5])
+    bed.ask(commands.EndTest())
+    bed.send(FIRST[5:10])
+    bed.settle()
+    left_over = bed.service.recording
+    assert bed.status.test_left_over
+    bed.ask(ANNA)
+    bed.ask(commands.SetLimits(low_rate_bpm=30))
+    bed.send(SECOND[:5])
+    bed.ask(commands.SamePatient(False))
+    assert (bed.status.limits["low_rate_bpm"], bed.status.test_left_over) == (30, False)
+    bed.stop()
+    assert (kept(left_over), case_of(left_over)) == (times(FIRST[5:10]), Case())
+    assert (kept(bed.service.recording), case_of(bed.service.recording).patient.id) == (times(SECOND[:5]), "P-4711")
+
+
+def test_the_same_patient_after_a_silence_keeps_one_recording_which_warns_until_that_is_confirmed(in_doubt, wait):
+    wait(lambda: "nobody confirmed" in "".join(warnings_of(SavedTest(in_doubt.service.recording))))
     in_doubt.ask(commands.SamePatient(True))
     assert not in_doubt.status.asks_same_patient
-    in_doubt.stop()
+    assert not warnings_of(in_doubt.stop())
     assert kept(in_doubt.service.recording) == times(FIRST + SECOND[:150])
 
 
