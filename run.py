@@ -24,7 +24,8 @@ def install(extra):
     print("Installing into .venv; this takes a minute or two, once.", file=sys.stderr)
     if not any(ENVIRONMENT.glob("installed-*")):
         venv.create(ENVIRONMENT, with_pip=True)
-    if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", "--editable", f"{ROOT}[{extra}]"]):
+    # Most of pip's time would go into compiling modules that are never imported.
+    if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", "--no-compile", "--editable", f"{ROOT}[{extra}]"]):
         sys.exit("The installation failed; see pip's message above.")
     stamp.write_bytes(project)
 

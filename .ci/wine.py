@@ -20,8 +20,8 @@ sys.path.insert(0, str(ROOT / "tools"))
 
 from windows_folder import install_for_windows  # noqa: E402
 
-# NumPy 2 calls a function that wine's C library lacks, and the newest Typer has a part that does not load.
-OVERRIDES = "numpy==1.26.4\nscipy==1.13.1\ntyper==0.20.*\npandas<3\ncontourpy<1.3.3\n"
+# NumPy 2 calls a function that wine's C library lacks. Newer Typer and calamine have Rust parts that do not load.
+OVERRIDES = "numpy==1.26.4\nscipy==1.13.1\npandas<3\ncontourpy<1.3.3\ntyper==0.20.*\npython-calamine==0.2.0\n"
 # pyserial looks this function up when it is imported, and wine lacks it.
 SITE_CUSTOMISATION = """
 import ctypes
@@ -32,8 +32,9 @@ ctypes.CDLL.__getitem__ = lambda dll, name: _look_up(dll, "CM_Get_Parent" if nam
 LONGEST_S = 600
 TEST_LIBRARIES = "hl7 hl7apy hypothesis jsonschema openpyxl pypdf pytest pytest-qt pytest-timeout xlwt".split()  # noqa: SIM905
 TESTS = (
-    *(f"tests/monitor/{part}" for part in ("alarms", "batch", "quality", "recording", "storage", "wire", "forwarding")),
-    "tests/drivers/files",
+    *(f"tests/monitor/{part}" for part in ("alarms", "batch", "quality", "recording", "storage", "forwarding")),
+    *(f"tests/monitor/wire/test_{part}.py" for part in ("access", "client")),
+    *(f"tests/drivers/files/test_{part}.py" for part in ("beat_table", "follow", "tfm_matlab", "tfm_text", "workbook")),
     "tests/monitor/test_pipeline.py",
     "tests/monitor/entropy/test_sample_entropy.py",
     "tests/monitor/cli/test_as_installed.py",

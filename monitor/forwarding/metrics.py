@@ -43,6 +43,6 @@ def metric_of(alarm: AlarmMessage, beat: BeatMessage | None) -> Metric | None:
             entropies = [(measured(f"sampen_{key}"), measured(f"baseline_{key}")) for key in SIGNALS]
             shares = [(now / baseline, now) for now, baseline in entropies if now is not None and baseline]
             return Metric(_ENTROPY, _NO_UNIT, min(shares)[1] if shares else None)  # the one that fell furthest
-        case _ if alarm.category == "physiological":
+        case "presyncope":
             return Metric(_RISK, _NO_UNIT, measured("risk"))
     return None

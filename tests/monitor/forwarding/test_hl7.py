@@ -73,6 +73,7 @@ def test_every_alarm_is_valid_hl7_and_names_its_own_source(receiver):
     assert named["low_pressure"] == ("MDC_PRESS_BLD_ART_ABP_SYS", "62")
     assert (named["presyncope"][1], named["falling_complexity"][1]) == ("0.8", "0.4")
     assert named["lead_off"][0] == "MDC_ATTR_ALERT_SOURCE"
+    assert [name for name in ALARMS if named[name] == named["presyncope"]] == ["presyncope"]
     assert receiver[0]["OBX2"][14] < receiver[0]["OBX1"][14]  # the beat is three seconds older than its alarm
 
 
