@@ -17,6 +17,23 @@ def _brisk_service(monkeypatch):
     monkeypatch.setattr("monitor.service.loop._STATUS_S", 0.1)
 
 
+@pytest.fixture
+def jobs_in_this_process(monkeypatch):
+    """The window's `report` and `analyze` are the real commands, without the seconds that a new Python takes."""
+    from typer.testing import CliRunner
+
+    from monitor.cli.app import build_app
+    from monitor.gui.exports.jobs import Jobs, Outcome
+    from monitor.gui.qt import QtCore
+
+    def run(_, arguments, then):
+        result = CliRunner().invoke(build_app(), arguments, catch_exceptions=False)
+        assert result.exit_code == 0, result.output
+        QtCore.QTimer.singleShot(0, lambda: then(Outcome(result.stdout.strip())))
+
+    monkeypatch.setattr(Jobs, "run", run)
+
+
 class Operator:
     """Works a window as a person would, and reads what it shows."""
 

@@ -57,6 +57,7 @@ def test_a_picture_is_saved(replay, tmp_path):
     assert QtGui.QImage(str(tmp_path / "picture.png")).size() == operator.window.size()
 
 
+@pytest.mark.usefixtures("jobs_in_this_process")
 def test_a_joined_window_writes_opens_and_prints_the_report_with_a_typed_conclusion(
     joined, viewer, tmp_path, until, monkeypatch
 ):
@@ -86,6 +87,7 @@ def test_a_joined_window_writes_opens_and_prints_the_report_with_a_typed_conclus
     assert (tmp_path / "printed").read_text() == str(form.pdf)
 
 
+@pytest.mark.usefixtures("jobs_in_this_process")
 def test_a_conclusion_goes_to_its_own_patient_though_the_next_test_has_begun(joined, until):
     bed, first = joined.bed, joined.bed.file
     joined.press("Ctrl+R")

@@ -55,6 +55,7 @@ def end_test(nurse, reason, conclusion, folder):
     return text
 
 
+@pytest.mark.usefixtures("jobs_in_this_process")
 def test_two_patients_a_wrong_key_a_changed_limit_a_pulled_cable_and_both_reports(
     serve, device, open_window, until, tmp_path
 ):

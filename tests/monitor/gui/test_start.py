@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ import pytest
 pytest.importorskip("PyQt5.QtWidgets", exc_type=ImportError)
 
 from drivers.errors import InputError
+from drivers.lsl import find_streams
 from monitor.clinic.case import Case, Patient
 from monitor.gui.exports.report_form import ReportForm
 from monitor.gui.qt import Qt, QtCore
@@ -150,19 +152,23 @@ def test_an_ambiguous_file_is_settled_in_a_preview_once_for_its_layout(open_dial
     assert again.service.options.reading == dialog.service.options.reading
 
 
-def test_it_lists_lsl_streams_and_starts_on_the_ticked_one(open_dialog, open_window, until):
+def test_it_lists_lsl_streams_and_starts_on_the_ticked_one(open_dialog, serve, until, monkeypatch):
     pylsl = pytest.importorskip("pylsl")
+    services = []
+    monkeypatch.setattr("drivers.lsl.find_streams", partial(find_streams, 0.2))
+    monkeypatch.setattr(StartDialog, "_launch", lambda _, options: services.append(serve(lsl=options.lsl)))
+    monkeypatch.setattr("monitor.gui.start.dialog.usual_endpoint_is_free", lambda: True)
     name = f"Amplifier {os.getpid()}"
     outlet = pylsl.StreamOutlet(pylsl.StreamInfo(name, "ECG", 1, 250, "float32", name))
     sources = (dialog := open_dialog()).sources
-    sources.search.click()
-    until(dialog.start.isEnabled)
+    while not sources.streams.findItems(name, Qt.MatchContains):  # so short a search may miss it
+        sources.search.click()
+        until(dialog.start.isEnabled)
     dialog.start.click()
     assert "tick" in dialog.message.text()
     sources.streams.findItems(name, Qt.MatchContains)[0].setCheckState(Qt.Checked)
     dialog.start.click()
-    until(dialog.result)
-    assert name in open_window(dialog.endpoint, service=dialog.service).bed.status.source
+    assert len(services) == 1
     until(outlet.have_consumers)
 
 

@@ -9,6 +9,12 @@ from monitor.recording import SavedTest
 from monitor.wire.messages import BeatMessage, Reset
 
 
+@pytest.fixture(autouse=True)
+def _brisk_status(monkeypatch):
+    """Most of a test would go on waiting for the next status."""
+    monkeypatch.setattr("monitor.service.loop._STATUS_S", 0.05)
+
+
 @pytest.fixture
 def crash():
     """Stop a service, and leave its recording as a kill would."""

@@ -9,9 +9,11 @@ import msgspec
 import pytest
 import zmq
 from resting_patient import WARNINGS, beats, steady
+from typer.testing import CliRunner
 
 from drivers.details import warnings_of
 from drivers.events import Beat, Fault, LimitChange, Marker, Tick
+from monitor.cli.app import build_app
 from monitor.clinic.case import Case, Patient
 from monitor.forwarding import Forwarder
 from monitor.inputs import case_of
@@ -181,7 +183,7 @@ def test_another_patient_after_a_silence_leaves_two_clean_recordings(in_doubt, a
 
 
 def test_a_new_patient_long_after_the_question_is_a_third_one(in_doubt):
-    in_doubt.send(Beat(time_s, 1000) for time_s in range(720, 1000))
+    in_doubt.send(Beat(time_s, 1000) for time_s in range(720, 1000, 20))
     in_doubt.ask(commands.NewPatient())
     assert (in_doubt.status.beats, in_doubt.status.asks_same_patient) == (0, False)
 
@@ -222,14 +224,14 @@ def test_a_crash_keeps_the_patient_the_limits_and_the_open_question(in_doubt, be
     assert (bed.status.limits["high_rate_bpm"], bed.status.asks_same_patient) == (170, not is_answered)
 
 
-def test_the_patient_is_in_the_recording_and_nowhere_else(bedside, caplog, tmp_path, presyncope):
+def test_the_patient_is_in_the_recording_and_nowhere_else(bedside, caplog, tmp_path):
     caplog.set_level(logging.DEBUG)
     bed = bedside(webhooks=["http://127.0.0.1:1/"], hl7=["127.0.0.1:1"])
     bed.ask(ANNA)
     bed.send([*FIRST[:20], Tick(30)])
     bed.until(lambda: bed.client.alarm("pause"))
     saved, recording = bed.stop(), bed.service.recording
-    assert presyncope("analyze", recording, "--out", tmp_path).returncode == 0
+    assert CliRunner().invoke(build_app(), ["analyze", str(recording), "--out", str(tmp_path)]).exit_code == 0
     files = [path for folder in (recording.parents[1], tmp_path) for path in folder.rglob("*") if path.is_file()]
     told = [
         *(msgspec.json.encode(news) for news in bed.client.heard),

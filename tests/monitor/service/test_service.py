@@ -10,8 +10,9 @@ import msgspec
 
 from monitor.batch.tables import write_tables
 from monitor.inputs.loading import load
+from monitor.settings import LimitSettings, Settings
 from monitor.wire import commands
-from monitor.wire.messages import AlarmMessage, BeatMessage, Reset, StatusMessage, WaveMessage
+from monitor.wire.messages import AlarmMessage, BeatMessage, Reset, WaveMessage
 
 COMPARED = ("time_s", "rri_ms", "sbp_mmhg", "sampen_rri", "sampen_sbp", "sampen_dbp", "sampen_sv", "risk")
 
@@ -76,15 +77,15 @@ def test_an_edit_is_kept_beside_the_original_and_can_be_undone(serve, listen, si
 
 
 def test_silence_alarms_before_the_next_beat_and_a_new_patient_clears_it(serve, listen, device):
-    service = serve(port=device.port, protocol="table")
+    service = serve(port=device.port, protocol="table", settings=Settings(limits=LimitSettings(pause_s=1)))
     listener, first_file = listen(service.endpoint), service.recording
     device.write("time_s,rri_ms\n100,800\n")
     listener.until(lambda: listener.alarm("pause"))
-    assert listener.alarm("pause").start_s == 103
+    assert listener.alarm("pause").start_s == 101
     listener.request(commands.NewPatient())
     listener.until(lambda: len(listener.of(Reset)) == 2 and listener.status.beats == 0)
-    statuses = len(listener.of(StatusMessage))
-    listener.until(lambda: len(listener.of(StatusMessage)) > statuses + 2)
+    begun_s = listener.status.time_s
+    listener.until(lambda: listener.status.time_s > begun_s + 1.1)
     assert not listener.status.alarms
     assert service.recording != first_file
 

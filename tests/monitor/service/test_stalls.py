@@ -1,12 +1,12 @@
 """Nothing outside may stall monitoring: a disk that hangs or is full, a frozen process, a desktop that refuses."""
 
+import os
 import shutil
 import signal
 import sqlite3
 import subprocess
 import sys
 import threading
-import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -142,18 +142,31 @@ def test_the_computer_is_kept_awake_for_as_long_as_a_test_runs(bedside, monkeypa
     wait(lambda: not held)
 
 
+# The command, on a computer whose clock says that it has slept for 4 s once a file exists.
+_SLEEPY = """
+import os, sys
+import drivers.clock
+from monitor.cli.app import main
+
+slept = sys.argv.pop()
+drivers.clock._asleep_s = lambda: 4.0 * os.path.exists(slept)
+main()
+"""
+
+
 @pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="a process cannot be frozen here")
-def test_a_frozen_monitor_says_so_and_does_not_call_it_a_pause(device, listen):
-    command = [sys.executable, "-m", "monitor", "serve", "--port", device.port, "--protocol=table"]
-    with subprocess.Popen([*command, "--publish=tcp://127.0.0.1:0"], stderr=subprocess.PIPE, text=True) as process:
+def test_a_frozen_monitor_says_so_and_does_not_call_it_a_pause(device, listen, tmp_path):
+    options = ["--port", device.port, "--protocol=table", "--publish=tcp://127.0.0.1:0"]
+    command = [sys.executable, "-c", _SLEEPY, "serve", *options, tmp_path / "slept"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         try:
             client = listen(next(line for line in process.stderr if "monitoring" in line).split()[-1])
             device.write("time_s,rri_ms\n1,1000\n")
             client.until(lambda: client.of(BeatMessage))
             process.send_signal(signal.SIGSTOP)
-            for time_s in range(2, 6):
-                time.sleep(1)  # the freeze itself
-                device.write(f"{time_s},1000\n")
+            os.waitpid(process.pid, os.WUNTRACED)
+            (tmp_path / "slept").touch()
+            device.write("".join(f"{time_s},1000\n" for time_s in range(2, 6)))
             process.send_signal(signal.SIGCONT)
             client.until(lambda: client.alarm("pause"))  # the real one, since no more beats come
         finally:

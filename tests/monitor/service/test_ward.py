@@ -7,8 +7,10 @@ import threading
 from types import SimpleNamespace
 
 import pytest
+from typer.testing import CliRunner
 
 from drivers.errors import InputError
+from monitor.cli.app import build_app
 from monitor.cli.ward_file import read_ward
 from monitor.recording import SavedTest
 from monitor.service import ward
@@ -22,20 +24,20 @@ def free_endpoints():
         return [f"tcp://127.0.0.1:{server.getsockname()[1]}" for server in (one, two)]
 
 
-def watched(monkeypatch):
-    """The services that a ward starts, as it starts them."""
+def watched(monkeypatch, kind="LocalService"):
+    """The services that a ward starts, or its other parts, as it makes them."""
     started = []
 
-    class Watched(ward.LocalService):
+    class Watched(getattr(ward, kind)):
         def __init__(self, *arguments, **options):
             super().__init__(*arguments, **options)
             started.append(self)
 
-    monkeypatch.setattr(ward, "LocalService", Watched)
+    monkeypatch.setattr(ward, kind, Watched)
     return started
 
 
-def test_a_failed_bed_alarms_while_the_others_run(listen, tmp_path, presyncope):
+def test_a_failed_bed_alarms_while_the_others_run(listen, tmp_path):
     good, bad = free_endpoints()
     (tmp_path / "ward.toml").write_text(
         f'[[bed]]\nname="a"\npublish="{good}"\ndemo="negative"\nspeed=1\n'
@@ -46,8 +48,8 @@ def test_a_failed_bed_alarms_while_the_others_run(listen, tmp_path, presyncope):
             failed, running = listen(bad), listen(good)
             failed.until(lambda: failed.alarm("bed_failed"))
             running.until(lambda: running.of(BeatMessage))
-            assert presyncope("health", good).returncode == 0
-            assert presyncope("health", good, bad).returncode == 1
+            assert CliRunner().invoke(build_app(), ["health", good]).exit_code == 0
+            assert CliRunner().invoke(build_app(), ["health", good, bad]).exit_code == 1
         finally:
             process.terminate()
     assert process.returncode == 0 or os.name == "nt"  # where `terminate` kills outright
@@ -55,23 +57,37 @@ def test_a_failed_bed_alarms_while_the_others_run(listen, tmp_path, presyncope):
 
 @pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="a process cannot be frozen here")
 def test_a_bed_that_hangs_is_replaced(listen, tmp_path, monkeypatch):
-    started = watched(monkeypatch)
-    monkeypatch.setattr(ward, "_HUNG_S", 3)
+    started, keepers_clients = watched(monkeypatch), watched(monkeypatch, "Client")
+    alarm_seen = threading.Event()
+
+    class Stopping(threading.Event):
+        def wait(self, timeout):
+            """The pause before the next try lasts just until the test has seen the alarm."""
+            if timeout == ward._FIRST_RETRY_S:
+                alarm_seen.wait()
+                return self.is_set()
+            return super().wait(timeout)
+
     endpoint, _ = free_endpoints()
     key = KeyFolder(tmp_path).add_client("station", "read")
-    bed, stopping = ServiceOptions(publish=endpoint, demo="negative", speed=1, keys=tmp_path), threading.Event()
+    bed, stopping = ServiceOptions(publish=endpoint, demo="negative", speed=1, keys=tmp_path), Stopping()
     thread = threading.Thread(target=ward.run_ward, args=([bed], stopping))
     thread.start()
     try:
         listener = listen(endpoint, credentials=Credentials.load(key))
-        listener.until(lambda: len(listener.of(BeatMessage)) > 4)  # by now it would be taken for hung, if unheard
-        assert len(started) == 1
+        listener.until(lambda: keepers_clients and keepers_clients[0].status)  # the keys do not shut the ward out
         os.kill(started[0]._process.pid, signal.SIGSTOP)
-        listener.until(lambda: listener.alarm("bed_failed"))
+        with monkeypatch.context() as impatient:
+            impatient.setattr(ward, "_HUNG_S", 0.1)
+            listener.until(lambda: listener.alarm("bed_failed"))
         assert "stopped answering" in listener.alarm("bed_failed").text
+        alarm_seen.set()
         listener.until(lambda: len(started) == 2 and listener.of(AlarmMessage)[-1].state == "cleared")
+        stopping.set()
+        started[1]._process.kill()  # a clean stop would wait for it to start
     finally:
         stopping.set()
+        alarm_seen.set()
         thread.join()
 
 

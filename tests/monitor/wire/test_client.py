@@ -1,6 +1,4 @@
 import socket
-import subprocess
-import sys
 import time
 
 import pytest
@@ -56,30 +54,18 @@ def test_a_kind_that_would_never_come_is_refused(serve, kinds):
         Client(str(serve(demo="mixed").endpoint), kinds=kinds)
 
 
-_SLOW_CALLER = """
-import sys, time
-from monitor.wire.client import Client
-from monitor.wire.messages import BeatMessage
-
-with Client(sys.argv[1]) as client:
-    while not client.status:
-        client.poll(0.1)
-    print("listening", flush=True)
-    time.sleep(14)
-    times_s = []
-    while len(times_s) < 3000:
-        times_s += [news.time_s for news in client.poll(0.1) if isinstance(news, BeatMessage)]
-    assert times_s == list(range(1, 3001))
-"""
-
-
-def test_a_caller_that_sleeps_through_a_burst_survives_and_gets_every_beat(serve, device):
-    endpoint = str(serve(port=device.port, protocol="table", no_record=True).endpoint)
-    with subprocess.Popen([sys.executable, "-c", _SLOW_CALLER, endpoint], stdout=subprocess.PIPE) as caller:
-        caller.stdout.readline()
-        for line in ["time_s,rri_ms", *(f"{second},1000" for second in range(1, 3001))]:
-            device.write(line + "\n")
-        assert caller.wait(60) == 0
+def test_a_caller_that_sleeps_through_a_burst_survives_and_gets_every_beat(serve, listen, device):
+    endpoint = serve(port=device.port, protocol="table", no_record=True).endpoint
+    sleeper, witness = listen(endpoint), listen(endpoint, kinds=())
+    sleeper.until(lambda: sleeper.status)
+    # A heartbeat that times out on a full queue aborts the whole process, but only after many seconds.
+    assert sleeper._subscriber.heartbeat_ivl == 0
+    burst = range(1, sleeper._subscriber.rcvhwm + 500)
+    for line in ["time_s,rri_ms", *(f"{second},1000" for second in burst)]:
+        device.write(line + "\n")
+    witness.until(lambda: witness.status and witness.status.beats == len(burst))
+    sleeper.until(lambda: len(sleeper.of(BeatMessage)) >= len(burst))
+    assert [beat.time_s for beat in sleeper.of(BeatMessage)] == list(burst)
 
 
 def test_a_connection_that_died_without_closing_is_replaced(serve, listen, monkeypatch):
