@@ -23,7 +23,7 @@ ROUNDS = 15
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("recordings", nargs="?", type=Path, default=Path("../shared/recordings"))
-events = load(parser.parse_args().datasets / "tilt/ncsu/ncsu_011.csv.gz").events()
+events = load(parser.parse_args().recordings / "tilt/ncsu/ncsu_011.csv.gz").events()
 rri = np.array([event.rri_ms for event in events if isinstance(event, Beat) and event.rri_ms > 0][:300])
 x = (rri - rri.mean()) / rri.std()
 

@@ -14,7 +14,7 @@ from monitor.cli import commands
 from monitor.cli.arguments import expanded
 from monitor.cli.options import with_shared_options
 from monitor.cli.output import complain, prepare_streams
-from monitor.cli.process import end_log
+from monitor.cli.process import collect_garbage_rarely, end_log
 from monitor.gui.error_box import errors_in_a_box
 
 _WITH_A_WINDOW = ("", "demo", "live", "replay", "view")  # at any other, nobody may be there to close a box
@@ -51,6 +51,7 @@ def build_app() -> typer.Typer:
 
 def main() -> None:
     """The `presyncope` command, and the launcher with no console."""
+    collect_garbage_rarely()
     prepare_streams()
     try:
         # Given the arguments, Typer leaves them alone. Its own expansion would take brackets for a pattern.

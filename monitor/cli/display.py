@@ -6,7 +6,7 @@ import sys
 
 from drivers.errors import InputError
 from monitor.cli.output import complain
-from monitor.cli.process import start_log
+from monitor.cli.process import collect_garbage_as_usual, start_log
 from monitor.cli.terminal import watch
 from monitor.clinic.schedules import find_schedule
 from monitor.gui.availability import display_problem
@@ -22,6 +22,7 @@ def start_dialog() -> None:
     from monitor.gui.app import start
 
     start_log("window", logging.WARNING)
+    collect_garbage_as_usual()
     start()
 
 
@@ -40,6 +41,7 @@ def serve_and_show(options: ServiceOptions, steps: str | None = None) -> None:
         else:
             from monitor.gui.app import wait_and_show
 
+            collect_garbage_as_usual()
             wait_and_show(service, schedule)
     except (KeyboardInterrupt, SystemExit, InputError):
         service.stop()
@@ -58,4 +60,5 @@ def show_running(endpoints: list[str], credentials: Credentials | None, steps: s
     from monitor.gui.app import show
 
     start_log("window", logging.WARNING)
+    collect_garbage_as_usual()
     show(endpoints, credentials=credentials, schedule=schedule)

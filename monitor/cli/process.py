@@ -1,5 +1,7 @@
-"""What a long-running command needs of its process: a log that cannot stall it, and a clean way out."""
+"""What a command needs of its process: a quick start, a log that cannot stall it, and a clean way out."""
 
+import atexit
+import gc
 import logging
 import signal
 import sys
@@ -11,6 +13,8 @@ from monitor.storage.errands import Errands
 
 _MOST_WAITING_LINES = 10_000
 _LAST_LINES_S = 1.0  # how long the end of the program waits for a console
+_USUAL_THRESHOLDS = gc.get_threshold()
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 class _UnblockingLog(logging.Handler):
@@ -44,6 +48,21 @@ class _UnblockingLog(logging.Handler):
     def _write(self, text: str) -> None:
         with suppress(OSError):  # the reader has gone, and there is nowhere else to say so
             self._stream.write(text)
+
+
+def collect_garbage_rarely() -> None:
+    """Imports make a quarter of a million objects that never become garbage, and each collection would search them.
+
+    The search at the exit is spared too, since the system takes the memory back anyway.
+    """
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+
+
+def collect_garbage_as_usual() -> None:
+    """For a command that has started and may run for days. What exists by now is left out of every search."""
+    gc.freeze()
+    gc.set_threshold(*_USUAL_THRESHOLDS)
 
 
 def start_log(name: str, level: int = logging.INFO) -> None:

@@ -1,3 +1,5 @@
+"""`presyncope demo`: a simulated test on the display."""
+
 from dataclasses import replace
 from typing import Annotated
 

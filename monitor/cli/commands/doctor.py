@@ -1,3 +1,5 @@
+"""`presyncope doctor`: what this computer has, and what a port sends."""
+
 from collections.abc import Iterator
 from typing import Annotated
 

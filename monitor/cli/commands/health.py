@@ -1,3 +1,5 @@
+"""`presyncope health`: a check of running services, for a supervising program."""
+
 from typing import TYPE_CHECKING
 
 import typer

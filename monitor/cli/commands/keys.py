@@ -1,3 +1,5 @@
+"""`presyncope keys`: the keys for access from other machines."""
+
 from pathlib import Path
 from typing import Annotated
 

@@ -1,3 +1,5 @@
+"""`presyncope live`: a live source on the display."""
+
 from drivers.errors import InputError
 from monitor.cli import options
 from monitor.cli.commands import BEDSIDE

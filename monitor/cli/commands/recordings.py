@@ -1,3 +1,5 @@
+"""`presyncope recordings`: the list of past tests."""
+
 from pathlib import Path
 from typing import Annotated
 

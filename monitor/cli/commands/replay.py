@@ -1,3 +1,5 @@
+"""`presyncope replay`: a past test on the display."""
+
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated

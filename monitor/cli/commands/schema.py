@@ -1,3 +1,5 @@
+"""`presyncope schema`: the JSON Schema of the messages and commands."""
+
 from typing import Annotated
 
 import typer

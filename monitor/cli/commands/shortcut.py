@@ -1,3 +1,5 @@
+"""`presyncope shortcut`: a desktop shortcut."""
+
 from monitor.cli.commands import SETUP
 
 PANEL = SETUP

@@ -1,3 +1,5 @@
+"""`presyncope view`: running services in a window."""
+
 from typing import TYPE_CHECKING
 
 from monitor.cli import options

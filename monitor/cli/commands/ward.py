@@ -1,3 +1,5 @@
+"""`presyncope ward`: several beds from one TOML file."""
+
 from pathlib import Path
 from typing import Annotated
 

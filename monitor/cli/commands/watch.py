@@ -1,3 +1,5 @@
+"""`presyncope watch`: running services in the terminal."""
+
 from typing import TYPE_CHECKING, Annotated
 
 import typer

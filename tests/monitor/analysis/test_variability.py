@@ -3,7 +3,8 @@ import warnings
 
 import numpy as np
 import pytest
-from scipy.signal import lfilter
+from scipy.interpolate import CubicSpline
+from scipy.signal import lfilter, welch
 
 from monitor.analysis import dfa_alpha1, spectral_powers, time_domain, variability
 
@@ -43,6 +44,13 @@ def test_the_spectrum_is_close_to_neurokits():
     ours, intervals = spectral_powers(rri), {"RRI": rri, "RRI_Time": np.cumsum(rri) / 1000}
     theirs = neurokit2.hrv_frequency(intervals, interpolation_rate=4, normalize=False).iloc[0]
     assert (ours["lf_ms2"], ours["hf_ms2"]) == pytest.approx((theirs["HRV_LF"], theirs["HRV_HF"]), rel=0.05)
+
+
+def test_the_spectrum_equals_scipys():
+    time_s = INTERVALS["RRI_Time"]
+    even = CubicSpline(time_s, RRI)(np.arange(time_s[0], time_s[-1], 0.25))
+    hz, density = welch(even, 4, nperseg=256, nfft=2048, detrend="linear")
+    assert spectral_powers(RRI)["lf_ms2"] == pytest.approx(density[(hz >= 0.04) & (hz < 0.15)].sum() * hz[1], rel=1e-9)
 
 
 def test_a_sine_has_its_known_power_and_peak():

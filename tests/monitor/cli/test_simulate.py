@@ -11,6 +11,7 @@ from monitor.inputs.loading import load
 def simulate(tmp_path, monkeypatch):
     rows = "".join(f"{1 + 0.8 * n:.1f},800,{'Tilt up' * (n == 5)}\n" for n in range(12))
     (tmp_path / "beats.csv").write_text(f"time_s,rri_ms,marker\n{rows}")
+    monkeypatch.setattr("monitor.cli.app.collect_garbage_rarely", lambda: None)  # this process is pytest's
 
     def run(*flags):
         monkeypatch.setattr(sys, "argv", ["presyncope", "simulate", str(tmp_path / "beats.csv"), *map(str, flags)])
