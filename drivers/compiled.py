@@ -5,6 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 
 Kernel = TypeVar("Kernel", bound=Callable[..., object])
 Record = Any  # named fields that a kernel reads and writes as attributes, such as `state.quiet`
@@ -24,11 +25,19 @@ def compiled(kernel: Kernel) -> Kernel:
 
     Numba notices a change only in the kernel's own file. After changing a kernel that another file's kernel calls,
     delete the `__pycache__` beside them.
+
+    Users wait for this at their first start. An array's `max`, `min` and `sum` each take up to a second to compile, and
+    assigning to a whole row three, so the kernels use plain loops for those.
     """
     try:
         return cast(Kernel, numba.njit(cache=True, error_model="numpy")(kernel))
     except RuntimeError:  # neither place can be written: compile at each start rather than refuse to run
         return cast(Kernel, numba.njit(error_model="numpy")(kernel))
+
+
+def kernel_part(part: Kernel) -> Kernel:
+    """A function that only kernels call. It gets no way in from Python, and so compiles sooner."""
+    return cast(Kernel, register_jitable(error_model="numpy", no_cfunc_wrapper=True)(part))
 
 
 def inlined(kernel: Kernel) -> Kernel:

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drivers.compiled import Record, Records, compiled, new_record
+from drivers.compiled import Record, Records, compiled, kernel_part, new_record
 from drivers.detection.filters import Section, filtered, high_pass, low_pass, recalled, store
 from drivers.detection.flutter import FlutterWatch
 from drivers.detection.peaks import PeakPicker, Rules, learn, most_peaks, next_peak
@@ -193,19 +193,20 @@ def _complexes(
         usual.last_size, usual.last_sharpness, usual.was_paced = size, sharp, spike > 0
         if len(complex_):
             place += apex(complex_, usual)
-            found[count] = first + place, nearest_value(samples, int(place + 0.5)), at, contrast
+            row = found[count]
+            row[0], row[1], row[2], row[3] = first + place, nearest_value(samples, int(place + 0.5)), at, contrast
             count += 1
     return found[:count]
 
 
-@compiled
+@kernel_part
 def _is_blunter(size: float, sharpness: float, usual: Record) -> bool:
     """Than the last beat. A small beat is blunter in all, and a tall ectopic one for its size, but a T wave is both."""
     share = sharpness / usual.last_sharpness
     return bool(share < _T_WAVE_SHARPNESS[0] and share < _T_WAVE_SHARPNESS[1] * size / usual.last_size)
 
 
-@compiled
+@kernel_part
 def _t_wave_s(picker: Record, rules: Record) -> float:
     """How long after the last beat its T wave may peak.
 

@@ -6,7 +6,7 @@ because importing `scipy.signal` would nearly double the time until the first be
 
 import math
 
-from drivers.compiled import compiled, inlined
+from drivers.compiled import inlined, kernel_part
 from drivers.events import Floats
 
 Section = tuple[float, float, float, float, float]  # a second-order filter: b0, b1, b2, a1, a2
@@ -50,7 +50,7 @@ def store(stored: Floats, memory: Memory) -> None:
     stored[0], stored[1] = memory
 
 
-@compiled
+@kernel_part
 def quantile(values: Floats, share: float) -> float:
     """The least of a few values that a share of them do not exceed. Counting is quicker here than a sort."""
     least = math.inf

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from drivers.compiled import Record, Records, compiled, new_record
+from drivers.compiled import Record, Records, compiled, kernel_part, new_record
 from drivers.detection.filters import Section, filtered, high_pass, recalled, store
 from drivers.events import Floats
 
@@ -94,7 +94,7 @@ def _watch(samples: Floats, states: Records, window: Floats, section: Section, b
     return bool(state.active or state.lingers)
 
 
-@compiled
+@kernel_part
 def _judge(window: Floats, state: Record, rate_hz: float) -> None:
     squares = fourths = 0.0
     for value in window:
@@ -121,7 +121,7 @@ def _judge(window: Floats, state: Record, rate_hz: float) -> None:
         state.active, state.lingers = True, False
 
 
-@compiled
+@kernel_part
 def _correlation(window: Floats, lag: int) -> float:
     products = squares = 0.0
     for i in range(lag, len(window)):
@@ -130,7 +130,7 @@ def _correlation(window: Floats, lag: int) -> float:
     return 2 * products / squares
 
 
-@compiled
+@kernel_part
 def _rms(values: Floats) -> float:
     squares = 0.0
     for value in values:

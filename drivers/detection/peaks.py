@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drivers.compiled import Record, Records, compiled, inlined, new_record
+from drivers.compiled import Record, Records, compiled, inlined, kernel_part, new_record
 from drivers.detection.filters import quantile
 from drivers.events import Floats
 
@@ -132,7 +132,7 @@ def _pick(envelope: Floats, states: Records, rule_sets: Records) -> Floats:
     return found_s[:count]
 
 
-@compiled
+@kernel_part
 def most_peaks(envelope: Floats, rules: Record) -> int:
     """How many peaks so long an envelope can hold."""
     return int(len(envelope) / (rules.hold_s * rules.rate_hz)) + 1
@@ -169,7 +169,7 @@ def next_peak(envelope: Floats, done: int, state: Record, rules: Record) -> tupl
     return done, height, top_at
 
 
-@compiled
+@kernel_part
 def _is_beat(height: float, at: float, quiet: float, state: Record, rules: Record, rate_hz: float) -> bool:
     waited, contrast = at - state.last_at, rules.contrast
     if height < rules.least or (waited < rules.echo_s * rate_hz and height < rules.echo_share * state.last_heights[0]):
@@ -196,7 +196,7 @@ def _is_beat(height: float, at: float, quiet: float, state: Record, rules: Recor
     return False
 
 
-@compiled
+@kernel_part
 def _may_be_noise(height: float, waited: float, state: Record, least: float) -> bool:
     """A weak peak is trusted in a rhythm, where it may be an ectopic beat, but not in a pause or after another."""
     if not state.settled:
@@ -205,7 +205,7 @@ def _may_be_noise(height: float, waited: float, state: Record, least: float) -> 
     return bool(height < weak and (waited > _ALIKE * state.interval or state.last_heights[0] < weak))
 
 
-@compiled
+@kernel_part
 def learn(height: float, at: float, state: Record, rules: Record) -> None:
     """Take a peak for a beat."""
     waited, usual, rate_hz = at - state.last_at, _usual(state), rules.rate_hz
@@ -227,12 +227,12 @@ def learn(height: float, at: float, state: Record, rules: Record) -> None:
     state.count, state.last_at, state.missed = state.count + 1, at, 0.0
 
 
-@compiled
+@kernel_part
 def _usual(state: Record) -> float:
     """The lower median of the recent beats."""
     return quantile(state.heights[: min(max(state.count, 1), _REMEMBERED)], 0.5)
 
 
-@compiled
+@kernel_part
 def _is_like(value: float, pair: Floats) -> bool:
     return bool(value / _ALIKE < pair[0] < value * _ALIKE or value / _ALIKE < pair[1] < value * _ALIKE)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from drivers.compiled import Record, compiled
+from drivers.compiled import Record, kernel_part
 from drivers.detection.filters import quantile
 from drivers.events import Floats
 
@@ -41,7 +41,7 @@ def hum_kernel(rate_hz: float) -> Floats:
     return np.convolve(np.full(first, 1 / first), np.full(second, 1 / second))
 
 
-@compiled
+@kernel_part
 def smoothed(samples: Floats, peak: int, rate_hz: float, kernel: Floats) -> tuple[Floats, float, float]:
     """The complex at a peak, free of hum and wander; the place of its first sample; and the baseline there.
 
@@ -50,7 +50,10 @@ def smoothed(samples: Floats, peak: int, rate_hz: float, kernel: Floats) -> tupl
     start, stop = max(0, peak - int(BEFORE_S * rate_hz)), peak + round(_COMPLEX_S[1] * rate_hz)
     around, size = samples[start:stop], round((_COMPLEX_S[0] + _COMPLEX_S[1]) * rate_hz)
     first = max(0, len(around) - size)
-    if len(around) - first < len(kernel) + 2 or np.isnan(around[first:]).sum() > _MOST_MISSING * size:
+    missing = 0
+    for sample in around[first:]:
+        missing += math.isnan(sample)
+    if len(around) - first < len(kernel) + 2 or missing > _MOST_MISSING * size:
         return np.empty(0), 0.0, 0.0
     around = _filled(around)
     smooth = np.zeros(len(around) - len(kernel) + 1)
@@ -61,7 +64,7 @@ def smoothed(samples: Floats, peak: int, rate_hz: float, kernel: Floats) -> tupl
     return smooth[first:], start + first + (len(kernel) - 1) / 2, baseline
 
 
-@compiled
+@kernel_part
 def size_and_sharpness(complex_: Floats, rate_hz: float) -> tuple[float, float]:
     """Its height from the lowest point to the highest, and how hard it bends at its sharpest."""
     if not len(complex_):
@@ -69,10 +72,11 @@ def size_and_sharpness(complex_: Floats, rate_hz: float) -> tuple[float, float]:
     lag, most = max(1, round(_BEND_S * rate_hz)), 0.0
     for i in range(lag, len(complex_) - lag):
         most = max(most, abs(complex_[i - lag] - 2 * complex_[i] + complex_[i + lag]))
-    return complex_.max() - complex_.min(), most
+    lowest, highest = _extremes(complex_)
+    return highest - lowest, most
 
 
-@compiled
+@kernel_part
 def learn_size(height: float, baseline: float, usual: Record) -> None:
     """Let a complex join the running averages."""
     step = _USUAL_STEP if usual.height else 1.0
@@ -80,20 +84,23 @@ def learn_size(height: float, baseline: float, usual: Record) -> None:
     usual.height += step * (height - usual.height)
 
 
-@compiled
+@kernel_part
 def apex(complex_: Floats, usual: Record) -> float:
     """Where a complex peaks, between samples, on the side to which the patient's complexes point."""
-    up, down = complex_.max(), -complex_.min()
+    lowest, up = _extremes(complex_)
+    down = -lowest
     usual.polarity += _POLARITY_STEP * ((up - down) / (up + down + 1e-12) + _UPWARD_BIAS - usual.polarity)
-    if down > _LOPSIDED * up or (usual.polarity < 0 and up <= _LOPSIDED * down):
-        complex_ = -complex_
-    at = 1 + int(complex_[1:-1].argmax())
-    before, top, after = complex_[at - 1], complex_[at], complex_[at + 1]
+    sign = -1.0 if down > _LOPSIDED * up or (usual.polarity < 0 and up <= _LOPSIDED * down) else 1.0
+    at = 1
+    for i in range(2, len(complex_) - 1):
+        if sign * complex_[i] > sign * complex_[at]:
+            at = i
+    before, top, after = sign * complex_[at - 1], sign * complex_[at], sign * complex_[at + 1]
     curvature = before - 2 * top + after
     return at + (float(min(max((before - after) / (2 * curvature), -0.5), 0.5)) if curvature < 0 else 0.0)
 
 
-@compiled
+@kernel_part
 def pacing(samples: Floats, peak: int, rate_hz: float, size: float) -> tuple[float, float]:
     """The height of a pacemaker's spike in a complex of some size, and that of the rest. With no spike, 0 and the size.
 
@@ -121,17 +128,26 @@ def pacing(samples: Floats, peak: int, rate_hz: float, size: float) -> tuple[flo
         rest[i] = rest[i : i + _RINGING_STEPS].mean()
     rest = rest[: len(rest) - _RINGING_STEPS + 1]
     _remove_baseline(rest)
-    return spike, rest.max() - rest.min()
+    lowest, highest = _extremes(rest)
+    return spike, highest - lowest
 
 
-@compiled
+@kernel_part
+def _extremes(samples: Floats) -> tuple[float, float]:
+    lowest = highest = samples[0]
+    for sample in samples:
+        lowest, highest = min(lowest, sample), max(highest, sample)
+    return lowest, highest
+
+
+@kernel_part
 def _median_of_five(a: float, b: float, c: float, d: float, e: float) -> float:
     """Neither the least nor the greatest of the first four can be it, which leaves three."""
     low, high = max(min(a, b), min(c, d)), min(max(a, b), max(c, d))
     return max(min(low, high), min(max(low, high), e))
 
 
-@compiled
+@kernel_part
 def nearest_value(samples: Floats, place: int) -> float:
     """The sample at a place, or the nearest one if that is missing."""
     for distance in range(len(samples)):
@@ -141,7 +157,7 @@ def nearest_value(samples: Floats, place: int) -> float:
     return math.nan
 
 
-@compiled
+@kernel_part
 def _filled(samples: Floats) -> Floats:
     """With each missing sample taken from the one before, or at the start from the one after."""
     filled = samples.copy()
@@ -154,12 +170,14 @@ def _filled(samples: Floats) -> Floats:
     return filled
 
 
-@compiled
+@kernel_part
 def _remove_baseline(samples: Floats) -> float:
     """Take away a sloping line, since wander can climb by more than a complex. Gives its last level."""
     stride = max(1, len(samples) // _BASELINE_SAMPLES)
     sparse = samples[::stride].copy()
-    steps = sparse[1:] - sparse[:-1]
+    steps = np.empty(len(sparse) - 1)
+    for i in range(len(steps)):
+        steps[i] = sparse[i + 1] - sparse[i]
     # Only as steep as most steps agree on, or a wide complex and its T wave would tilt it.
     slope = (max(quantile(steps, 0.3), 0.0) + min(quantile(steps, 0.7), 0.0)) / stride
     for i in range(len(sparse)):
