@@ -35,25 +35,21 @@ class ComplexityRule:
 
     def judge(self, time_s: float) -> str | None:
         """The reasons for the alarm at the index's latest beat, or None."""
-        settings, index = self._settings, self._index
         self._measure(time_s)
-        if not settings.enabled:
-            return None
-        if self._episode:
-            self.holds = not self._episode.is_over()
-        elif self.holds:
-            self.holds = not self._entropy_has_recovered()
-        elif index.manoeuvre:
-            return None
-        elif index.inputs & PRESSURE and not settings.entropy_only and not isnan(index.drift):
+        if self.holds and (self._episode.is_over() if self._episode else self._entropy_has_recovered()):
+            self.holds, self._episode, self._text = False, None, ""
+        # One rule may take over from the other at the same beat, as when the cuff comes back during a drift.
+        if not self.holds and self._settings.enabled and not self._index.manoeuvre:
+            self._begin_if_due(time_s)
+        return self._reasons() if self.holds else None
+
+    def _begin_if_due(self, time_s: float) -> None:
+        settings, index = self._settings, self._index
+        if index.inputs & PRESSURE and not settings.entropy_only and not isnan(index.drift):
             if self.has_fallen and index.log_odds - index.allowance >= index.drift:
                 self.holds, self._episode = True, Episode(index, self._rri, index.drift)
         elif time_s - self._deep_since_s >= settings.sustain_s:
             self.holds, self._leaders = True, self._most_fallen()[:2]
-        if not self.holds:
-            self._episode, self._text = None, ""
-            return None
-        return self._reasons()
 
     def _measure(self, time_s: float) -> None:
         largest = second = -inf

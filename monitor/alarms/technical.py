@@ -55,10 +55,13 @@ class LossAtRisk:
         self._rri = channels["rri"]
         self._sbp, self._dbp, self._map = (channels[key] for key in PRESSURES)
         self._urgent_s = {"pressure": inf, "RR": inf}  # from when the absence of each would be urgent
+        self._is_at_risk = False  # by the latest risk there was, since marking a manoeuvre must not calm a loss
 
     def judge(self, time_s: float, risk: float) -> Conditions:
         """Judge the beat that the channels have just taken, whose risk is given."""
-        urgent_s = time_s + _URGENT_LOSS_S if risk >= _AT_RISK else inf
+        if not isnan(risk):
+            self._is_at_risk = risk >= _AT_RISK
+        urgent_s = time_s + _URGENT_LOSS_S if self._is_at_risk else inf
         if not (isnan(self._sbp.value) and isnan(self._map.value) and isnan(self._dbp.value)):
             self._urgent_s["pressure"] = urgent_s
         if not isnan(self._rri.plausible):

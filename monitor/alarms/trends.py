@@ -23,9 +23,13 @@ _SHORTEST_STEP_S, _LONGEST_STEP_S = 0.01, 2.0  # a value after a gap must not ou
 _PEAK_FADES_S, _FLOOR_FADES_S, _PLATEAU_FADES_S, _REST_FADES_S = 120.0, 300.0, 600.0, 3600.0
 _NEW_LOWS_S, _SAG_S, _SLIDE_S, _SLOW_S = 25.0, 30.0, 60.0, 90.0
 _ROUNDING = 1e-9  # in a flat series, this much is no fall
-# A rate that strays so little from its own 12 s average cannot respond. The first bound allows for paced beats that
-# are timed by their pulses, and hands over to the pressure. Only under the second is a rate given up that stands alone.
-_STIFF, _FIXED = 0.0015, 0.0007
+# A rate whose ripple is this small is not responding, and leaves the judging to the pressure if there is one. The bound
+# allows for paced beats that are timed by their pulses.
+_STIFF = 0.0015
+# A rate that stands alone is given up only if single beats scatter less than this. That is an SD of about 4.5 ms at 70
+# a minute: more than the jitter of a pacemaker's beats, and less than that of a very steady heart.
+_FIXED = 0.0042
+_STIFF_UNTIL, _FIXED_UNTIL = 2 * _STIFF, 1.2 * _FIXED  # the gaps keep each state from flickering
 
 # Compiled code reaches the fields of NumPy's records by name, but mypy cannot follow it there.
 Trend = Any
@@ -46,9 +50,10 @@ _COURSE = (
     "sag_slow",  # and RECENT below MINUTE
     "ripple",  # how far NOW usually strays from RECENT
     "ripple_lately",  # and in the last half minute alone
+    "scatter",  # how far single values stray from RECENT
     "surges",  # how far FEW_BEATS usually rises above MINUTE
     "stiff",  # 1 while the signal hardly varies, and otherwise 0
-    "fixed",  # 1 while it does not vary at all
+    "fixed",  # 1 while it varies no more than a clock's jitter
 )
 TREND = np.dtype(  # `signs.weigh` is compiled with this layout: see the note there
     [(name, float, len(_SPANS_S)) for name in ("means", "weights")]
@@ -68,7 +73,8 @@ class Trends:
 
     def push(self, time_s: float, mean_mmhg: float, pulse_mmhg: float, bpm: float) -> int:
         """Take a beat's values, any of which may be NaN. Returns the bits of the inputs that can be judged."""
-        return _push(self.state, time_s, mean_mmhg, pulse_mmhg, bpm)
+        # A whole number would have the kernel compiled again, which stalls the monitor for a second or more.
+        return _push(self.state, float(time_s), float(mean_mmhg), float(pulse_mmhg), float(bpm))
 
     def pressure_mmhg(self, span: int) -> float:
         """One of the moving averages of mean pressure."""
@@ -137,7 +143,7 @@ def _start(trend: Trend, time_s: float, x: float) -> None:
     trend.weights[:] = 0.0
     trend.last = trend.before_last = trend.peak = trend.plateau = trend.floor = trend.floor_slow = x
     trend.slide = trend.new_lows = trend.new_lows_slow = trend.sag = trend.sag_slow = 0.0
-    trend.ripple = trend.ripple_lately = trend.surges = trend.stiff = trend.fixed = 0.0
+    trend.ripple = trend.ripple_lately = trend.scatter = trend.surges = trend.stiff = trend.fixed = 0.0
     trend.time_s = time_s - 1
     if isnan(trend.rest):
         trend.rest = x
@@ -179,11 +185,11 @@ def _follow_variation(trend: Trend, elapsed_s: float) -> None:
     stray = abs(means[NOW] - means[RECENT])
     trend.ripple += (stray - trend.ripple) * elapsed_s / weights[BASELINE]
     trend.ripple_lately += (stray - trend.ripple_lately) * elapsed_s / weights[HALF_MINUTE]
+    trend.scatter += (abs(trend.last - means[RECENT]) - trend.scatter) * elapsed_s / weights[HALF_MINUTE]
     trend.surges += (max(means[FEW_BEATS] - means[MINUTE], 0.0) - trend.surges) * elapsed_s / weights[LONG]
     if weights[LONG] > _SPANS_S[HALF_MINUTE]:  # until then the averages are too much alike to tell
-        # Each state ends at twice the bound that began it, so that it does not flicker.
-        trend.stiff = trend.ripple_lately < _STIFF * (1 + trend.stiff)
-        trend.fixed = trend.ripple_lately < _FIXED * (1 + trend.fixed)
+        trend.stiff = trend.ripple_lately < (_STIFF_UNTIL if trend.stiff else _STIFF)
+        trend.fixed = trend.scatter < (_FIXED_UNTIL if trend.fixed else _FIXED)
 
 
 @inlined
