@@ -5,9 +5,10 @@ import csv
 import time
 import timeit
 import tracemalloc
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from dataclasses import replace
 from itertools import islice, pairwise, product
+from math import inf
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +23,8 @@ from drivers.detection.trace import Trace
 from drivers.events import Beat, Fault, Wave
 from drivers.options import ReadOptions
 from drivers.wavefiles import WaveDataset, read_waves
-from monitor import analyze
+from monitor.alarms.manager import Alarm
+from monitor.batch.run import episodes, outputs
 
 WINDOW_S = 0.15
 BEAT_LABELS = list("NLRBAaJSVrFejnE/fQ")
@@ -31,6 +33,7 @@ ICU_ALARMS = {
     "bradycardia": ["pause", "low_rate"],
     "ventricular_flutter_fib": ["ventricular_flutter"],
 }
+VERDICTS = ("True", "False")
 # B and X do not depend on each other, so each tuning tries one choice for both.
 TUNINGS = [
     Tuning(*for_b, *for_x)
@@ -92,15 +95,15 @@ def ecg(folder):
 
 
 def flutter(events):
-    delays_s, episodes, others = [], 0, 0
+    delays_s, count, others = [], 0, 0
     for header, found in events.items():
         times_s, symbols = labels_of(header)
         onsets_s = [e.time_s for e in found if isinstance(e, Fault) and e.name == "ventricular_flutter" and e.active]
         others += len(onsets_s)
         for start_s, end_s in zip(times_s[symbols == "["], times_s[symbols == "]"], strict=True):
             within_s = [onset_s - start_s for onset_s in onsets_s if start_s <= onset_s <= end_s + 1]
-            delays_s, episodes, others = delays_s + within_s[:1], episodes + 1, others - len(within_s)
-    return f"{len(delays_s)} of {episodes} episodes, after {min(delays_s):.1f} to {max(delays_s):.1f} s; {others} false"
+            delays_s, count, others = delays_s + within_s[:1], count + 1, others - len(within_s)
+    return f"{len(delays_s)} of {count} episodes, after {min(delays_s):.1f} to {max(delays_s):.1f} s; {others} false"
 
 
 def asystole(folder):
@@ -129,20 +132,67 @@ def asystole(folder):
 
 
 def icu(folder):
+    yield from icu_scores(folder, "as recorded", lambda waves: waves)
+
+
+def icu_changed(folder):
+    """The same records as another lab might have made them, which no rule was chosen on."""
+    for title, change in ICU_CHANGES.items():
+        yield from icu_scores(folder, title, change)
+
+
+def icu_scores(folder, title, change):
     """A bedside monitor alarmed at 300 s, and experts judged it. Ours counts from 16 s before to 3 s after."""
     with (folder / "icu/index.csv").open() as file:
         records = list(csv.DictReader(file))
-    for columns, title in (({}, "all waves"), ({"bp": "none", "pleth": "none"}, "ECG alone")):
-        outcomes = defaultdict(list)
-        for record in records:
-            alarms = analyze(folder / "icu" / record["file"], options=ReadOptions(columns)).alarms
-            at_the_time = (alarms["start_s"] <= 303) & ~(alarms["end_s"] < 284)
-            is_up = np.isin(alarms["alarm"][at_the_time], ICU_ALARMS[record["alarm"]]).any()
-            outcomes[record["alarm"], record["true"] == "True"].append(is_up)
-        for kind in ICU_ALARMS:
-            true, false = outcomes[kind, True], outcomes[kind, False]
-            quiet = f"{len(false) - sum(false)} of {len(false)} false ones quiet"
-            yield f"icu, {kind}, {title}", f"{sum(true)} of {len(true)} true ones caught, {quiet}"
+    right, wrong = Counter(), defaultdict(list)
+    for record in records:
+        waves = {w.channel: (w.rate_hz, w.samples) for w in read_waves(folder / "icu" / record["file"]).waves(1e5)}
+        dataset = replace(WaveDataset.from_arrays("", change(waves)), chunk_s=10)
+        is_up = any(
+            alarm.name in ICU_ALARMS[record["alarm"]] and alarm.start_s <= 303 and (alarm.end_s or inf) >= 284
+            for alarm in episodes(output for output in outputs(dataset) if isinstance(output, Alarm))
+        )
+        group = record["alarm"], record["true"]
+        if is_up == (record["true"] == "True"):
+            right[group] += 1
+        else:
+            wrong[group].append(Path(record["file"]).stem)
+    for kind in ICU_ALARMS:
+        true, false = (f"{right[kind, each]} of {right[kind, each] + len(wrong[kind, each])}" for each in VERDICTS)
+        names = " ".join(name for each in VERDICTS for name in wrong[kind, each]) or "none"
+        yield f"icu, {title}, {kind}", f"{true} true ones caught, {false} false ones quiet; wrong: {names}"
+
+
+def without(*channels):
+    return lambda waves: {channel: wave for channel, wave in waves.items() if channel not in channels}
+
+
+def with_gain(gain):
+    return lambda waves: {name: (hz, gain * wave if name in LEADS else wave) for name, (hz, wave) in waves.items()}
+
+
+def swapped(waves):
+    return waves | ({"ecg_mv": waves["ecg2_mv"], "ecg2_mv": waves["ecg_mv"]} if "ecg2_mv" in waves else {})
+
+
+def doubled_rate(waves):
+    return {
+        name: (2 * hz, np.interp(np.arange(2 * len(wave)) / 2, np.arange(len(wave)), wave))
+        for name, (hz, wave) in waves.items()
+    }
+
+
+ICU_CHANGES = {
+    "leads swapped": swapped,
+    "ECG inverted": with_gain(-1),
+    "ECG halved": with_gain(0.5),
+    "ECG doubled": with_gain(2),
+    "at 500 Hz": doubled_rate,
+    "no second lead": without("ecg2_mv"),
+    "no pulse wave": without("bp_mmhg", "pleth"),
+    "first lead alone": without("ecg2_mv", "bp_mmhg", "pleth"),
+}
 
 
 def pressure(folder):
@@ -279,7 +329,8 @@ def memory(folder):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (ecg, asystole, icu, pressure, icg, tilt_icg, delay, speed, memory)}
+    every_part = ecg, asystole, icu, icu_changed, pressure, icg, tilt_icg, delay, speed, memory
+    parts = {part.__name__: part for part in every_part}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("recordings", nargs="?", type=Path, default=Path("../shared/recordings"))
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))

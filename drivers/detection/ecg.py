@@ -54,6 +54,7 @@ _LONGER_INTERVAL = 1.5  # the last interval counts for up to this times the usua
 _T_WAVE_SHARPNESS = 0.75, 0.4  # however deep, it is this much blunter than its QRS complex: in all, and for its size
 _UNANSWERED_SHARE = 0.5  # of the usual height: a spike with no more than this beside it is no beat
 _AFTER_SPIKE_S = 0.38  # the ventricles follow a pacemaker's spike to the atria within this time: it is one beat
+_TALL_SPIKE = 0.7  # of the usual height; a lower one may be a flicker of noise, which must not hide the next beat
 _FASTEST_PACING_S = 0.46  # 130 a minute; in a faster rhythm, what looks like a spike is a narrow complex
 _CONTRAST_AFTER_FLUTTER = 2 * _RULES.contrast  # the waves of fibrillation now and then reach the plain contrast
 LEAD_OFF_S = 2.0
@@ -186,11 +187,11 @@ def _complexes(
         if is_unanswered or (waited_s < _t_wave_s(picker, rules) and _is_blunter(size, sharp, usual)):
             continue
         if len(complex_):
-            learn_size(rest, baseline, usual)
+            learn_size(rest, sharp, baseline, usual)
         if usual.was_paced and waited_s < _AFTER_SPIKE_S and picker.interval > _FASTEST_PACING_S * rules.rate_hz:
             continue
         learn(height, at, picker, rules)
-        usual.last_size, usual.last_sharpness, usual.was_paced = size, sharp, spike > 0
+        usual.last_size, usual.last_sharpness, usual.was_paced = size, sharp, spike > _TALL_SPIKE * usual.height
         if len(complex_):
             place += apex(complex_, usual)
             row = found[count]
@@ -201,9 +202,12 @@ def _complexes(
 
 @kernel_part
 def _is_blunter(size: float, sharpness: float, usual: Record) -> bool:
-    """Than the last beat. A small beat is blunter in all, and a tall ectopic one for its size, but a T wave is both."""
-    share = sharpness / usual.last_sharpness
-    return bool(share < _T_WAVE_SHARPNESS[0] and share < _T_WAVE_SHARPNESS[1] * size / usual.last_size)
+    """Than the last beat. A small beat is blunter in all, and a tall ectopic one for its size, but a T wave is both.
+
+    It must be blunter than the usual beat too, since the last may have been a sharp artefact.
+    """
+    in_all = sharpness < _T_WAVE_SHARPNESS[0] * min(usual.last_sharpness, usual.sharpness)
+    return bool(in_all and sharpness / usual.last_sharpness < _T_WAVE_SHARPNESS[1] * size / usual.last_size)
 
 
 @kernel_part

@@ -28,9 +28,10 @@ USUAL = np.dtype(  # running averages over the recent complexes
         ("polarity", "f8"),  # below 0 if they point down
         ("baseline", "f8"),
         ("height", "f8"),  # from the lowest point to the highest, without any spike
+        ("sharpness", "f8"),
         ("last_size", "f8"),  # of the latest one alone,
         ("last_sharpness", "f8"),
-        ("was_paced", "i8"),  # and whether it had a spike
+        ("was_paced", "i8"),  # and whether it had a tall spike
     ]
 )
 
@@ -77,10 +78,11 @@ def size_and_sharpness(complex_: Floats, rate_hz: float) -> tuple[float, float]:
 
 
 @kernel_part
-def learn_size(height: float, baseline: float, usual: Record) -> None:
+def learn_size(height: float, sharpness: float, baseline: float, usual: Record) -> None:
     """Let a complex join the running averages."""
     step = _USUAL_STEP if usual.height else 1.0
     usual.baseline += step * (baseline - usual.baseline)
+    usual.sharpness += step * (sharpness - usual.sharpness)
     usual.height += step * (height - usual.height)
 
 

@@ -74,6 +74,14 @@ def test_a_paced_beat_counts_once_and_a_spike_with_no_capture_not_at_all(patient
     assert person.found().time_s == pytest.approx(person.times_s - 0.15, abs=0.16)
 
 
+@pytest.mark.parametrize(("start_s", "beat_s"), [(1380, 1414.58), (1400, 1432.2)])
+def test_a_flicker_of_noise_does_not_hide_the_beat_after_it(shared, found_in, start_s, beat_s):
+    span = {"sampfrom": 360 * start_s, "sampto": 360 * (start_s + 40)}
+    ecg_mv = wfdb.rdrecord(str(shared / "recordings/mitdb/203"), channels=[0], **span).p_signal[:, 0]
+    found = found_in(list(WaveDataset.from_arrays("", {"ecg_mv": (360, ecg_mv)}).events()))
+    assert abs(found.time_s + start_s - beat_s).min() < 0.05
+
+
 @pytest.mark.parametrize("width_s", [0.001, 0.005])
 def test_complexes_that_are_all_as_narrow_as_spikes_are_beats_up_to_the_fastest_rates(patient, width_s):
     person = patient("ecg_mv", times_s=1 + (250 * np.cumsum(np.linspace(0.8, 0.32, 80))).round() / 250)
