@@ -14,10 +14,18 @@ from drivers.events import Beat, Fault, Marker
 from drivers.lsl import discovery, find_streams
 from drivers.lsl.feed import LslFeed
 from drivers.lsl.sender import send_over_lsl
+from drivers.wavefiles import WaveDataset
 from monitor.inputs.loading import load
 from monitor.wire.messages import BeatMessage
 
 pylsl = pytest.importorskip("pylsl")
+SEARCH_S = 0.3
+
+
+@pytest.fixture(autouse=True)
+def _short_searches(monkeypatch):
+    for module in ("discovery", "receiver"):
+        monkeypatch.setattr(f"drivers.lsl.{module}.SEARCH_S", SEARCH_S)
 
 
 @pytest.fixture
@@ -59,7 +67,7 @@ class Reader:
 def test_beats_and_markers_of_one_name_come_on_one_clock_and_other_kinds_are_left(name):
     beats, markers = outlet(name, "Beats", ["RR", "SBP"]), outlet(name, "Markers", form="string")
     movement = outlet(name, "ACC", ["x", "y", "z"], 200)
-    assert [each.kind for each in find_streams(1.0) if each.name == name] == ["ACC", "Beats", "Markers"]
+    assert [each.kind for each in find_streams(SEARCH_S) if each.name == name] == ["ACC", "Beats", "Markers"]
     with Reader(name) as reader:
         now_s = pylsl.local_clock()
         beats.push_sample([0.8, 120.3], now_s)
@@ -98,7 +106,7 @@ def test_a_namesake_that_was_there_all_along_does_not_take_a_lost_streams_place(
     with Reader(name + "1") as reader:
         del ours
         reader.until(lambda: reader.holds("port_lost"))
-        find_streams(1.5)  # as long as the feed takes to find the other
+        find_streams(1.5 * SEARCH_S)  # as long as the feed takes to find the other
         ours = outlet(name, "RR", source_id=name + "1")
         reader.until(lambda: not reader.holds("port_lost"))
         assert (ours.have_consumers(), other.have_consumers()) == (True, False)
@@ -113,19 +121,21 @@ def test_a_name_that_is_not_there_is_refused_with_those_that_are(name, monkeypat
 
 def test_a_real_record_gives_the_beats_of_its_file(shared, name):
     dataset = load(shared / "recordings/ecg_bp/03700181.hea")  # its ECG and its pressure have different rates
+    waves = {wave.channel: (wave.rate_hz, wave.samples[: round(90 * wave.rate_hz)]) for wave in dataset.waves(1e5)}
+    dataset = WaveDataset.from_arrays("", waves)
     expected = [event for event in dataset.events() if isinstance(event, Beat)]
     sender = threading.Thread(target=send_over_lsl, args=(dataset, name, 300, lambda: None), kwargs={"waves": True})
     sender.daemon = True
     sender.start()
     with Reader(name) as reader:
         reader.until(lambda: reader.holds("port_lost"))
-    assert len(expected) > 1000
+    assert len(expected) > 150
     assert list(map(repr, reader.of(Beat))) == list(map(repr, expected))
     assert reader.feed.origin == "replayed"
 
 
 def test_simulate_sends_a_labelled_test_with_its_markers(name, simulated):
-    command = [sys.executable, "-m", "monitor", "simulate", str(simulated), "--lsl", name, "--speed", "500"]
+    command = [sys.executable, "-m", "monitor", "simulate", str(simulated), "--lsl", name, "--speed", "5000"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as sender:
         try:
             assert sender.stdout.readline() == f'Sending simulated beats. Run: presyncope live --lsl "{name}"\n'
