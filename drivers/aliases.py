@@ -36,7 +36,7 @@ ALIASES: dict[str, tuple[str, ...]] = {
         "t|timestamp|datetime|clock(time)?|elapsed(time)?|reltime|sec(ond)?s|uhrzeit|heure|hora|ora|godzina|tijdstip",
     ),
     "rri": (
-        "rri?|rrint|rrinterval+(s|e|o|len|ler)?|nni?|nnintervals?|rrabstand|(interval+[eo]s?|intervalli|odstepy?"
+        "(e[ck]g)?rri?|irr|rrint|rrinterval+(s|e|o|len|ler)?|nni?|nnintervals?|rrabstand|(interval+[eo]s?|intervalli|odstepy?"
         "|interwaly?)rr",
         "ibis?|(pulse|interbeat)?interval|heartperiod|interval+[eo]|odstep|interwal",
     ),
@@ -49,19 +49,19 @@ ALIASES: dict[str, tuple[str, ...]] = {
         "resys",
         "sbp|sap|[pt]as|sb[dt]|bovendruk|"
         + _pressure("sys|syst|systol(ic|e|isch(er?)?|ique|isk)|sistolic[ao]|skurczowe"),
-        "fisys",
+        "fisys|fingersbp|sbpfinger",
     ),
     "dbp": (
         "redia",
         "dbp|dap|[pt]ad|db[dt]|onderdruk|"
         + _pressure("dia|dias|diast|diastol(ic[ao]?|e|isch(er?)?|ique|isk)|rozkurczowe"),
-        "fidia",
+        "fidia|fingerdbp|dbpfinger",
     ),
     "map": (
         "remap",
         f"map|mbp|[pt]am|beatmean|({_PRESSURE})(mean|moyenne|media|srednie)"
         f"|(mean|mittel|srednie|gemiddelde|middel)({_PRESSURE})",
-        "fimap|(rr)?mean",
+        "fimap|fingerm[ab]p|m[ab]pfinger|(rr)?mean",
     ),
     "sv": (
         "sv|strokevolume|schlagvolumen|ves|volumedejection(systolique)?|volumen?(sistolico|latido|deejecao)"

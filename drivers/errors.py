@@ -64,10 +64,13 @@ def encodable(text: str) -> str:
 
 
 def require(module: str, extra: str) -> ModuleType:
-    """Import an optional library, or say how to install it."""
+    """Import an optional library, or say how to install it, or why it does not load."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
+        if not (isinstance(error, ModuleNotFoundError) and f"{module}.".startswith(f"{error.name}.")):
+            cause = " ".join(str(error).split())
+            raise InputError(f"{module.partition('.')[0]} is installed, but cannot be loaded: {cause}") from error
         raise InputError(f"this needs the extra `{extra}`; install it with: {_install_command(extra)}") from error
 
 

@@ -1,8 +1,8 @@
 """Whether the times of a file's rows agree with their intervals, and what to do where they do not.
 
 Each row should be one beat, and the step from the row before should equal its interval. These causes of a disagreement
-are certain enough to mend: times in another unit, an interval that runs to the next beat, a value that is held over
-several rows, and times at which a radio packet arrived. Rows that are not beats at all are refused.
+are certain enough to mend: times or intervals in another unit, an interval that runs to the next beat, a value that is
+held over several rows, and times at which a radio packet arrived. Rows that are not beats at all are refused.
 """
 
 from collections import deque
@@ -24,7 +24,8 @@ _EXACT_S = 0.002
 _AGREEMENT_S = 0.03  # a time from the ECG beside an interval from the pulse differs by this much
 _BUNCHED_S = 0.15  # no heart beats twice in this time
 _SHORTEST_LOSS_S = 1.1  # a strap sends once a second, so its delay can drift by a second with nothing lost
-_SAME_PACE = 0.06  # allows for straps that count in 1/1024 s
+_SAME_PACE = 0.06
+_TICK_MS, _TICK_SLACK, _TICK_ROWS = 1000 / 1024, 0.005, 200  # so many rows even out the delays of packets
 _SLOWEST_ROWS_S = 2.0
 _FASTEST_PACE = 0.6  # of the rows' steps to their intervals; below it there are more rows than beats
 _TIME_UNITS = {"ms": 1e-3, "µs": 1e-6, "ns": 1e-9, "minutes": 60.0, "hours": 3600.0, "days": 86_400.0}
@@ -71,6 +72,9 @@ def reconcile(timeline: Timeline, *, trust_times: bool) -> None:
             return
         if not trust_times:
             _mend_time_unit(timeline)
+    if not timeline.from_rate and _counts_in_ticks(timeline):
+        timeline.beats = [replace(beat, rri_ms=round(beat.rri_ms * _TICK_MS, 3)) for beat in timeline.beats]
+        timeline.details.append(mended("the intervals are read as 1/1024 s, since only then do they fill the times"))
     if not timeline.from_rate and _runs_to_next_beat(timeline):
         _move_intervals_on(timeline)
     pace = _pace(timeline)
@@ -100,11 +104,11 @@ def _agreeing_share(timeline: Timeline, within_s: float) -> float:
     return float(np.sum(errors_s < within_s) / max(1, np.isfinite(errors_s).sum()))
 
 
-def _pace(timeline: Timeline) -> float:
+def _pace(timeline: Timeline, most_rows: int = _WINDOW) -> float:
     """How much time usually passes for each second of intervals. Stretches even out packets, and outvote holes."""
     times_s, intervals_s = timeline.times_s, timeline.intervals_s
     sums_s = np.cumsum(np.nan_to_num(intervals_s, nan=float(np.nanmedian(intervals_s))))
-    rows = min(_WINDOW, len(times_s) // 2)
+    rows = min(most_rows, len(times_s) // 2)
     return float(np.median((times_s[rows:] - times_s[:-rows]) / (sums_s[rows:] - sums_s[:-rows])))
 
 
@@ -138,6 +142,11 @@ def _mend_time_unit(timeline: Timeline) -> None:
     timeline.markers = [Marker(round((m.time_s - zero) * factor, 6), m.text) for m in timeline.markers]
     timeline.keeps_clock = False
     timeline.details.append(mended(f"the times are read as {unit}, since only then do they agree with the intervals"))
+
+
+def _counts_in_ticks(timeline: Timeline) -> bool:
+    """Bluetooth straps send 1/1024 s, which some programs save as ms. Lost beats make the times longer instead."""
+    return len(timeline.beats) >= _TICK_ROWS and abs(_pace(timeline, _TICK_ROWS) - _TICK_MS) < _TICK_SLACK
 
 
 def _runs_to_next_beat(timeline: Timeline) -> bool:

@@ -27,6 +27,7 @@ _CLOCK = re.compile(
     r"(?: ?(?P<half>[AP])M|Z| ?(?P<zone_hours>[-+]\d\d):?(?P<zone_minutes>\d\d))?",
     re.IGNORECASE,
 )
+_QUOTED_TIME = re.compile(r"'\[?(\d+:[\d:.]+)(?: [\d/]+)?\]?'")
 _FORMULA = re.compile(r"\s*[-+=@]")
 _OPEN_QUOTE = re.compile(rf'(^|[{SEPARATORS}]) *"([^"]|"")*$')
 _ROW_START = re.compile(rf"\s*[\d.:]+[{SEPARATORS}]")
@@ -60,6 +61,8 @@ def _rest_of_cell(lines: Sequence[str]) -> Sequence[str]:
 
 def split_cells(line: str, separator: str) -> list[str]:
     """A space as the separator stands for any run of them, except before a bracket: `RR (ms)` is one cell."""
+    if line.startswith("'") and (quoted := _QUOTED_TIME.match(line)):  # as PhysioNet's tools write it
+        line = quoted[1] + line[quoted.end() :]
     if '"' not in line:
         return re.sub(r"\s+(?=[(\[])", "", line).split() if separator == " " else line.split(separator)
     try:
@@ -125,18 +128,23 @@ def number(cell: str, decimal: str | None = ".") -> float:
     return value
 
 
+def has_one_thousand_mark(cell: str) -> bool:
+    """Whether a cell is such as 1,015 or 1.015, which may be a fraction or thousands."""
+    return len(text := cell.strip()) == len("1,015") and re.fullmatch(r"[1-9][.,]\d{3}", text) is not None
+
+
 def decimal_mark(rows: Iterable[Sequence[str]]) -> str:
     """The decimal mark of a table, given the numeric cells of each row. It reads no further than it must."""
     unsure: dict[int, str] = {}  # by column, a cell such as 1,050
     hundreds: set[int] = set()  # the columns with a cell such as 950
-    mark: str = "."
+    mark = "."
     for cells in rows:
         for index, cell in enumerate(map(str.strip, cells)):
             if cell.isdecimal():
                 if len(cell) == 3:
                     hundreds.add(index)
             elif ":" not in cell and is_value(cell) and (marks := re.findall("[.,]", cell)):
-                mark = marks[-1]
+                mark = str(marks[-1])
                 if marks.count(mark) > 1:
                     return "," if mark == "." else "."
                 if not re.fullmatch(r"-?[1-9]\d{0,2}[.,]\d{3}", cell):

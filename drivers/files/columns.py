@@ -27,7 +27,7 @@ KEYS = tuple(_NAMES)
 _LONGEST_NAME = 100
 
 # Each unit's factor to the monitor's own, which comes first.
-_CLOCK_TIMES = ("hhmmss", "hhmmssfff", "hhmmsssss", "hhmmssms", "hmmss", "hms", "mmss")
+_CLOCK_TIMES = ("hhmmss", "hhmmssfff", "hhmmssmmm", "hhmmsssss", "hhmmssms", "hmmss", "hms", "mmss")
 _UNITS: dict[str, dict[str, float]] = {
     "time": dict.fromkeys(SECONDS + _CLOCK_TIMES, 1.0)
     | dict.fromkeys(MILLISECONDS, 1e-3)

@@ -140,6 +140,8 @@ def read_vns(file: InputFile) -> BeatDataset:
     for at in range(title + 1, len(file.lines)):
         line = file.lines[at].strip(' \t,;"')
         follows_blank = not file.lines[at - 1].strip(' \t,;"')
+        if line.startswith("Notiz:") and is_value(line.rpartition("\t")[2]):  # the two columns have been swapped
+            line = "\t".join(reversed(line.rsplit("\t", 1)))
         if rows and line[:1].isalpha() and (follows_blank or at in titles):  # the next section, and not a note's end
             break
         if line[:1].isdecimal():

@@ -29,12 +29,15 @@ _ENDING = re.compile(
     re.IGNORECASE,
 )
 _WAVE_ENDING = re.compile("rebap|fiap|ecg.*")
+_NAMED_BY_START = re.compile(r"\d{4}-\d\d-\d\d_\d\d\.\d\d\.\d\d ")  # for a file with any other ending
 _STARTED = re.compile(r"\d{4}-\d\d-\d\d_[\d.:]{8,}")
 
 
 def matches(file: InputFile) -> bool:
     """By its first line, or by its own names for the columns where the title lines were cut off."""
     letters = squash(file.title)
+    if letters.startswith("timelabel") and "markers" in file.path.name.lower():  # which has no title
+        return bool(siblings(file.path))
     return letters.startswith("novascope") or ("timesec" in letters and bool(re.search("(re|fi)sysmmhg", letters)))
 
 
@@ -76,8 +79,8 @@ def follow(options: ReadOptions) -> TableLines:
 def siblings(path: Path) -> dict[str, Path]:
     """The other files of an export, by how their names end, in lower case."""
     found = {}
-    if own := _ENDING.search(path.name):
-        prefix = path.name[: own.start()]
+    own, started = _ENDING.search(path.name), _NAMED_BY_START.match(path.name)
+    if (prefix := path.name[: own.start()] if own else started[0] if started else None) is not None:
         for other in sorted(path.parent.iterdir()):
             ending = _ENDING.search(other.name)
             if ending and other.name[: ending.start()] == prefix and other.name != path.name and other.is_file():

@@ -35,6 +35,8 @@ def plain_events(lines: Sequence[str], separator: str, width: int, reader: RowRe
     times_s = values.pop("time")
     if times_s != sorted(times_s) or times_s[-1] > EPOCH_S:
         return None
+    if any(0 < rri_ms < 10 for rri_ms in values.get("rri", ())):  # 1.015 may have its thousands marked
+        return None
     beats = _beats(times_s, {BEAT_FIELDS[key]: column for key, column in values.items()})
 
     # The reader still sees the first row, each one with a marker, and the row after that.

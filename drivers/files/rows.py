@@ -8,7 +8,7 @@ from typing import Any
 
 from drivers.errors import InputError
 from drivers.events import Beat, Event, Marker
-from drivers.files.cells import DAY_S, clock_s, is_missing, number, tidy, unguarded
+from drivers.files.cells import DAY_S, clock_s, has_one_thousand_mark, is_missing, number, tidy, unguarded
 from drivers.files.columns import Column, Columns, unit_by_size, unix_unit
 from drivers.files.dates import from_text, from_unix
 from drivers.markers import MARKER_SEPARATOR
@@ -42,8 +42,9 @@ class Row:
 
     def _beat(self) -> Beat:
         get = self.values.get
-        flagged = ("rri", *FROM_THE_CUFF) if get("no_beat") else FROM_THE_CUFF if get("calibrating") else ()
-        flagged = ("rri", *flagged) if get("abnormal") and "rri" not in flagged else flagged
+        flagged: tuple[str, ...] = ("rri",) if get("no_beat") or get("abnormal") else ()
+        if get("no_beat") or get("calibrating"):
+            flagged += FROM_THE_CUFF
         measured: dict[str, Any] = {BEAT_FIELDS[key]: value for key, value in self.values.items() if key in BEAT_FIELDS}
         return Beat(
             self.time_s,
@@ -120,6 +121,8 @@ class RowReader:
             if column.key == "rri" and not column.unit:  # live, where there are no later rows to look at
                 column.unit = unit_by_size("rri", value)
             factor = column.factor
+            if column.key == "rri" and factor == 1 and value < 10 and has_one_thousand_mark(cells[column.index]):
+                factor = 1000  # no interval lasts 1.015 ms, whatever the decimal mark of the other columns
             values[column.key] = value if factor == 1 else round(value * factor, 6)
         return values
 

@@ -6,9 +6,9 @@ from contextlib import suppress
 from itertools import islice
 
 from drivers.checks.columns import are_beat_times, are_samples, describes_more_than_a_beat
-from drivers.details import Details, mended
+from drivers.details import Details, mended, warning
 from drivers.errors import AmbiguousFile, InputError, LineError
-from drivers.files.cells import decimal_mark, is_comment, is_missing, is_value, number, records
+from drivers.files.cells import decimal_mark, has_one_thousand_mark, is_comment, is_missing, is_value, number, records
 from drivers.files.columns import (
     SIGNAL_KEYS,
     SIZED_KEYS,
@@ -53,6 +53,8 @@ class TableLayout:
         self.has_only_times = self._take_intervals_for_times(is_named=layout is None) or [*self.columns] == ["time"]
         if layout and "time" not in self.columns:
             self._refuse_samples()
+        if layout:
+            self._warn_of_a_row_above()
         settle_units(self.columns, options.units)
         for key in SIZED_KEYS:
             if key in self.columns and key not in options.units:
@@ -133,6 +135,9 @@ class TableLayout:
     def _size_up(self, column: Column) -> None:
         """Give a column the unit that its values imply."""
         values = self._sample(column)
+        if column.key == "rri" and column.factor == 1 and self._marks_thousands(column):
+            column.unit = column.unit or "ms"
+            return
         if column.key == "time":
             if values and not column.unit and (unit := unix_unit(values[0])):
                 column.unit = unit
@@ -146,6 +151,22 @@ class TableLayout:
             has_intervals = len(values) > _PACKET_ROWS and self.columns.keys() & {"rri", "hr"}
             if column.key != "time" or column.unit or not has_intervals:
                 raise
+
+    def _marks_thousands(self, column: Column) -> bool:
+        """Whether a column has such as 1,015 beside such as 950, so that its median says nothing of its unit."""
+        cells = filter(is_value, self.column_cells(column))
+        others = (cell.strip() for cell in cells if not has_one_thousand_mark(cell))
+        return re.fullmatch(r"[2-9]\d\d", next(others, "")) is not None and min(self._sample(column), default=10) < 10
+
+    def _warn_of_a_row_above(self) -> None:
+        """With no header, a first row that has a word before it passes for a title."""
+        above = self._file.lines[self.start - 1] if self.start else ""
+        if not (column := self.columns.get("rri")) or is_comment(above) or not (values := self._sample(column)):
+            return
+        with suppress(InputError):
+            cells = self.header.split(re.sub(r"^\D+", "", above))
+            if len(cells) == len(self.header.names) and 0.5 < number(cells[column.index], None) / values[0] < 2:
+                self.notes.append(warning(f"line {self.start} is skipped as a title, though it ends like a beat"))
 
     def _is_filled(self, column: Column) -> bool:
         cells = self.column_cells(column)

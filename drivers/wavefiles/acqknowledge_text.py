@@ -3,6 +3,8 @@
 import re
 from functools import partial
 
+import numpy as np
+
 from drivers.errors import InputError
 from drivers.files.cells import SEPARATORS, number, split_cells
 from drivers.files.dates import from_text
@@ -10,13 +12,14 @@ from drivers.files.header import likely_separator
 from drivers.files.input_file import InputFile
 from drivers.wavefiles.channels import Label
 from drivers.wavefiles.counted import CountedRows, decimal_of, stated_rate
-from drivers.wavefiles.dataset import WaveDataset
+from drivers.wavefiles.dataset import Track, WaveDataset
 from drivers.wavefiles.samples import tracks_of
 
 _STEP_AND_COUNT = re.compile(
     r"^\W*(\d+(?:[.,]\d+)?(?:e-?\d+)?) *(m?)sec/sample\W*?\n\W*(\d{1,2}) channels?\b", re.MULTILINE | re.IGNORECASE
 )
 _NUMBERED_CHANNEL = re.compile(r"\bCH\d", re.IGNORECASE)
+_TIME_AND_CHANNEL = re.compile(r"\W*(\w*sec|min|h(ou)?r)\w*\W+CH\d", re.IGNORECASE)
 _ROW_OF_FIGURES = re.compile(rf'[-−+." {SEPARATORS}]*+\d[-−+.\deE" {SEPARATORS}]*')
 
 
@@ -37,13 +40,17 @@ def read(file: InputFile) -> WaveDataset:
     if len(lines) < 2 * count or not count:
         raise InputError("has a header but no samples")
     labels = tuple(Label(name, unit) for name, unit in zip(lines[::2], lines[1::2], strict=True))
-    start = _first_row(file.top, start)
+    below_labels, start = start, _first_row(file.top, start)
+    has_times = any(map(_TIME_AND_CHANNEL.match, file.top[below_labels:start]))
     separator = likely_separator(file.top[start].strip())
     rows = [row.rstrip(f"{separator} ") for row in file.top[start:] if row.strip()]
     width = max((len(split_cells(row, separator)) for row in rows), default=0)
-    layout = CountedRows(labels, rate_hz, separator, int(width > count), decimal_of(rows, separator, file.options))
+    leading = int(has_times or width > count)
+    layout = CountedRows(labels, rate_hz, separator, leading, decimal_of(rows, separator, file.options))
     parser = layout.parser(file.options, partial(file.blocks, start))
     tracks = tracks_of(parser, map(layout.stripped, file.blocks(start)), start)
+    if _ROW_OF_FIGURES.fullmatch(counts := file.top[start - 1]):
+        _refuse_packed(tracks, re.findall(r"\d{1,12}", counts))
     recorded = next((line for line in file.top[:first] if line.lstrip('"').startswith("Recording on")), "")
     return WaveDataset.from_tracks(
         "AcqKnowledge text",
@@ -66,6 +73,17 @@ def _first_row(top: list[str], below_labels: int) -> int:
         if counts.lstrip('" ')[0] in SEPARATORS or (_are_whole(counts) and not _are_whole(samples)):
             return figures[1]
     return figures[0]
+
+
+def _refuse_packed(tracks: list[Track], counts: list[str]) -> None:
+    """A slower channel whose samples fill the top rows, with none left between them, would be read too fast."""
+    for track in tracks:
+        own = int(counts[track.choice.index]) if track.choice.index < len(counts) else 0
+        if 0 < own <= (track.count + 1) // 2 and np.isnan(track.read(own, track.count)).all():
+            raise InputError(
+                f"channel {track.choice.label} ends after {own} of {track.count} rows, so it may have a rate of its "
+                "own; open the .acq file, or export all channels at one rate"
+            )
 
 
 def _are_whole(row: str) -> bool:

@@ -100,6 +100,7 @@ _NOT_THE_WAVE = re.compile(
     r"\b(sys|syst|dia|dias|diast|mean|map|hr|rate|bpm|rri?|ibi|r ?(wave|peaks?)|info|uncal|quality|status|trigger)\b"
     r"|s[iy]st[oó]l|diast[oó]l|co2|\b(resp\w*|edr|pulm\w*|venous|airway|cuff)\b"
 )
+_UNNAMED = re.compile(r"(ch|channel|kanal|canale?|bio ?amp|analog( input)?|input)? ?\d*")  # as programs preset them
 _PER_BEAT_KEYS = ("sbp", "dbp", "map", "hr", "rri")
 _CLEAREST_LEADS = (r"(\b|ml)ii\b", r"\bv[25]\b")  # where a file has more leads than are used
 _UNIT_WORDS = {"μ": "u", "micro": "u", "milli": "m", "volts": "v", "volt": "v", "ω": "ohm"}
@@ -156,7 +157,7 @@ def choose(labels: Sequence[Label], options: ReadOptions) -> list[Choice]:
 
 
 def describe_left_out(labels: Sequence[Label], choices: Collection[Choice]) -> Details:
-    """List the channels that are not used, and warn of each that may be a pressure wave."""
+    """List the channels that are not used, and warn of those that may be a pressure wave or the only ECG."""
     used = {choice.index for choice in choices}
     unused = {index + 1: label for index, label in enumerate(labels) if index not in used and label != _NO_CHANNEL}
     slow = {number: label for number, label in unused.items() if not _is_fast_enough(label, _KINDS["bp"])}
@@ -164,6 +165,14 @@ def describe_left_out(labels: Sequence[Label], choices: Collection[Choice]) -> D
     if slow:
         listed = [f"{label} at {label.rate_hz:g} Hz" for label in slow.values()]
         details.append(("unused, slow", ", ".join(listed[:_MOST_LISTED])))
+    if "ecg_mv" not in {choice.channel for choice in choices}:
+        details += [
+            warning(
+                f"channel {number} {label} may be an ECG, but is not used; if it is one, give --column ecg={number}"
+            )
+            for number, label in list(unused.items())[:_MOST_LISTED]
+            if number not in slow and _plain_unit(label.unit) == "mv" and _UNNAMED.fullmatch(_words(label.name))
+        ][:1]
     if "bp_mmhg" in {choice.channel for choice in choices}:
         return details
     for number, label in list(unused.items())[:_MOST_LISTED]:

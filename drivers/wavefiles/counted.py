@@ -44,7 +44,7 @@ class CountedRows:
     def parser(self, options: ReadOptions, texts: Callable[[], Iterable[str]] | None = None) -> SampleParser:
         """For stripped rows. Given the file's rows as `texts`, it can tell the pressure wave by its pulse."""
         options = self.with_pressure_chosen(options, texts) if texts else options
-        names = [f"{label.name} [{label.unit}]" for label in self.labels] + ["comment"] * self.has_comments
+        names = [f"{label.name} [{label.unit}]" for label in self.labels] + [""] * self.has_comments
         columns = {**options.columns, "time": "none", "marker": str(len(names)) if self.has_comments else "none"}
         header = WaveHeader(names, self.separator, replace(options, columns=columns, rate_hz=self.rate_hz))
         return SampleParser(WaveRows(header, self.decimal))

@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain, groupby, islice, zip_longest
+from itertools import chain, groupby, zip_longest
 from math import isfinite, nan
+
+import numpy as np
 
 from drivers.details import warning
 from drivers.errors import AmbiguousFile, InputError, LineError
@@ -20,11 +22,10 @@ from drivers.wavefiles.channels import Label
 from drivers.wavefiles.counted import CountedRows, decimal_of, stated_rate
 from drivers.wavefiles.dataset import WaveDataset
 from drivers.wavefiles.labchart_blocks import BlockClock, at_one_rate
-from drivers.wavefiles.rows import WaveRows
+from drivers.wavefiles.rows import COMMENT_START, WaveRows
 from drivers.wavefiles.samples import TrackBuilder
 
 _KEY_LINE = re.compile(r'^[\ufeff" ]{0,4}([A-Za-z]+)=(.*)\n?', re.MULTILINE)
-_COMMENT_START = re.compile(r"#(?:\*|-?\d+) ")  # for all channels, or for one
 _SECONDS = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "µs": 1e-6, "μs": 1e-6, "us": 1e-6, "min": 60.0}
 _TIME_FACTORS = (1.0, 1e-3, 60.0, 3600.0)  # of the units that the column of times can have
 _GLANCE = 20_000  # characters, in which to look at a block's first or last rows
@@ -137,10 +138,12 @@ def _layout(piece: _Piece, options: ReadOptions) -> tuple[CountedRows, float]:
     separator = next((each for each in piece.keys["ChannelTitle"][:4] if each in SEPARATORS), "\t")
     labels = _labels(piece.keys, separator)
     rows = _rows(piece.text[:_GLANCE], separator)[:-1] or _rows(piece.text, separator) or [""]
-    leading = max(0, max(len(split_cells(row, separator)) for row in rows) - len(labels))
-    times = [_number(row, separator) for row in rows] if leading == 1 else [nan]
+    step_s, firsts = _interval_s(piece.keys, separator), [_number(row, separator) for row in rows]
+    leading = max(len(split_cells(row, separator)) for row in rows) - len(labels)
+    if leading < 1:  # there may still be times, if the last channel is empty so far
+        leading = int(len(rows) > 1 and np.allclose(np.diff(firsts), step_s, rtol=0.1, atol=0))
+    times = firsts if leading == 1 else [nan]
     row_step = (times[-1] - times[0]) / max(1, len(times) - 1)
-    step_s = _interval_s(piece.keys, separator)
     # An export can be thinned out, and then its times tell the step. A thousandfold step is one in milliseconds.
     if not isfinite(step_s) or (step_s > 0 and 1.9 < row_step / step_s < 900):
         step_s = float(f"{row_step:.3g}")
@@ -151,11 +154,11 @@ def _layout(piece: _Piece, options: ReadOptions) -> tuple[CountedRows, float]:
 
 
 def _labels(keys: dict[str, str], separator: str) -> tuple[Label, ...]:
-    """A channel whose unit is `*` has not been converted, and so has the unit of its range."""
+    """A channel whose unit is `*` has not been converted, and so has the unit of its range. It may have no title."""
     titles, ranges, units = (_cells(keys.get(key, ""), separator) for key in ("ChannelTitle", "Range", "UnitName"))
     return tuple(
         Label(title, full_range.partition(" ")[2] if unit in ("", "*") else unit)
-        for title, full_range, unit in islice(zip_longest(titles, ranges, units, fillvalue=""), len(titles))
+        for title, full_range, unit in zip_longest(titles, ranges, units, fillvalue="")
     )
 
 
@@ -173,7 +176,7 @@ def _cells(rest_of_line: str, separator: str) -> list[str]:
 
 def _rows(text: str, separator: str) -> list[str]:
     """Without their comments."""
-    rows = (_COMMENT_START.split(line)[0].rstrip(f'{separator} "') for line in text.split("\n"))
+    rows = (COMMENT_START.split(line)[0].rstrip(f'{separator} "') for line in text.split("\n"))
     return [row for row in rows if row]
 
 
@@ -189,10 +192,10 @@ def _with_plain_comments(text: str, separator: str) -> str:
 
     def plain(found: re.Match[str]) -> str:
         cells = found[2].rstrip(f"{separator} ").removesuffix('"').replace('""', '"') if found[1] else found[2]
-        comments = (each.strip(f"{separator} ") for each in _COMMENT_START.split(cells))
+        comments = (each.strip(f"{separator} ") for each in COMMENT_START.split(cells))
         return '{}"{}"'.format(separator, MARKER_SEPARATOR.join(filter(None, comments)).replace('"', '""'))
 
-    return re.sub(f'[{separator} ]("?)({_COMMENT_START.pattern}.*)', plain, text) if "#" in text else text
+    return re.sub(f'[{separator} ]("?)({COMMENT_START.pattern}.*)', plain, text) if "#" in text else text
 
 
 def _check_times(layout: CountedRows, first: _Piece, last: _Piece, count: int) -> None:

@@ -135,7 +135,7 @@ def _beats(archive: _Archive, options: ReadOptions) -> BeatDataset | None:
     if not columns.keys() & SIGNAL_KEYS:
         return None
     settle_units(columns, options.units)
-    rows = []
+    rows: list[Row] = []
     for key, column in columns.items():
         samples = archive.samples(trends[column.index])
         if len(rows) + len(samples) > MAX_LINES:

@@ -7,9 +7,10 @@ from typing import Any
 from drivers.errors import InputError
 from drivers.events import Floats
 from drivers.files.dates import from_text
+from drivers.files.header import likely_separator
 from drivers.files.input_file import InputFile
 from drivers.wavefiles.channels import Label
-from drivers.wavefiles.counted import CountedRows, stated_rate
+from drivers.wavefiles.counted import CountedRows, decimal_of, stated_rate
 from drivers.wavefiles.dataset import WaveDataset
 from drivers.wavefiles.samples import tracks_of
 
@@ -17,27 +18,31 @@ _FULL_SCALE_MV = 3.0  # of the ECG sensor, around the middle of the converter's 
 
 
 def matches(file: InputFile) -> bool:
-    """By its first line."""
-    return file.title.lstrip('"\n').startswith("# OpenSignals Text File Format")
+    """By its own first line, wherever among the titles that is."""
+    return "# OpenSignals Text File Format" in file.title
 
 
 def read(file: InputFile) -> WaveDataset:
     """The ECG in millivolts. The columns of several devices stand side by side."""
     try:
         start = next(at for at, line in enumerate(file.top) if "EndOfHeader" in line) + 1
-        described = next(line for line in file.top[:start] if "{" in line)
-        devices = sorted(json.loads(described.strip("# \t")).values(), key=lambda device: device.get("position", 0))
+        described = next(line for line in reversed(file.top[:start]) if "{" in line)
+        devices = sorted(json.loads(described.strip("# \t,;")).values(), key=lambda device: device.get("position", 0))
         columns = [column for device in devices for column in _columns(device)]
         rate_hz = float(devices[0]["sampling rate"])
         began = from_text(_padded(f"{devices[0].get('date')} {devices[0].get('time')}"))
     except (StopIteration, ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError):
         raise InputError("is an OpenSignals file whose header is damaged") from None
-    layout = CountedRows(tuple(label for label, _ in columns), stated_rate(file.options.rate_hz or rate_hz), "\t")
+    rows = [row for row in file.top[start:] if row.strip()]
+    separator = likely_separator("".join(rows[:1]))
+    labels, decimal = tuple(label for label, _ in columns), decimal_of(rows, separator, file.options)
+    layout = CountedRows(labels, stated_rate(file.options.rate_hz or rate_hz), separator, decimal=decimal)
     parser = layout.parser(file.options)
+    are_counts = not any(decimal in row for row in rows)  # the program can also save millivolts
 
     def in_millivolts(block: Floats) -> Floats:
         for at, choice in enumerate(parser.rows.choices, 1):
-            if choice.channel.startswith("ecg"):
+            if are_counts and choice.channel.startswith("ecg"):
                 block[:, at] = (block[:, at] / 2 ** columns[choice.index][1] - 0.5) * _FULL_SCALE_MV
         return block
 

@@ -1,5 +1,6 @@
 """The rows of a waveform table, from a file or a port."""
 
+import re
 from datetime import datetime
 from math import inf
 
@@ -14,6 +15,7 @@ from drivers.files.rows import RowReader
 from drivers.wavefiles.channels import Label, choose, describe_left_out
 from drivers.wavefiles.header import WaveHeader
 
+COMMENT_START = re.compile(r"#(?:\*|-?\d+) ")  # of LabChart, for all channels or for one
 _LATEST_PLAIN_S = 1e7  # a later time may be a Unix time, which the row reader counts from the first
 
 
@@ -50,7 +52,9 @@ class WaveRows:
         cells = split_cells(line, self.header.separator)
         if not cells or (not is_value(cells[0]) and self._is_aside(cells)):
             return None, []
-        if "".join(cells[len(self.header.names) :]).strip():
+        # LabChart's comments follow the samples, and stay there if its header is left out or replaced.
+        before, *comments = COMMENT_START.split(" ".join(cells[len(self.header.names) :]))
+        if before.strip():
             raise InputError(f"has {len(cells)} cells, but the header has {len(self.header.names)}")
         if self.header.separator == "\t":  # editors strip the tabs that end a line
             cells += [""] * (len(self.header.names) - len(cells))
@@ -60,7 +64,9 @@ class WaveRows:
         time_s = row.time_s if self._time else self._counted * self._step_s
         self._counted += row.is_beat
         samples = [time_s, *(row.values.get(choice.channel, np.nan) for choice in self.choices)]
-        return samples if row.is_beat else None, [Marker(time_s, text) for text in row.markers]
+        return samples if row.is_beat else None, [
+            Marker(time_s, text) for text in (*row.markers, *map(str.strip, comments))
+        ]
 
     def many(self, text: str) -> Floats | None:
         """Many rows at once and far faster, or None if any of them needs a closer look."""

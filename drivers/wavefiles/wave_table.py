@@ -20,7 +20,7 @@ from drivers.wavefiles.samples import SampleParser, tracks_of
 
 _FASTEST_HEART_HZ = 10.0  # rows that come more slowly than this may be beats
 _STATED_RATE = re.compile(
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|abtast(?:rate|frequenz)|[ée]chantillonnage|muestreo|amostragem|campionamento"
+    r"(?:sampl\w*[\s_]?(?:rate|freq\w*)|abtast(?:rate|frequenz)|[ée]chantillonnage|muestreo|amostragem|campionamento"
     r"|pr[óo]bkowania|samplefrequentie|\bfs\b)(?:\W{0,3}k?hz)?[^\w.]{0,6}"
     r"(?P<rate>\d+(?:[.,]\d+)?)(?: ?k?hz)?",
     re.IGNORECASE,

@@ -143,6 +143,26 @@ def test_a_column_that_only_rises_holds_the_times_of_beats(read, header):
     assert column(dataset, "rri_ms")[1:] == pytest.approx(RRI_MS[1:])
 
 
+@pytest.mark.parametrize("more_ms", [100, 230], ids=["mostly hundreds", "mostly thousands"])
+@pytest.mark.parametrize("mark", ",.")
+def test_an_interval_whose_thousands_are_marked_like_the_decimals_beside_it_is_no_fraction(read, mark, more_ms):
+    rri_ms = RRI_MS + more_ms
+    rows = (f"{time_s:.2f};{each:,.0f}\n" for time_s, each in zip(np.cumsum(rri_ms) / 1000, rri_ms, strict=True))
+    text = "Time;RR\n" + "".join(rows).replace(",", mark).replace(".", mark)
+    assert column(read(text), "rri_ms").tolist() == rri_ms.tolist()
+
+
+def test_intervals_in_a_straps_own_ticks_are_told_by_the_times(read):
+    dataset = read(table("timestamp,rr", UNIX_MS + np.ceil(TIMES_S) * 1000, (RRI_MS * 1.024).round()))
+    assert column(dataset, "rri_ms") == pytest.approx(RRI_MS, abs=0.5)
+
+
+@pytest.mark.parametrize("columns", [[RRI_MS], [TIMES_S, RRI_MS]], ids=["list", "table"])
+def test_a_first_row_with_a_word_before_it_is_not_dropped_in_silence(read, columns):
+    assert "line 1 is skipped" in warnings_of(read("about " + table("", *columns)))[0]
+    assert not warnings_of(read(table("Subject 12", *columns)))
+
+
 def test_a_paced_rhythm_or_ramp_is_left_alone(read):
     for rri_ms in (np.full(200, 857.0), 600 + 0.5 * np.arange(200)):
         assert (

@@ -91,3 +91,29 @@ def test_a_nova_export_shows_its_waves_beside_the_devices_beats(tmp_path):
 def test_a_note_of_two_lines_does_not_end_the_beats(tmp_path):
     (path := tmp_path / "vns").write_bytes((CASES / "vns_analyse.txt").read_bytes().replace(b"Kippen", b"Kippen\nhoch"))
     assert sum(isinstance(event, Beat) for event in read_file(path).events()) == 60
+
+
+def in_millivolts(text):
+    return re.sub(r"(?m)(\d+)\t$", lambda count: f"{(int(count[1]) / 1024 - 0.5) * 3:.5f}", text)
+
+
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        ("opensignals.txt", lambda text: "Monday\n\n" + text),
+        ("opensignals.txt", lambda text: text.replace("\t", ";")),
+        ("opensignals.txt", in_millivolts),
+        ("vns_analyse.txt", lambda text: re.sub(r"(?m)^([\d.]+)\t(.*)$", r"\2\t\1", text)),
+    ],
+    ids=["a title", "semicolons", "millivolts", "swapped columns"],
+)
+def test_a_file_that_was_saved_in_another_way_gives_the_same_beats_and_markers(tmp_path, found_in, name, change):
+    (tmp_path / name).write_text(change((CASES / name).read_text(encoding="utf-8")), encoding="utf-8")
+    changed, original = found_in(tmp_path / name), found_in(CASES / name)
+    assert (changed.time_s, changed.markers) == (pytest.approx(original.time_s, abs=1e-4), original.markers)
+
+
+@pytest.mark.parametrize("ending", ["HR", "Markers", "SYS Arm"])
+def test_any_file_of_a_nova_export_leads_to_its_beats(ending):
+    chosen, systolic = (CASES / f"nova_folder/2020-01-01_10.00.00 {each}.csv" for each in (ending, "reSYS"))
+    assert repr(read_file(chosen).content) == repr(read_file(systolic).content)

@@ -59,6 +59,14 @@ ALIKE = {
         units=("mmHg", "mmHg", "mmHg", "V"),
         columns=([120] * 1000, [0, 40] * 500, PULSE, range(1000)),
     ),
+    "a last channel that begins late": block(
+        titles=("BP", "HR"), units=("mmHg", "BPM"), columns=(PULSE, [""] * 990 + [60] * 10)
+    ).replace("\r\n", " " * 20 + "\r\n"),
+    "a last channel with no title": block(titles=("BP", ""), units=("mmHg", "V"), columns=(PULSE, [0] * 1000)),
+    "AcqKnowledge, an empty channel": "a.acq\n10 msec/sample\n2 channels\nBP\nmmHg\nEDA\nV\nsec,CH1,CH2,\n,1000,0,\n"
+    + "".join(f"{at / 100},{value},,\n" for at, value in enumerate(PULSE)),
+    "PhysioNet's CSV": "'Elapsed time','ABP'\n'hh:mm:ss.mmm','mmHg'\n"
+    + "".join(f"'0:{at / 100:06.3f}',{value}\n" for at, value in enumerate(PULSE)),
     "AcqKnowledge in minutes": "a.acq\n10 msec/sample\n1 channels\nABP\nmmHg\nmin,CH2,\n,1000,\n"
     + "".join(f"{at / 6000:.4g},{value},\n" for at, value in enumerate(PULSE)),
     "AcqKnowledge with no times": "a.acq\n10 msec/sample\n2 channels\nTrigger\n\nBP\nmmHg\nCH1\tCH2\t\n1000\t1000\t\n"
@@ -87,6 +95,16 @@ def test_blocks_are_placed_by_their_starts_and_the_gap_is_no_pause(read, monkeyp
     assert f"{dataset.clock_zero:%H:%M:%S}" == "11:52:48"
 
 
+def test_comments_are_markers_even_without_the_header(read):
+    rows = block(notes={300: "\t#* Tilt up "}).split("\r\n", 4)[4]
+    assert read("Time\tBP\r\n" + rows).markers == [Marker(3, "Tilt up")]
+
+
+def test_an_unnamed_channel_in_millivolts_is_offered_as_the_ecg(read):
+    dataset = read(block(titles=("Channel 1", "BP"), units=("mV", "mmHg"), columns=([0] * 1000, PULSE)))
+    assert "--column ecg=1" in warnings_of(dataset)[0]
+
+
 def test_a_block_that_cannot_be_placed_or_used_is_named(read):
     misplaced, unused = warnings_of(read(block() + block(-500) + block(90, titles=("Temp",), units=("C",))))
     assert "start of 1 of its blocks" in misplaced
@@ -100,8 +118,12 @@ def test_a_block_that_cannot_be_placed_or_used_is_named(read):
         (block().partition("\r\n3\t")[0] + "\r\n9\t80\r\n" + block(20), "line 5: .*are rows missing"),
         (block(time="").replace("0.01 s", "0 s"), "no usable sampling interval"),
         (block(columns=([],)), "no samples"),
+        (
+            "10 msec/sample\n2 channels\nBP\nmmHg\nEDA\nV\nCH1,CH2,\n500,1000,\n" + "80.5,1,\n" * 500 + ",1,\n" * 500,
+            "ends after 500 of 1000 rows",
+        ),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_a_bad_export_is_refused_with_its_cause(read, text, cause):
     with pytest.raises(InputError, match=cause):
