@@ -36,6 +36,12 @@ def sentences_of(figures: dict[str, Any]) -> str:
     return " ".join([figures.get("outcome", ""), *patterns, *figures.get("remarks", []), *figures["not_assessed"]])
 
 
+def _median_of_three(values: np.ndarray) -> np.ndarray:
+    smooth, known = np.full_like(values, np.nan), np.flatnonzero(np.isfinite(values))
+    smooth[known[1:-1]] = np.median([values[known[:-2]], values[known[1:-1]], values[known[2:]]], axis=0)
+    return smooth
+
+
 def contradictions(figures: dict[str, Any], course: Course) -> Iterator[str]:
     """Each thing in the report of a marked tilt that a reader could hold against another."""
     text, extremes = sentences_of(figures), figures["extremes"]
@@ -48,14 +54,13 @@ def contradictions(figures: dict[str, Any], course: Course) -> Iterator[str]:
         if not course.has(key):
             continue
         plotted, value, time_s = course.accepted[key], extremes[name]["value"], extremes[name]["time_s"]
+        if key == "sbp":  # a lowest pressure is the median of three beats, so that no stray dot sets it
+            plotted = _median_of_three(plotted)
         if not tilted[beat := np.searchsorted(course.time_s, time_s)]:
             yield f"{name} is from the rest before the tilt"
         if not abs(plotted[beat] - value) < _ROUNDING:
             yield f"{name} is {value:.0f}, where the plot has {plotted[beat]:.0f}"
         lower = tilted & (plotted < value - _ROUNDING)
-        if key == "sbp":  # a stray dot, five seconds from the rest of the curve, is no part of it
-            known_s = course.time_s[np.isfinite(plotted)]
-            lower[lower] = [(abs(known_s - each_s) <= 5).sum() > 1 for each_s in course.time_s[lower]]
         if (lower if key == "sbp" else lower & (near_collapse | (plotted < alarming))).any():
             yield f"the plot goes below {name}"
         if any(

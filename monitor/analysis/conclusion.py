@@ -8,16 +8,17 @@ from drivers.markers import marker_kind
 from drivers.options import NO_OPTIONS, ReadOptions
 from drivers.signals import SIGNALS
 from monitor.analysis.course import UPRIGHT, Course
-from monitor.analysis.extremes import ALWAYS, Extreme, longest_interval, unended_pause
+from monitor.analysis.extremes import ALWAYS, Extreme, longest_interval, nadir, unended_pause
 from monitor.analysis.headline import Dip, dips
 from monitor.analysis.moments import first_marked_s
 from monitor.analysis.patterns import Assessment, Collapse, assess
-from monitor.analysis.patterns.collapse import SLOW_BPM, around
+from monitor.analysis.patterns.collapse import SLOW_BPM, around, episode
 from monitor.analysis.pause_ecg import PAUSE_S
 from monitor.clinic.wording import between, clock
 from monitor.settings import Settings
 
 _MOST_NAMED = 3  # sentences of one kind; page two lists every manoeuvre
+_LEVEL_S = 120.0  # before a collapse begins to build
 
 
 def suggested_conclusion(path: Path | str, reading: ReadOptions = NO_OPTIONS, settings: Settings | None = None) -> str:
@@ -52,7 +53,11 @@ def outcome(course: Course, assessment: Assessment) -> str:
 
 def remarks(course: Course, collapse: Collapse | None, found: Sequence[Dip]) -> list[str]:
     """What the plot shows and no pattern accounts for: dips, pauses and manoeuvres."""
-    unprovoked = [*_dip_remarks(course, found), *_pause_remarks(course, collapse)]
+    unprovoked = [
+        *_remarks_without_intervals(course, collapse),
+        *_dip_remarks(course, found),
+        *_pause_remarks(course, collapse),
+    ]
     tilts = [run for run in course.upright_runs if any(phase.name == "tilt" for phase in run)]
     if len(tilts) > 1 and course.upright:
         unprovoked.insert(
@@ -69,6 +74,18 @@ def _when(course: Course, time_s: float) -> str:
     if (drug_s := first_marked_s(course, "nitroglycerin")) is not None and drug_s <= time_s:
         when += f" and {between(drug_s, time_s)} after nitroglycerin"
     return when
+
+
+def _remarks_without_intervals(course: Course, collapse: Collapse | None) -> Iterator[str]:
+    """With no RR there is no class to give the collapse's pressure, and only its alarm tells of a pause."""
+    if course.has("rri"):
+        return
+    if collapse and (lowest := nadir(course, course.pressure, span := episode(course, collapse.time_s))):
+        level = course.median(course.pressure, (span[0] - _LEVEL_S, span[0]))
+        yield f"The collapse took {_fall(SIGNALS[course.pressure].name, level, lowest, ' mmHg')}."
+    if onsets_s := [alarm.start_s for alarm in course.alarms if alarm.name == "pause"]:
+        times = ", ".join(map(clock, onsets_s[:_MOST_NAMED])) + " and later" * (len(onsets_s) > _MOST_NAMED)
+        yield f"The pulse stopped at {times}: an asystole, or a lost signal."
 
 
 def _dip_remarks(course: Course, found: Sequence[Dip]) -> Iterator[str]:

@@ -259,15 +259,18 @@ class Course:
         """The beats from a span's start to its end inclusive."""
         return slice(np.searchsorted(self.time_s, span[0]), np.searchsorted(self.time_s, span[1], "right"))
 
-    def beats(self, key: str, span: Span) -> tuple[Floats, Floats]:
-        """The times and values of a signal's accepted beats in a span, without the manoeuvres that are set aside."""
+    def beats(self, key: str, span: Span, *, with_manoeuvres: bool = False) -> tuple[Floats, Floats]:
+        """The times and values of a signal's accepted beats in a span; by default without those set aside."""
         within = self.within(span)
-        known = np.isfinite(values := self.accepted[key][within]) & self.unprovoked[within]
+        known = np.isfinite(values := self.accepted[key][within]) & (self.unprovoked[within] | with_manoeuvres)
         return self.time_s[within][known], values[known]
 
-    def median(self, key: str, span: Span | None) -> float:
+    def median(self, key: str, span: Span | None, *, with_manoeuvres: bool = False) -> float:
         """The median of those beats; NaN if the span is missing or has too few."""
-        return float(np.median(values)) if span and len(values := self.beats(key, span)[1]) >= _FEWEST_BEATS else nan
+        if span is None:
+            return nan
+        _, values = self.beats(key, span, with_manoeuvres=with_manoeuvres)
+        return float(np.median(values)) if len(values) >= _FEWEST_BEATS else nan
 
     def lowest(self, key: str, span: Span) -> tuple[float, float]:
         """The lowest median of three beats running, and its time; or NaN twice."""

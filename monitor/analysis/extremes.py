@@ -1,7 +1,7 @@
-"""The lowest value and the longest pause of a stretch. Each is one accepted beat, so that a plot shows the same."""
+"""The lowest value and the longest pause of a stretch, from the accepted beats that a plot shows."""
 
 from dataclasses import dataclass
-from math import inf
+from math import inf, isnan
 
 import numpy as np
 
@@ -10,7 +10,6 @@ from monitor.analysis.course import Course
 from monitor.analysis.pause_ecg import PAUSE_S
 
 ALWAYS: Span = (-inf, inf)
-_STRAY_S = 5.0  # from any other pressure
 
 
 @dataclass(frozen=True)
@@ -22,17 +21,16 @@ class Extreme:
 
 
 def nadir(course: Course, key: str, span: Span) -> Extreme | None:
-    """A signal's lowest accepted value, or None if it has none in the span.
+    """The lowest pressure or rate in a span, or None if it has too few beats.
 
-    An unended pause counts as a slow beat. A pressure with no other near it does not count: a cuff that has lost the
-    pulse gives such strays.
+    A pressure is the median of three beats running, since a cuff that loses the pulse gives stray values. The rate is
+    that of one beat, since a median would hide an asystole. An unended pause counts as a slow beat.
     """
-    times_s, values = course.beats(key, span)
     if key != "hr":
-        near_s = course.beats(key, (span[0] - _STRAY_S, span[1] + _STRAY_S))[0]
-        company = np.searchsorted(near_s, times_s + _STRAY_S, "right") - np.searchsorted(near_s, times_s - _STRAY_S)
-        times_s, values = times_s[company > 1], values[company > 1]
-    elif span[0] <= course.time_s[-1] <= span[1] and (unended := unended_pause(course)):
+        value, time_s = course.lowest(key, span)
+        return None if isnan(value) else Extreme(value, time_s)
+    times_s, values = course.beats(key, span)
+    if span[0] <= course.time_s[-1] <= span[1] and (unended := unended_pause(course)):
         times_s, values = np.append(times_s, unended.time_s), np.append(values, 60 / unended.value)
     return Extreme(float(values.min()), float(times_s[values.argmin()])) if len(values) else None
 

@@ -9,7 +9,7 @@ from monitor.analysis.course import Course
 from monitor.analysis.extremes import nadir
 from monitor.analysis.patterns import Collapse
 from monitor.analysis.patterns.collapse import around
-from monitor.analysis.patterns.vasis import VASODEPRESSOR_FALL, peak_rate
+from monitor.analysis.patterns.vasis import VASODEPRESSOR_FALL, peak_rate, still_upright_s
 
 _EARLY_FROM_S, _EARLY_TO_S = 30.0, 180.0  # upright: after the first swings, and before the reflex
 _REFLEX_S = 30.0  # the early tilt ends at least this long before the collapse
@@ -78,11 +78,14 @@ def explain_fall(course: Course, collapse: Collapse) -> Fall | str:
 
 
 def rate_began_to_fall_s(course: Course, collapse: Collapse) -> float | None:
-    """When the 10 s mean of the rate was last within 5% of its peak. None if the rate fell no more than 10%."""
+    """When the 10 s mean of the rate was last within 5% of its peak. None if the rate fell no more than 10%.
+
+    As for the VASIS class, the rate is followed only until the tilt-down, since lying down slows every heart.
+    """
     peak_s, peak_bpm = peak_rate(course, collapse)
     if isnan(peak_bpm):
         return None
-    ends_s, rates = course.rates((peak_s - _RATE_S, collapse.time_s + _RATE_S), _RATE_S)
+    ends_s, rates = course.rates((peak_s - _RATE_S, still_upright_s(course, collapse)), _RATE_S)
     if not len(rates) or rates.min() > (1 - VASODEPRESSOR_FALL) * peak_bpm:
         return None
     high_s = ends_s[: rates.argmin()][rates[: rates.argmin()] >= _STILL_AT_PEAK * peak_bpm]

@@ -106,8 +106,8 @@ def _is_dip(course: Course, window: Span) -> bool:
         return False
     if _lying_from_s(course, window[0]) < window[1]:
         return False
-    # Medians of three beats, so that no single one makes a dip.
-    fall = 1 - course.lowest(course.pressure, window)[0] / course.median(course.pressure, _before(window))
+    fall = 1 - mmhg / course.median(course.pressure, _before(window))
+    # A median of three beats, so that no single one makes a dip.
     slowing = 1 - course.lowest("hr", window)[0] / course.median("hr", _before(window))
     return fall > _DEEP_FALL or (fall > _JOINT_FALL and slowing > _JOINT_FALL)
 

@@ -56,7 +56,7 @@ def moments(course: Course, collapse: Collapse | None) -> list[Moment]:
     if collapse:
         found.append(moment("Syncope" if collapse.marked else "Collapse", collapse.time_s))
     if course.recovery and not (collapse and collapse.time_s == down_s):
-        found.append(moment("Lying down", down_s))
+        found.append(moment("Last upright", down_s))
     return sorted(found, key=lambda each: each.time_s)
 
 

@@ -94,4 +94,4 @@ def _welch(even: Floats) -> tuple[Floats, Floats]:
     hann = np.hanning(_WELCH_SAMPLES + 1)[:-1]
     spectra = np.fft.rfft((stretches - np.outer(slopes, steps) - levels[:, None]) * hann, _PADDED_SAMPLES)
     density = 2 * np.mean(abs(spectra) ** 2, axis=0) / (_RESAMPLED_HZ * np.sum(hann**2))
-    return np.fft.rfftfreq(_PADDED_SAMPLES, 1 / _RESAMPLED_HZ), density
+    return np.linspace(0.0, _RESAMPLED_HZ / 2, len(density)), density

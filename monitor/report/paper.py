@@ -31,6 +31,10 @@ class Column:
     width: float
     align: Align = "right"
 
+    def lines(self, text: str, most: int = 1000) -> list[str]:
+        """A cell's text, wrapped to fit."""
+        return wrap(text, self.width - _CELL_GAP, SIZE, most=most)
+
 
 class Paper:
     """A document in the making. `y` is how far down the current page has been filled."""
@@ -119,10 +123,7 @@ class Paper:
         depth, across = max(map(len, heading)), sum(column.width for column in columns)
         heading = [[""] * (depth - len(lines)) + lines for lines in heading]
         for number, row in enumerate(rows):
-            cells = [
-                wrap(cell, column.width - _CELL_GAP, SIZE, most=most_lines)
-                for cell, column in zip(row, columns, strict=True)
-            ]
+            cells = [column.lines(cell, most_lines) for cell, column in zip(row, columns, strict=True)]
             height = LINE * max(map(len, cells))
             if not number or self.y + height > self.bottom:
                 self.keep(depth * LINE + 1 + height)

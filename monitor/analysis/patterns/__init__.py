@@ -16,7 +16,9 @@ def assess(course: Course) -> Assessment:
     limits = []
     if course.approach is None:
         limits.append("VASIS class: neither the tilt nor a syncope is marked (give --tilt or --syncope)")
-    elif not course.has("rri") or (collapse and not patterns):
+    elif not course.has("rri"):
+        limits.append("VASIS class: there are no RR intervals")
+    elif collapse and not patterns:
         limits.append("VASIS class: there are too few RR intervals at the end")
     elif not collapse and not sees_pressure_at_end(course):
         limits.append("a collapse with no slowing of the heart: there is no pressure at the end of the tilt")

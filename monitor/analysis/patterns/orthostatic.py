@@ -60,7 +60,7 @@ def _judge(course: Course, collapse: Collapse | None) -> tuple[list[Pattern], li
     minutes = [(start_s, start_s + _MINUTE_S) for start_s in starts_s]
     patterns = _initial_hypotension(course, up_s)
     if len(minutes) < _SUSTAINED_MINUTES:
-        return patterns, [f"{_BOTH}: too short a time upright" + " before the collapse began" * bool(collapse)]
+        return patterns, [f"{_BOTH}: the time upright{' before the collapse began' * bool(collapse)} is too short"]
 
     hypotension, began_s = _hypotension(course, minutes, up_s)
     patterns += hypotension
@@ -72,11 +72,11 @@ def _judge(course: Course, collapse: Collapse | None) -> tuple[list[Pattern], li
 
     limits = []
     if lacks("sbp") and lacks("dbp"):
-        limits.append("orthostatic hypotension: no systolic pressure both supine and upright")
+        limits.append("orthostatic hypotension: no systolic pressure was measured both supine and upright")
     elif lacks("sbp"):
-        limits.append("orthostatic hypotension by systolic pressure: only diastolic was there to judge by")
+        limits.append("orthostatic hypotension by systolic pressure: only diastolic was measured")
     if lacks("hr"):
-        limits.append("postural tachycardia: no rate both supine and upright")
+        limits.append("postural tachycardia: no rate was measured both supine and upright")
     return patterns, limits
 
 
@@ -84,8 +84,8 @@ def _hypotension(course: Course, minutes: list[Span], up_s: float) -> tuple[list
     """Also when it began, in seconds upright."""
     sbp, dbp = (course.median(key, course.resting) for key in ("sbp", "dbp"))
     held_sbp, held_dbp = (_sustained(course, key, minutes).max(axis=1) for key in ("sbp", "dbp"))
-    low = (sbp - held_sbp >= _SYSTOLIC_FALL_MMHG) | (dbp - held_dbp >= _DIASTOLIC_FALL_MMHG)
-    low |= (held_sbp < _LOW_SYSTOLIC_MMHG) & (sbp >= _LOW_SYSTOLIC_MMHG)
+    fell = (sbp - held_sbp >= _SYSTOLIC_FALL_MMHG) | (dbp - held_dbp >= _DIASTOLIC_FALL_MMHG)
+    low = fell | ((held_sbp < _LOW_SYSTOLIC_MMHG) & (sbp >= _LOW_SYSTOLIC_MMHG))
     if not low.any():
         return [], np.inf
     first = int(low.argmax())
@@ -94,6 +94,8 @@ def _hypotension(course: Course, minutes: list[Span], up_s: float) -> tuple[list
         f"from {_pressure(sbp, dbp)} supine to at most {_pressure(held_sbp[first], held_dbp[first])} "
         f"for two minutes, from {began_s / 60:.1f} min upright"
     )
+    if not fell[first]:
+        evidence += f"; the fall is small, and counts only because it ends under {_LOW_SYSTOLIC_MMHG} mmHg systolic"
     kind = "classical" if began_s < _CLASSICAL_S else "delayed"
     return [Pattern(f"{kind} orthostatic hypotension", evidence)], began_s
 

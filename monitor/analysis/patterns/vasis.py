@@ -30,7 +30,7 @@ def vasis_patterns(course: Course, collapse: Collapse) -> list[Pattern]:
     span = around(course, collapse.time_s)
     pause, slow_s = longest_interval(course, span), longest_slow_s(course, span)
     _, peak_bpm = peak_rate(course, collapse)
-    _, rates = course.rates((collapse.time_s - _RATE_S, _still_upright_s(course, collapse)), _RATE_S)
+    _, rates = course.rates((collapse.time_s - _RATE_S, still_upright_s(course, collapse)), _RATE_S)
     fall = 1 - min(rates.tolist(), default=nan) / peak_bpm
     evidence = "around the collapse: " + "; ".join(_facts(course, collapse, peak_bpm, fall))
 
@@ -57,7 +57,7 @@ def peak_rate(course: Course, collapse: Collapse) -> tuple[float, float]:
 
 
 def _facts(course: Course, collapse: Collapse, peak_bpm: float, fall: float) -> Iterator[str]:
-    """The evidence for a class. Its lowest values are the beats that a report's headline and plot show."""
+    """The evidence for a class. Its lowest values are those that a report's headline and plot show."""
     span = around(course, collapse.time_s)
     if pressure := nadir(course, course.pressure, episode(course, collapse.time_s)):
         yield f"{SIGNALS[course.pressure].name} down to {pressure.value:.0f} mmHg at {clock(pressure.time_s)}"
@@ -78,7 +78,7 @@ def _facts(course: Course, collapse: Collapse, peak_bpm: float, fall: float) -> 
     yield f"a pause of {pause.value:.1f} s" if pause and pause.value >= PAUSE_S else "no pause"
 
 
-def _still_upright_s(course: Course, collapse: Collapse) -> float:
+def still_upright_s(course: Course, collapse: Collapse) -> float:
     """How long after a collapse the rate still belongs to it. Lying down slows every heart, so that ends it."""
     down_s = course.recovery[0] if course.recovery else np.inf
     return max(collapse.time_s, min(down_s, collapse.time_s + _RATE_S))

@@ -63,7 +63,7 @@ def _overview(paper: Paper, comparison: Comparison) -> None:
     columns = [Column("Tests", 40), *(Column(name.capitalize(), 68) for name in classes)]
 
     def table(title: str, pairs: Sequence[tuple[str, Assessment]]) -> None:
-        counts = Counter(
+        counts: Counter[tuple[str, str]] = Counter(
             (row, ours.vasis or ("none" if ours.vasis_assessed else "not assessed")) for row, ours in pairs
         )
         totals = Counter(row for row, _ in pairs)

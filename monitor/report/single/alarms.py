@@ -38,10 +38,11 @@ def write_patient_alarms(paper: Paper, summary: Summary, course: Course, most: i
     hidden, technical = max(0, len(alarms) - most), len(summary.alarms) - len(alarms)
     if more := [
         f"{count} {what}"
-        for count, what in ((hidden, "more of these" if most else "of these"), (technical, "technical"))
+        for count, what in ((hidden, "more" if most else "patient"), (technical, "technical"))
         if count
     ]:
-        paper.note(f"The full list, in the appendix and the JSON, has {' and '.join(more)}.")
+        noun = "alarm" if hidden + technical == 1 else "alarms"
+        paper.note(f"The appendix and the JSON list {' and '.join(more)} {noun}.")
     if changes := " ".join(limit_changes(course)):
         paper.text(changes, most=3)
 
@@ -51,17 +52,18 @@ def write_alarms(paper: Paper, summary: Summary, alarms: Sequence[Raised], most_
     columns = [Column("Alarm", 112, "left"), Column("From", 44), Column("To", 44)]
     if summary.collapse:
         columns.append(Column(f"Lead on {'syncope' if summary.collapse.marked else 'collapse'}", 74))
+    reason = Column("Reason", WIDTH - sum(column.width for column in columns), "left")
     rows = [
         [
             ALARMS[alarm.alarm].title,
             clock(alarm.start_s),
             "end" if alarm.end_s is None else clock(alarm.end_s),
             *([] if alarm.lead_s is None else [_lead(alarm.lead_s)]),
-            alarm.text,
+            _first_reasons(alarm.text, reason, most_lines),
         ]
         for alarm in alarms
     ]
-    paper.table([*columns, Column("Reason", WIDTH - sum(c.width for c in columns), "left")], rows, most_lines)
+    paper.table([*columns, reason], rows, most_lines)
 
 
 def limit_changes(course: Course) -> Iterator[str]:
@@ -82,6 +84,13 @@ def _differences(before: LimitSettings, after: LimitSettings) -> str:
         for key, value in msgspec.structs.asdict(after).items()
         if value != old[key]
     )
+
+
+def _first_reasons(text: str, column: Column, most_lines: int) -> str:
+    """As many whole reasons as fit, since one that is cut short can show half a number."""
+    while "; " in text and len(column.lines(text)) > most_lines:
+        text = text.rpartition("; ")[0]
+    return text
 
 
 def _lead(lead_s: float) -> str:

@@ -62,11 +62,15 @@ def _result(paper: Paper, summary: Summary) -> None:
     further = [*summary.remarks, *_warning_lead(summary)]
     if not summary.patterns and not summary.not_assessed:
         further.insert(0, "No orthostatic hypotension or postural tachycardia was found.")
-    further += [f"Not assessed: {limit}." for limit in summary.not_assessed]
     if further:
         paper.text(" ".join(further))
+    for limit in summary.not_assessed:
+        subject, _, reason = limit.partition(": ")
+        paper.text(f"Not assessed: {subject}, because {reason}.")
     if summary.patterns:
-        paper.note("A diagnosis also needs the patient's usual symptoms. VASIS thresholds are from secondary sources.")
+        is_classed = any(pattern.vasis for pattern in summary.patterns)
+        sources = " VASIS thresholds are from secondary sources." * is_classed
+        paper.note(f"A diagnosis also needs the patient's usual symptoms.{sources}")
     for warning in summary.warnings[:_MOST_WARNINGS]:
         paper.note(f"Warning about the file: {warning}.", WARNING, most=2)
 
@@ -124,9 +128,11 @@ def _tiles(paper: Paper, summary: Summary, course: Course) -> None:
 
 def _scope(summary: Summary, course: Course) -> list[str]:
     """What the tiles cover, and what they leave out."""
-    notes = ["Each is one accepted beat; the lowest are ringed in the plot."]
+    notes = ["Ringed in the plot."]
+    if course.has(course.pressure):
+        notes.append("A pressure is the median of three beats.")
     if response_span(course)[0] > course.span[0]:
-        notes.append("The rest before is left out.")
+        notes.append("The supine rest is left out.")
     rate = summary.extremes["lowest_rate_bpm"]
     if rate and rate.value >= SLOW_BPM and (summary.collapse or course.upright):
         where = "around the collapse" + " or in a dip" * bool(summary.dips) if summary.collapse else "while upright"

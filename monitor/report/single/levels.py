@@ -16,26 +16,31 @@ _REFLEXES = {  # the field, and its decimals
     "LF/HF": ("lf_hf_ratio", 1),
 }
 _MINUTES_ACROSS = 18
+_WIDEST = 70.0  # of a column, in points
 _MISSING = figure(None)
 
 
 def write_phases(paper: Paper, summary: Summary, most: int) -> None:
-    """Each phase's medians, baroreflex sensitivity and powers. A level that no phase has gets no column."""
+    """Each phase's medians, baroreflex sensitivity and powers. What the signals cannot give gets no column."""
     levels, reflexes = summary.phases or [summary.whole], summary.autonomic.phases
     cells = {"From": [clock(phase.start_s) for phase in levels], "To": [clock(phase.end_s) for phase in levels]}
     for title, name in _LEVELS.items():
         if set(column := [figure(getattr(phase, name)) for phase in levels]) != {_MISSING}:
             cells[f"{title},\n{'/min' if title == 'Rate' else 'mmHg'}"] = column
     for title, (name, decimals) in _REFLEXES.items():
-        cells[title] = [figure(getattr(phase, name), decimals) for phase in reflexes]
+        if all(summary.quality[key].accepted for key in (("rri", "sbp") if title.startswith("BRS") else ("rri",))):
+            cells[title] = [figure(getattr(phase, name), decimals) for phase in reflexes]
     rows = list(zip((phase.name.capitalize() for phase in reflexes), *cells.values(), strict=True))
     # Where not all fit, those shown begin with the rest before the tilt.
     tilt = next((number for number, phase in enumerate(levels) if phase.name in UPRIGHT and phase.name != "stand"), 0)
     first = max(0, min(tilt - 1, len(rows) - most))
     paper.title("Phases", keep=3.2 * LINE)
-    columns = [Column("Phase", 62, "left"), *(Column(title, (WIDTH - 62) / len(cells)) for title in cells)]
+    columns = [
+        Column("Phase", 62, "left"),
+        *(Column(title, min((WIDTH - 62) / len(cells), _WIDEST)) for title in cells),
+    ]
     paper.table(columns, rows[first : first + most], 1)
-    note = "Medians. BRS is baroreflex sensitivity, from 3 sequences or more. LF and HF need 2 steady minutes."
+    note = "Medians. Baroreflex sensitivity (BRS) needs RR, systolic pressure and 3 sequences; LF and HF, 2 steady min."
     paper.note(note + f" There are {len(rows)} phases in all." * (len(rows) > most))
 
 

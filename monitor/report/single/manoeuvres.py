@@ -16,7 +16,7 @@ from monitor.report.paper import INK, LINE, WIDTH, Column, Paper
 from monitor.report.printing import Axes
 
 _BEFORE_S = 10.0
-_PLOTS_ACROSS, _PLOT_HEIGHT, _AXIS_ROOM = 5, 56.0, 22.0
+_PLOTS_ACROSS, _PLOT_HEIGHT, _WIDE_PLOT_HEIGHT, _AXIS_ROOM = 5, 56.0, 76.0, 22.0
 _ACTION = "#e3e7ed"
 _VALSALVA_PHASES = {
     "baseline_mmhg": "before",
@@ -45,7 +45,8 @@ def write_manoeuvres(paper: Paper, course: Course, most_plots: int, most_listed:
     if plotted := _chosen(responses, most_plots):
         paper.y -= LINE / 2
         draws = [partial(_draw, course=course, response=response) for response in plotted]
-        paper.plots(draws, min(max(len(draws), 3), _PLOTS_ACROSS), _PLOT_HEIGHT, _AXIS_ROOM)
+        across = min(max(len(draws), 2), _PLOTS_ACROSS)
+        paper.plots(draws, across, _WIDE_PLOT_HEIGHT if across == 2 else _PLOT_HEIGHT, _AXIS_ROOM)
         paper.y -= LINE
         paper.legend(
             {
@@ -54,9 +55,9 @@ def write_manoeuvres(paper: Paper, course: Course, most_plots: int, most_listed:
                 "The manoeuvre, in seconds from its marker": _ACTION,
             }
         )
-    columns = [Column("Manoeuvre", 102, "left"), Column("Time", 40), Column("Result", 66, "left")]
+    columns = [Column("Manoeuvre", 102, "left"), Column("Time", 40), Column("Result", 78, "left")]
     rows = [
-        [response.manoeuvre.marker, clock(response.start_s), response.verdict, _values(response)]
+        [response.manoeuvre.marker, clock(response.start_s), _result(response), _values(response)]
         for response in _chosen(responses, most_listed)
     ]
     paper.table([*columns, Column("Values", WIDTH - sum(column.width for column in columns), "left")], rows)
@@ -75,6 +76,12 @@ def _chosen(responses: Sequence[Response], most: int) -> list[Response]:
         responses, key=lambda each: (each.verdict != "abnormal", firsts[each.manoeuvre.name] != each.start_s)
     )
     return sorted(ranked[:most], key=lambda response: response.start_s)
+
+
+def _result(response: Response) -> str:
+    """A stand is judged by its ratio alone, and so must not be called normal beside a deep fall in pressure."""
+    is_ratio_alone = response.manoeuvre.name == "stand" and response.verdict != "not measured"
+    return f"{response.verdict} ratio" if is_ratio_alone else response.verdict
 
 
 def _values(response: Response) -> str:

@@ -6,7 +6,7 @@ from math import isnan
 from monitor.analysis.course import Course
 from monitor.analysis.fall import Fall
 from monitor.clinic.wording import between, clock, figure
-from monitor.report.labels import COLOURS, sentence
+from monitor.report.labels import COLOURS
 from monitor.report.paper import FAINT, LINE, WIDTH, Column, Paper
 from monitor.report.single.alarms import write_patient_alarms
 from monitor.report.single.ecg import PauseStrip
@@ -98,9 +98,9 @@ def _fall(paper: Paper, summary: Summary) -> None:
             f"The rate began to fall at {clock(began_s)}, {lead} the {'syncope' if collapse.marked else 'collapse'}."
         )
     elif any(pattern.vasis == "vasodepressor" for pattern in summary.patterns):
-        said.append("The rate did not fall by more than 10%.")
+        said.append("While upright, the rate did not fall by more than 10%.")
     if summary.fall_not_explained:
-        said.append(sentence(f"no shares can be given: {summary.fall_not_explained}"))
+        said.append(f"The fall cannot be split into its causes: {summary.fall_not_explained}.")
     if said:
         paper.text(" ".join(said))
     if summary.fall:

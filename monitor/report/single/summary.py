@@ -11,7 +11,7 @@ import numpy as np
 import monitor
 from drivers.events import LimitChange, Marker, Span
 from drivers.manoeuvres import ManoeuvreName
-from drivers.signals import SIGNALS
+from drivers.signals import PRESSURES, SIGNALS
 from monitor.alarms.catalogue import ALARMS
 from monitor.analysis.autonomic import Response
 from monitor.analysis.conclusion import outcome, remarks, suggest
@@ -192,7 +192,8 @@ def summarise(
 
 
 def _levels(course: Course, span: Span, name: str | None = None) -> Levels:
-    return Levels(name, *span, *(course.median(key, span) for key in ("hr", "sbp", "dbp", "map")))
+    """Unlike the headline figures, these cover the manoeuvres too, or a minute inside one would be blank."""
+    return Levels(name, *span, *(course.median(key, span, with_manoeuvres=True) for key in ("hr", *PRESSURES)))
 
 
 def _minutes(course: Course) -> list[Levels]:

@@ -23,6 +23,7 @@ _NAMES = {"hr": "Rate", "sbp": "Systolic", "map": "Mean", "dbp": "Diastolic", "s
 _HEADLINES = {"hr": "lowest_rate_bpm", **{key: f"lowest_{key}_mmhg" for key in ("sbp", "map", "dbp")}}
 _PRIORITY_COLOURS = {"high": "#d62728", "medium": "#e6b400", "low": "#17becf"}
 _UPRIGHT_BAND, _MANOEUVRE = "#c9d1dc", "#f3e6c8"
+_COLLAPSE = "#f0a9a2"  # pale, since the steepest fall of a curve lies right on this line
 _ENTROPY_COLOURS = ("#d08bb0", "#2f3b4c")  # of pressure, and of RR
 _TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)
 _MOST_TICKS = 10
@@ -104,6 +105,8 @@ class Timeline:
                 legend |= {_NAMES[key]: COLOURS[key] for key in panel.curves}
             elif panel.kind == "entropy":
                 legend |= {f"{SIGNALS[key].label} entropy": _ENTROPY_COLOURS[key == "rri"] for key in panel.curves}
+        if (collapse := self._summary.collapse) and self._span[0] <= collapse.time_s <= self._span[1]:
+            legend["Syncope" if collapse.marked else "Collapse"] = _COLLAPSE
         if self._close_up:
             legend["Rejected beat"] = RULE
         if any(marked.start_s < self._span[1] and marked.end_s > self._span[0] for marked in self._course.set_aside):
@@ -197,7 +200,7 @@ class Timeline:
         plot.broken_barh(manoeuvres, (0, 1), color=_MANOEUVRE, linewidth=0, **behind)
         plot.vlines([marker.time_s for marker in self._markers], 0, 1, FAINT, ":", linewidth=0.5, **behind)
         if self._summary.collapse:
-            plot.axvline(self._summary.collapse.time_s, color=INK, linewidth=0.6, zorder=1.5)
+            plot.axvline(self._summary.collapse.time_s, color=_COLLAPSE, linewidth=1.6, zorder=1.5)
 
     def _alarm_lanes(self) -> dict[str, list[tuple[float, float, str]]]:
         """Each kind of patient alarm has a lane of bars, and the technical ones share the last."""
@@ -210,7 +213,7 @@ class Timeline:
         return lanes
 
     def _write_alarms(self, paper: Paper) -> None:
-        paper.y += 2 * bool(self._lanes)
+        paper.y += 4 * bool(self._lanes)
         for name, episodes in self._lanes.items():
             bars = {(round(self._x(start_s)), round(self._x(end_s)), colour) for start_s, end_s, colour in episodes}
             for left, right, colour in sorted(bars):

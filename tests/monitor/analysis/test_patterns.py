@@ -98,8 +98,8 @@ def test_a_rise_in_rate_from_walking_or_a_drug_is_no_postural_tachycardia(course
         ({}, {}, "neither the tilt nor a syncope is marked"),
         (MARKERS, {"sbp_mmhg": nan, "dbp_mmhg": nan}, "no pressure at the end of the tilt"),
         (MARKERS, {"sbp_mmhg": nan, "dbp_mmhg": nan}, "orthostatic hypotension: no systolic pressure"),
-        (MARKERS | {690: "Syncope"}, {"rri_ms": nan}, "too few RR intervals"),
-        ({100: "Tilt up", 160: "Tilt down"}, {}, "too short a time upright"),
+        (MARKERS | {690: "Syncope"}, {"rri_ms": nan}, "no RR intervals"),
+        ({100: "Tilt up", 160: "Tilt down"}, {}, "the time upright is too short"),
     ],
 )
 def test_what_cannot_be_assessed_says_why(course_of, markers, fixed, expected):
