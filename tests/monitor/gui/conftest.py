@@ -145,6 +145,7 @@ def open_window(qtbot, until, monkeypatch):
 
     def open_on(*endpoints, **options):
         windows.append(window := Window([str(endpoint) for endpoint in endpoints], **options))
+        window.resize(1366, 768)  # Qt's own screen for tests is smaller than any in a lab
         window.show()
         until(lambda: all(bed.status for bed in window.beds))
         return Operator(window, qtbot, until)
