@@ -33,6 +33,8 @@ def install(extra):
 def main(arguments):
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("presyncope-monitor needs Python 3.11 or later.")
+    # Containers often set this. Since pip compiles nothing here, every start would then compile the libraries anew.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     if arguments[:1] == ["test"]:
         install("test")
         return subprocess.call(
