@@ -1,6 +1,7 @@
 """The text that Biopac's AcqKnowledge saves with a header: the rate, a name and a unit for each channel, and rows."""
 
 import re
+from collections import deque
 from functools import partial
 
 import numpy as np
@@ -49,6 +50,7 @@ def read(file: InputFile) -> WaveDataset:
     layout = CountedRows(labels, rate_hz, separator, leading, decimal_of(rows, separator, file.options))
     parser = layout.parser(file.options, partial(file.blocks, start))
     tracks = tracks_of(parser, map(layout.stripped, file.blocks(start)), start)
+    layout.check_times(file.top[start], _last_row(file, start, separator), parser.rows.counted, start + 1)
     if _ROW_OF_FIGURES.fullmatch(counts := file.top[start - 1]):
         _refuse_packed(tracks, re.findall(r"\d{1,12}", counts))
     recorded = next((line for line in file.top[:first] if line.lstrip('"').startswith("Recording on")), "")
@@ -73,6 +75,12 @@ def _first_row(top: list[str], below_labels: int) -> int:
         if counts.lstrip('" ')[0] in SEPARATORS or (_are_whole(counts) and not _are_whole(samples)):
             return figures[1]
     return figures[0]
+
+
+def _last_row(file: InputFile, start: int, separator: str) -> str:
+    """The last whose time is whole, since a file may be cut off anywhere."""
+    lines = "".join(deque(file.blocks(start), maxlen=1)).splitlines()
+    return next((line for line in reversed(lines) if separator in line.strip(f"{separator} ")), "")
 
 
 def _refuse_packed(tracks: list[Track], counts: list[str]) -> None:

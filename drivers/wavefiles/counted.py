@@ -5,15 +5,17 @@ A column of times is taken off and the rows are counted, since programs round it
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import islice
+from math import remainder
 
 import numpy as np
 
-from drivers.errors import InputError
+from drivers.errors import InputError, LineError
 from drivers.events import Floats
-from drivers.files.cells import split_cells
+from drivers.files.cells import clock_s, number, split_cells
 from drivers.options import ReadOptions
 from drivers.wavefiles.channels import Label
 from drivers.wavefiles.header import WaveHeader
@@ -23,6 +25,8 @@ from drivers.wavefiles.samples import SampleParser
 
 _SAMPLED_BLOCKS = 40  # 10 MB of text, in which to look for a pulse
 _SAMPLED_HZ = 50.0
+_TIME_FACTORS = (1.0, 1e-3, 60.0, 3600.0)  # of the units that a column of times can have
+_HOUR_S = 3600.0
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,29 @@ class CountedRows:
         """Rows without their times."""
         cell = r"[ \t]*\S+[ \t]+" if self.separator == " " else f"[^{self.separator}\n]*{self.separator}"
         return re.sub(f"(?m)^{cell * self.leading}", "", text) if self.leading else text
+
+    def check_times(self, first_row: str, last_row: str, count: int, line: int) -> None:
+        """Refuse rows whose own times say that some are missing, since every later beat would be misplaced."""
+        counted_s = (count - 1) / self.rate_hz
+        slack_s = 0.002 * counted_s + 0.05
+        firsts, lasts = (split_cells(row, self.separator)[: self.leading] for row in (first_row, last_row))
+        elapsed = 0.0
+        for first, last in zip(firsts, lasts, strict=False):
+            with suppress(InputError):  # a date
+                if ":" in first:  # a spreadsheet may have dropped the hours, or the fractions of a second
+                    elapsed = (clock_s(last) - clock_s(first)) % _HOUR_S
+                    error_s = abs(remainder(elapsed - counted_s, _HOUR_S)) - 1
+                else:
+                    elapsed = number(last, None) - number(first, None) or elapsed
+                    error_s = min(abs(elapsed * factor - counted_s) for factor in _TIME_FACTORS)
+                if not error_s > slack_s:
+                    return
+        if elapsed:
+            raise LineError(
+                f"its times advance by {elapsed:g}, but its rows at {self.rate_hz:g} Hz by {counted_s:g} s; "
+                "are rows missing? --rate HZ gives another rate",
+                line,
+            )
 
     def parser(self, options: ReadOptions, texts: Callable[[], Iterable[str]] | None = None) -> SampleParser:
         """For stripped rows. Given the file's rows as `texts`, it can tell the pressure wave by its pulse."""

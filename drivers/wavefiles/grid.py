@@ -10,7 +10,7 @@ from drivers.events import Floats, Wave, WaveChannel
 from drivers.wavefiles.channels import EXTRA_CHANNELS, MIN_RATE_HZ, Choice, checked_rate
 
 MAX_GAP_S = 1.0  # a longer break in the rows is skipped; a shorter one is filled with NaN
-_BRIDGED_S = 0.025  # so short a hole is joined by a line, as it cannot hide a QRS complex
+BRIDGED_S = 0.025  # so short a hole is joined by a line, as it cannot hide a QRS complex
 _SMOOTH_BRIDGED_S: dict[WaveChannel, float] = {"z0_ohm": 1.5 * MAX_GAP_S, "pleth": 0.06}  # which may be slower
 
 
@@ -65,7 +65,7 @@ class _Lane:
 
     def __init__(self, channel: WaveChannel, rate_hz: float, start_s: float) -> None:
         self._channel, self._rate_hz, self._start_s = channel, rate_hz, start_s
-        self._bridged_s = _SMOOTH_BRIDGED_S.get(channel, _BRIDGED_S)
+        self._bridged_s = _SMOOTH_BRIDGED_S.get(channel, BRIDGED_S)
         self._count = 0
         self._last = (start_s - 2 * MAX_GAP_S, 0.0)  # too long ago to be joined to anything
 

@@ -27,7 +27,6 @@ from drivers.wavefiles.samples import TrackBuilder
 
 _KEY_LINE = re.compile(r'^[\ufeff" ]{0,4}([A-Za-z]+)=(.*)\n?', re.MULTILINE)
 _SECONDS = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "µs": 1e-6, "μs": 1e-6, "us": 1e-6, "min": 60.0}
-_TIME_FACTORS = (1.0, 1e-3, 60.0, 3600.0)  # of the units that the column of times can have
 _GLANCE = 20_000  # characters, in which to look at a block's first or last rows
 _LATEST_START_S = 1e6
 _MOST_BLOCKS, _MOST_LAYOUTS = 10_000, 20
@@ -195,20 +194,10 @@ def _with_plain_comments(text: str, separator: str) -> str:
         comments = (each.strip(f"{separator} ") for each in COMMENT_START.split(cells))
         return '{}"{}"'.format(separator, MARKER_SEPARATOR.join(filter(None, comments)).replace('"', '""'))
 
-    return re.sub(f'[{separator} ]("?)({COMMENT_START.pattern}.*)', plain, text) if "#" in text else text
+    return re.sub(f'(?:{separator} {{0,8}}| )("?)({COMMENT_START.pattern}.*)', plain, text) if "#" in text else text
 
 
 def _check_times(layout: CountedRows, first: _Piece, last: _Piece, count: int) -> None:
-    """Refuse a block whose own times say that rows are missing, since every later beat would be misplaced."""
-    if layout.leading != 1:
-        return
     rows = _rows(first.text[:_GLANCE], layout.separator)[:1] + _rows(last.text[-_GLANCE:], layout.separator)[-1:]
-    times = [_number(row, layout.separator) for row in rows] or [nan]
-    elapsed, counted_s = times[-1] - times[0], (count - 1) / layout.rate_hz
-    slack_s = 0.002 * counted_s + 0.05
-    if isfinite(elapsed) and not any(abs(elapsed * factor - counted_s) < slack_s for factor in _TIME_FACTORS):
-        raise LineError(
-            f"its block's times advance by {elapsed:g}, but its rows at {layout.rate_hz:g} Hz by {counted_s:g} s; "
-            "are rows missing? --rate HZ gives another rate",
-            first.above + 1,
-        )
+    if rows:
+        layout.check_times(rows[0], rows[-1], count, first.above + 1)

@@ -2,8 +2,12 @@
 
 import json
 import re
+from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
+from drivers.details import Details, warning
 from drivers.errors import InputError
 from drivers.events import Floats
 from drivers.files.dates import from_text
@@ -15,6 +19,7 @@ from drivers.wavefiles.dataset import WaveDataset
 from drivers.wavefiles.samples import tracks_of
 
 _FULL_SCALE_MV = 3.0  # of the ECG sensor, around the middle of the converter's range
+_COUNTER_WRAPS = 16  # on a BITalino; other devices' counters wrap at a multiple of this
 
 
 def matches(file: InputFile) -> bool:
@@ -48,7 +53,20 @@ def read(file: InputFile) -> WaveDataset:
 
     tracks = tracks_of(parser, file.blocks(start), start, in_millivolts)
     details = parser.rows.describe_unused()
+    if labels[0].name == "nSeq":
+        details += _describe_losses(file.blocks(start))
     return WaveDataset.from_tracks("OpenSignals", tracks, (), file.options, details=details, clock_zero=began)
+
+
+def _describe_losses(texts: Iterable[str]) -> Details:
+    """The counter shows where the radio link lost samples. It wraps too soon to tell how many."""
+    skips, before = 0, list[str]()
+    for text in texts:
+        counters = before + re.findall(r"(?m)^\d{1,12}", text)
+        skips += int(np.sum(np.diff(np.array(counters, dtype=np.int64)) % _COUNTER_WRAPS != 1))
+        before = counters[-1:]
+    places = "1 place" if skips == 1 else f"{skips} places"
+    return [warning(f"its counter shows lost samples in {places}, where an interval is too short")] if skips else []
 
 
 def _columns(device: dict[str, Any]) -> list[tuple[Label, int]]:

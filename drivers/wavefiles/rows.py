@@ -34,7 +34,7 @@ class WaveRows:
         self._reader = RowReader({**others, **waves}, decimal)
         self._decimal = decimal
         self._step_s = 1 / (options.rate_hz or inf)
-        self._counted = 0
+        self.counted = 0  # rows of samples so far
 
     @property
     def clock_zero(self) -> datetime | None:
@@ -61,8 +61,8 @@ class WaveRows:
         if self._time and is_missing("".join(cells[self._time.index :][:1])) and not self._is_marked(cells):
             return None, []  # samples with no time are a gap like any other
         row = self._reader.read(cells)
-        time_s = row.time_s if self._time else self._counted * self._step_s
-        self._counted += row.is_beat
+        time_s = row.time_s if self._time else self.counted * self._step_s
+        self.counted += row.is_beat
         samples = [time_s, *(row.values.get(choice.channel, np.nan) for choice in self.choices)]
         return samples if row.is_beat else None, [
             Marker(time_s, text) for text in (*row.markers, *map(str.strip, comments))
@@ -89,11 +89,11 @@ class WaveRows:
             return None
         if self._marker and (abs(cells[:, self._marker.index]) > 0).any():
             return None
-        counted_s = (self._counted + np.arange(len(cells))) * self._step_s
+        counted_s = (self.counted + np.arange(len(cells))) * self._step_s
         times_s = cells[:, self._time.index] * self._time.factor if self._time else counted_s
         if not (abs(times_s) < _LATEST_PLAIN_S).all():
             return None
-        self._counted += len(cells)
+        self.counted += len(cells)
         self._reader.forget_label()
         return np.column_stack([times_s, *(cells[:, choice.index] for choice in self.choices)])
 

@@ -10,11 +10,12 @@ from drivers.events import Floats, Marker
 from drivers.files.text import decode_line, is_garbled
 from drivers.wavefiles.channels import Choice
 from drivers.wavefiles.dataset import Track, check_span
-from drivers.wavefiles.grid import Grid
+from drivers.wavefiles.grid import BRIDGED_S, Grid
 from drivers.wavefiles.rows import WaveRows
 from drivers.wavefiles.spool import Spool
 
 _FEWEST_FIRST_ROWS = 1000  # to measure the rates by
+_FEWEST_SHARED_TIMES = 5  # fewer may be a recorder's hiccup
 _SLOW_CHARACTERS = 8000  # text that needs a closer look is halved until it is this short
 
 
@@ -98,12 +99,24 @@ class TrackBuilder:
         if not blocks:
             return
         block = np.concatenate(blocks)
+        _refuse_coarse(block[:, 0])
         if not self._grid:
             self._grid, self._start_s = Grid(self._choices, block), block[0, 0]
         check_span(block[-1, 0] - self._start_s)
         for wave in self._grid.waves(block):
             if wave.channel in self._spools:
                 self._spools[wave.channel].append(wave)
+
+
+def _refuse_coarse(times_s: Floats) -> None:
+    """Rows that share a time would fall on one sample, with holes between that hide the beats."""
+    steps_s = np.diff(times_s)
+    jumps_s = steps_s[2:][(steps_s[:-2] == 0) & (steps_s[1:-1] == 0) & (steps_s[2:] > BRIDGED_S)]
+    if len(jumps_s) >= _FEWEST_SHARED_TIMES:
+        raise InputError(
+            f"its rows share times that are {np.median(jumps_s):.3g} s apart, as if rounded by a spreadsheet; "
+            "if the rows are evenly spaced, give --column time=none --rate HZ"
+        )
 
 
 def tracks_of(

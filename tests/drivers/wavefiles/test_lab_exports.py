@@ -52,6 +52,7 @@ ALIKE = {
     "decimal commas": block().replace(".", ","),
     "interval in ms": block().replace("0.01 s", "10 ms"),
     "times of day": block(time="12:00:{:06.3f}\t"),
+    "times of day, as a spreadsheet shows them": block(time="00:{:04.1f}\t"),
     "date and time": block(time="15.03.2023\t{:g}\t"),
     "thinned out": block().replace("0.01 s", "0.001 s"),
     "beside derived channels": block(
@@ -86,7 +87,7 @@ def test_each_variant_gives_the_same_wave(read, name):
 def test_blocks_are_placed_by_their_starts_and_the_gap_is_no_pause(read, monkeypatch):
     monkeypatch.setattr(input_file, "_BLOCK_CHARACTERS", 30)  # so that headers and comments meet the edges
     first = block(first_s=432, notes={100: "\t#* Hvile ", 300: '\t#* Hvile #1 "Vip", op '})
-    dataset = read(first + block(60, notes={200: "\t#* Übelkeit "}))
+    dataset = read(first + block(60, notes={200: "\t #* Übelkeit "}))
     markers = [(433, "Hvile"), (435, "Hvile"), (435, '"Vip", op'), (494, "Übelkeit")]
     assert [(marker.time_s, marker.text) for marker in dataset.markers] == markers
     events = list(dataset.events())
@@ -116,6 +117,13 @@ def test_a_block_that_cannot_be_placed_or_used_is_named(read):
     [
         (block(notes={500: "x"}), "line 505: under 'Blodtryk"),
         (block().partition("\r\n3\t")[0] + "\r\n9\t80\r\n" + block(20), "line 5: .*are rows missing"),
+        (block(time="12:00:{:06.3f}\t").replace("0.01 s", "0.005 s"), "advance by 9.99, .* by 4.995 s"),
+        (block(time="15.03.2023\t{:g}\t").replace("0.01 s", "0.005 s"), "advance by 9.99, .* by 4.995 s"),
+        (ALIKE["AcqKnowledge, an empty channel"] + "14,80,,\n", "line 10: its times advance by 14, .* by 10 s"),
+        (
+            "time,ABP\n" + "".join(f"00:{at / 100:04.1f},{value}\n" for at, value in enumerate(PULSE)),
+            "share times that are 0.1 s apart",
+        ),
         (block(time="").replace("0.01 s", "0 s"), "no usable sampling interval"),
         (block(columns=([],)), "no samples"),
         (
@@ -123,7 +131,7 @@ def test_a_block_that_cannot_be_placed_or_used_is_named(read):
             "ends after 500 of 1000 rows",
         ),
     ],
-    ids=range(5),
+    ids=range(9),
 )
 def test_a_bad_export_is_refused_with_its_cause(read, text, cause):
     with pytest.raises(InputError, match=cause):
@@ -224,3 +232,11 @@ def test_a_nova_recording_keeps_its_own_beats_unless_a_wave_is_named(read, monke
     monkeypatch.setattr(nova_native, "MAX_STREAMED_BYTES", 5000)
     with pytest.raises(InputError, match="larger than the limit"):
         read(data)
+
+
+@pytest.mark.parametrize(("lost", "warnings"), [(0, 0), (45, 1)])
+def test_samples_that_opensignals_lost_get_a_warning(read, lost, warnings):
+    device = '{"sensor": ["ECG"], "column": ["nSeq", "A2"], "sampling rate": 100, "resolution": [4, 10]}'
+    rows = "".join(f"{at % 16}\t512\n" for at in range(500) if not 200 <= at < 200 + lost)
+    dataset = read(f'# OpenSignals Text File Format\n# {{"a": {device}}}\n# EndOfHeader\n{rows}')
+    assert ["lost samples in 1 place" in each for each in warnings_of(dataset)] == [True] * warnings
