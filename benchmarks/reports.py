@@ -54,11 +54,13 @@ def contradictions(figures: dict[str, Any], course: Course) -> Iterator[str]:
         if not course.has(key):
             continue
         plotted, value, time_s = course.accepted[key], extremes[name]["value"], extremes[name]["time_s"]
-        if key == "sbp":  # a lowest pressure is the median of three beats, so that no stray dot sets it
-            plotted = _median_of_three(plotted)
-        if not tilted[beat := np.searchsorted(course.time_s, time_s)]:
+        beat = np.searchsorted(course.time_s, time_s)
+        dot = plotted[beat] if (course.accepted["rri"][beat + 1 : beat + 2] >= 2000).any() else np.nan
+        if key == "sbp":  # the median of three beats, so that no stray dot sets it; or else the dot before a pause
+            plotted = _median_of_three(np.where(tilted, plotted, np.nan))
+        if not tilted[beat]:
             yield f"{name} is from the rest before the tilt"
-        if not abs(plotted[beat] - value) < _ROUNDING:
+        if not (abs(plotted[beat] - value) < _ROUNDING or dot == value):
             yield f"{name} is {value:.0f}, where the plot has {plotted[beat]:.0f}"
         lower = tilted & (plotted < value - _ROUNDING)
         if (lower if key == "sbp" else lower & (near_collapse | (plotted < alarming))).any():

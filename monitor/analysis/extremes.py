@@ -1,5 +1,6 @@
 """The lowest value and the longest pause of a stretch, from the accepted beats that a plot shows."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import inf, isnan
 
@@ -23,16 +24,27 @@ class Extreme:
 def nadir(course: Course, key: str, span: Span) -> Extreme | None:
     """The lowest pressure or rate in a span, or None if it has too few beats.
 
-    A pressure is the median of three beats running, since a cuff that loses the pulse gives stray values. The rate is
-    that of one beat, since a median would hide an asystole. An unended pause counts as a slow beat.
+    A pressure is the median of three beats running, since a cuff that loses the pulse gives stray values; but the last
+    of a steady fall into a pause counts alone. The rate is that of one beat, since a median would hide an asystole. An
+    unended pause counts as a slow beat.
     """
     if key != "hr":
         value, time_s = course.lowest(key, span)
-        return None if isnan(value) else Extreme(value, time_s)
+        lows = [] if isnan(value) else [Extreme(value, time_s), *_last_before_pauses(course, key, span)]
+        return min(lows, key=lambda low: low.value, default=None)
     times_s, values = course.beats(key, span)
     if span[0] <= course.time_s[-1] <= span[1] and (unended := unended_pause(course)):
         times_s, values = np.append(times_s, unended.time_s), np.append(values, 60 / unended.value)
     return Extreme(float(values.min()), float(times_s[values.argmin()])) if len(values) else None
+
+
+def _last_before_pauses(course: Course, key: str, span: Span) -> Iterator[Extreme]:
+    """The ends of steady falls that a pause cuts off. No later beat can confirm them, so a median would hide them."""
+    within, values = course.within(span), course.accepted[key]
+    first = within.start + 2
+    for beat in first + np.flatnonzero(course.accepted["rri"][first + 1 : within.stop + 1] >= 1000 * PAUSE_S):
+        if values[beat - 2] > values[beat - 1] > values[beat] and isnan(values[beat + 1]) and course.unprovoked[beat]:
+            yield Extreme(float(values[beat]), float(course.time_s[beat]))
 
 
 def longest_interval(course: Course, span: Span) -> Extreme | None:

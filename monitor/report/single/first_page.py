@@ -130,7 +130,9 @@ def _scope(summary: Summary, course: Course) -> list[str]:
     """What the tiles cover, and what they leave out."""
     notes = ["Ringed in the plot."]
     if course.has(course.pressure):
-        notes.append("A pressure is the median of three beats.")
+        notes.append(
+            "A pressure is the median of three beats" + ", or the last before a pause" * bool(summary.pause) + "."
+        )
     if response_span(course)[0] > course.span[0]:
         notes.append("The supine rest is left out.")
     rate = summary.extremes["lowest_rate_bpm"]

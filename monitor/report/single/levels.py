@@ -46,14 +46,17 @@ def write_phases(paper: Paper, summary: Summary, most: int) -> None:
 
 def write_minutes(paper: Paper, summary: Summary) -> None:
     """Nothing, if no minute has a rate or a pressure."""
-    values = {title: [figure(getattr(minute, name)) for minute in summary.minutes] for title, name in _LEVELS.items()}
-    if not (values := {title: row for title, row in values.items() if set(row) != {_MISSING}}):
+    minutes = summary.minutes
+    if minutes and all(figure(getattr(minutes[-1], name)) == _MISSING for name in _LEVELS.values()):
+        minutes = minutes[:-1]  # the test ended a beat or two into it
+    values = {title: [figure(getattr(minute, name)) for minute in minutes] for title, name in _LEVELS.items()}
+    if not (values := {title: row for title, row in values.items() if set(row) - {_MISSING}}):
         return
     paper.title("Rate and pressure by minute", keep=(len(values) + 2) * LINE)
     paper.note("Medians, in /min and mmHg, from the minute given to the next.")
-    across = ceil(len(summary.minutes) / ceil(len(summary.minutes) / _MINUTES_ACROSS))  # so that no block is a stub
-    for first in range(0, len(summary.minutes), across):
+    across = ceil(len(minutes) / ceil(len(minutes) / _MINUTES_ACROSS))  # so that no block is a stub
+    for first in range(0, len(minutes), across):
         block = slice(first, first + across)
-        columns = [Column(f"{minute.start_s / 60:.0f}", 25.5) for minute in summary.minutes[block]]
+        columns = [Column(f"{minute.start_s / 60:.0f}", 25.5) for minute in minutes[block]]
         paper.keep((len(values) + 1.1) * LINE)
         paper.table([Column("Minute", 51, "left"), *columns], [[title, *row[block]] for title, row in values.items()])

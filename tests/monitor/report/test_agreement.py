@@ -9,6 +9,7 @@ from monitor.analysis.course import Course
     [
         ("051", "slowest beat 15/min"),  # an asystole of one beat, in a patient who is slow at rest
         ("011", "slowest beat 33/min"),  # slowest only as the table came down
+        ("141", "systolic down to 55 mmHg at 3:51"),  # the cuff loses the pulse as the heart stops
         ("035", "no pause"),
         ("004", "A dip took systolic from 107 to 70 mmHg at 29:21, and the rate from 94 to 48/min"),
     ],
