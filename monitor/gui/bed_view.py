@@ -49,16 +49,16 @@ class BedView(QtWidgets.QWidget):
         self._lay_out()
 
     def _make_controls(self) -> Controls:
-        exports = self.exports
+        exports, operations = self.exports, self.operations
         return Controls(
             self.bed,
-            self.operations,
+            operations,
             history=action(self, "History", self.history.toggle, "H"),
             views=[*self.chart.commands, action(self, "Breathing pacer", self.coach.toggle_pacer, "B")],
             exports=[
                 action(self, "Save a picture…", exports.save_picture, "Ctrl+S"),
-                action(self, "Export the tables…", exports.export_tables, "Ctrl+E"),
-                action(self, "Write the report…", exports.write_report, "Ctrl+R"),
+                action(self, "Export the tables…", operations.export_tables, "Ctrl+E"),
+                action(self, "Write the report…", operations.write_report, "Ctrl+R"),
                 action(self, "Lab's name, logo and paper…", exports.set_lab),
             ],
         )

@@ -13,6 +13,7 @@ from monitor.gui.forms.case import CaseForm, EndForm
 from monitor.gui.forms.keys import KeyList
 from monitor.gui.forms.limits import LimitsForm
 from monitor.gui.forms.markers import MarkerForm, NoteForm
+from monitor.gui.panels.queries import ANSWER_FIRST
 from monitor.gui.qt import QtWidgets
 from monitor.gui.state.bed import BedState
 from monitor.wire.commands import Mark, NewPatient, Reply, UndoMarker
@@ -75,19 +76,29 @@ class Operations:
 
     def end_test(self) -> None:
         """Ask why, end the test, and offer its report."""
-        bed = self._bed
-        # The report that is wanted is never that of the beats which went on while the sensors were taken off.
-        earlier_file = self.ended_file if bed.test_left_over else None
+        bed, earlier_file = self._bed, self._file_before_left_over
 
         def offer_report(file: Path | None) -> None:
             self._offer_report(earlier_file or file)
 
         if bed.test_ended:
             offer_report(bed.file)
-        elif bed.asks_same_patient:  # an ended test can no longer be split
-            bed.tell("First answer the question under the banner: is this the same patient?", is_problem=True)
-        else:
+        elif self.may_end_test():
             self._open("End the test", partial(EndForm, bed, offer_report))
+
+    def may_end_test(self) -> bool:
+        """False, and says so, while the test may be two patients': once it has ended, it can no longer be split."""
+        if is_in_doubt := self._bed.asks_same_patient:
+            self._bed.tell(ANSWER_FIRST, is_problem=True)
+        return not is_in_doubt
+
+    def write_report(self) -> None:
+        """Write the report of the patient who is, or was last, on show."""
+        self._exports.write_report(self._file_before_left_over)
+
+    def export_tables(self) -> None:
+        """Write the tables of the patient who is, or was last, on show."""
+        self._exports.export_tables(self._file_before_left_over)
 
     def report_ended_test(self) -> None:
         """Write the report of `ended_file`, even if the next test has begun."""
@@ -95,6 +106,8 @@ class Operations:
 
     def new_patient(self) -> None:
         """Start afresh, after asking."""
+        if not self.may_end_test():
+            return
         bed = self._bed
         question = "End this test, and clear its traces, markers and alarms?"
         if bed.replay:
@@ -106,6 +119,11 @@ class Operations:
     def list_keys(self) -> None:
         """Show what each key does."""
         self._open("Keys", partial(KeyList, self._page))
+
+    @property
+    def _file_before_left_over(self) -> Path | None:
+        """What is wanted is the ended test, and never the beats that went on while the sensors were taken off."""
+        return self.ended_file if self._bed.test_left_over else None
 
     def _open(self, title: str, make_form: Callable[[], dialogs.Form]) -> None:
         if not dialogs.bring_back(self._page, title):

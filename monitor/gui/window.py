@@ -180,6 +180,8 @@ class Window(QtWidgets.QWidget):
         dialogs.choose(self.pages.currentWidget() or self, "Close", question, choices)
 
     def _stop_and_close(self) -> None:
+        if not self.views[0].operations.may_end_test():
+            return
         if not self._service and (error := self.beds[0].client.request(Stop()).error):
             self.beds[0].tell(f"The test was not stopped: {error}", is_problem=True)
         else:

@@ -35,16 +35,13 @@ class Exports:
         proposed = f"{self._bed.name}-{clock(self._bed.now_s).replace(':', 'm')}s.png"
         dialogs.ask_new_file(self._page, "Save a picture", proposed, partial(self._save, picture))
 
-    def export_tables(self) -> None:
-        """Write the beats and alarms of the test on show."""
-        self._offer(ask_tables, "the tables")
+    def export_tables(self, path: Path | None = None) -> None:
+        """Write the beats and alarms of the test on show, or of the ended test in `path`."""
+        self._offer(ask_tables, "the tables", path)
 
     def write_report(self, path: Path | None = None) -> None:
         """Open the report's form for the test on show, or for the ended test in `path`."""
-        if path in (None, self._bed.file):
-            self._offer(ask_report, "the report")
-        elif path:
-            ask_report(self._page, Subject(path), self._jobs, self._bed.tell)
+        self._offer(ask_report, "the report", path)
 
     def set_lab(self) -> None:
         """Set the name, logo and paper of every report."""
@@ -66,9 +63,12 @@ class Exports:
         else:
             self._bed.tell(f"Could not write {path}", is_problem=True)
 
-    def _offer(self, ask: Callable[[QtWidgets.QWidget, Subject, Jobs, Tell], None], what: str) -> None:
+    def _offer(
+        self, ask: Callable[[QtWidgets.QWidget, Subject, Jobs, Tell], None], what: str, path: Path | None
+    ) -> None:
+        ended = Subject(path) if path and path != self._bed.file else None
         try:
-            subject = shown_subject(self._bed, self._demo, self._scratch_folder)
+            subject = ended or shown_subject(self._bed, self._demo, self._scratch_folder)
         except (InputError, OSError) as error:
             self._bed.tell(f"Could not write {what}: {error}", is_problem=True)
         else:

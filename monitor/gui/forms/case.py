@@ -5,10 +5,12 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from drivers.errors import InputError
 from monitor.clinic.case import AngleDeg, Case, differences
 from monitor.gui.forms.bed_form import BedForm
 from monitor.gui.forms.fields import NumberBox, add_fields, field_grid, line_box, suggesting_box
 from monitor.gui.forms.patient import PatientForm
+from monitor.gui.panels.queries import ANSWER_FIRST
 from monitor.gui.state.bed import BedState
 from monitor.gui.widgets import paragraph
 from monitor.wire.commands import Command, EndTest, Reply, SetCase, SetPatient
@@ -72,6 +74,8 @@ class EndForm(BedForm):
         self.add_cancel()
 
     def _end(self) -> None:
+        if self.bed.asks_same_patient:  # the beats came back while this form was open
+            raise InputError(ANSWER_FIRST)
         command = EndTest(self.reason.text().strip())
         self.submit([command], self._ended)
 

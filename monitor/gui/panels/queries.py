@@ -5,6 +5,8 @@ from monitor.gui.state.bed import BedState
 from monitor.gui.widgets import KeyButton, action, paragraph, row
 from monitor.wire.commands import SamePatient
 
+ANSWER_FIRST = "First answer the question under the banner: is this the same patient?"
+
 
 class SamePatientQuery(QtWidgets.QFrame):
     """Shown when beats return after a long silence. Its key works only then."""

@@ -155,7 +155,7 @@ def test_a_window_that_may_only_watch_learns_nothing_of_the_patient(serve, open_
     assert not any("Ada" in text for text in shown)
 
 
-def test_the_beats_after_the_end_get_no_prompts_and_never_take_the_place_of_the_report(live, device, until):
+def test_the_beats_after_the_end_get_no_prompts_and_never_replace_the_report(live, device, until, monkeypatch):
     bed = live.bed
     live.view.paperwork.choose(find_schedule("italian"))
     until(lambda: bed.file and live.prompt)
@@ -166,6 +166,13 @@ def test_the_beats_after_the_end_get_no_prompts_and_never_take_the_place_of_the_
     device.write("1091,1000,120,70\n")
     until(lambda: bed.test_left_over and "still watched" in live.patient)
     assert not live.prompt
+    live.answer("Later")
+    exported = []
+    for form in ("ask_report", "ask_tables"):
+        monkeypatch.setattr(f"monitor.gui.exports.page.{form}", lambda _, subject, *__: exported.append(subject.file))
+    live.press("Ctrl+R")
+    live.press("Ctrl+E")
+    assert exported == [patients_file, patients_file]
 
     live.press("Ctrl+T")
     live.type("\n")
@@ -175,7 +182,17 @@ def test_the_beats_after_the_end_get_no_prompts_and_never_take_the_place_of_the_
 
 
 def test_a_test_is_not_ended_while_it_may_be_two_patients(live, device, until):
+    live.press("Ctrl+T")
     device.write("1200,1000,120,70\n1201,1000,120,70\n")
     until(lambda: live.bed.asks_same_patient)
-    live.press("Ctrl+T")
-    assert (live.view.stage.dialog, "same patient" in live.bed.notice.text) == (None, True)
+    live.type("\n")
+    assert "same patient" in live.dialog().problem.text()
+    live.answer("Cancel")
+    for key in ("Ctrl+T", "Ctrl+N"):
+        live.bed.tell("")
+        live.press(key)
+        assert (live.view.stage.dialog, "same patient" in live.bed.notice.text) == (None, True)
+    live.window.close()
+    live.answer("Stop the test")
+    assert live.window.isVisible()
+    assert live.bed.client.request(GetCase()).error is None  # the service goes on
