@@ -99,6 +99,8 @@ def test_whoever_follows_a_long_silence_is_judged_afresh():
         ([], "learning the patient's baseline"),
         (beats(*steady())[:30], "learning the patient's baseline"),
         (beats(np.full(200, 857.0)), "no pressure, and the heart rate is fixed"),
+        (beats(np.random.default_rng(0).normal(857, 3, 200)), "no pressure, and the heart rate is fixed"),
+        (beats(857 + 10 * np.sin(1.3 * np.arange(200))), None),
         (beats(np.random.default_rng(0).uniform(450, 1100, 200)), "no pressure, and the rhythm is irregular"),
         (beats(*steady())[:100] + [Beat(time_s) for time_s in range(81, 120)], "no usable pressure or heart rate"),
         (beats(*steady())[:100], None),

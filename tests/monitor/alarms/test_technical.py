@@ -6,6 +6,7 @@ import pytest
 from resting_patient import Run, beats, ramp, steady
 
 from drivers.events import Acknowledge, Beat, Fault, Tick
+from monitor.validation.edits import cuff_shifted, marked
 
 
 def test_pause_alarms_before_the_next_beat_and_latches():
@@ -78,6 +79,13 @@ def test_so_is_a_lead():
     events = beats(*sliding_towards_a_faint())
     run = Run([*events[:690], *(replace(beat, rri_ms=nan) for beat in events[690:])])
     assert run.first("lost_at_risk").text.startswith("RR lost")
+
+
+def test_a_manoeuvre_marked_just_before_does_not_calm_the_loss():
+    events = beats(*sliding_towards_a_faint())
+    run = Run(marked(cuff_shifted(events, events[690].time_s, nan), events[687].time_s, "Valsalva"))
+    assert np.isnan(run.readings[689].risk)
+    assert "lost_at_risk" in run.names
 
 
 def test_a_recalibration_is_not_urgent():
