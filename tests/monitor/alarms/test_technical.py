@@ -83,8 +83,9 @@ def test_so_is_a_lead():
 
 def test_a_manoeuvre_marked_just_before_does_not_calm_the_loss():
     events = beats(*sliding_towards_a_faint())
-    run = Run(marked(cuff_shifted(events, events[690].time_s, nan), events[687].time_s, "Valsalva"))
-    assert np.isnan(run.readings[689].risk)
+    rising = next(at for at, judged in enumerate(Run(events).readings) if judged.risk > 0.25)
+    run = Run(marked(cuff_shifted(events, events[rising + 5].time_s, nan), events[rising + 1].time_s, "Valsalva"))
+    assert np.isnan(run.readings[rising + 4].risk)
     assert "lost_at_risk" in run.names
 
 
