@@ -1,7 +1,7 @@
 """`monitor.analyze`: a file's two tables in memory, for a script or a notebook."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -47,16 +47,24 @@ def analyze(
     Bad input raises `InputError`, a `ValueError` whose message names the file and the cause.
     """
     if isinstance(settings, Mapping):
-        settings = choose_settings(None, settings)
+        settings = choose_settings(None, _plain(settings))
     elif isinstance(settings, str | PathLike):
         settings = choose_settings(Path(settings))
-    path = Path(path)
+    path, options = Path(path), options or NO_OPTIONS
+    options = replace(options, columns={key: str(column) for key, column in options.columns.items()})  # 2 as "2"
     with naming_file(path):
-        dataset = load(path, options or NO_OPTIONS)
+        dataset = load(path, options)
         tables = Tables(dataset, settings)
         beats = _by_column(tables.beat_columns, list(tables.beat_rows()))
         alarms = _by_column(tables.alarm_columns, list(tables.alarm_rows()))
         return Analysis(beats, alarms, warnings_of(dataset), settings_for(dataset, settings))
+
+
+def _plain(changes: Any) -> Any:
+    """With Python's numbers for NumPy's, which a loop over an array of windows gives."""
+    if isinstance(changes, Mapping):
+        return {key: _plain(value) for key, value in changes.items()}
+    return changes.item() if isinstance(changes, np.generic) else changes
 
 
 def _by_column(columns: Sequence[str], rows: Sequence[Row]) -> Table:

@@ -53,6 +53,12 @@ def test_reading_options_reach_the_reader_and_its_warnings_the_caller(tmp_path):
     assert (list(result.beats["sbp_mmhg"]), result.warnings) == ([120, 121], [])
 
 
+def test_numbers_may_come_from_numpy_and_a_column_by_its_number(tmp_path):
+    (path := tmp_path / "test.csv").write_text("rri_ms,Cuff\n800,120\n810,121\n")
+    result = monitor.analyze(path, {"entropy": {"window": np.int64(50)}}, monitor.ReadOptions(columns={"sbp": 2}))
+    assert (result.settings.entropy.window, list(result.beats["sbp_mmhg"])) == (50, [120, 121])
+
+
 @pytest.mark.parametrize(
     ("name", "settings", "message"),
     [("absent.csv", None, "absent.csv: no such file"), ("absent.csv", {"window": 50}, "unknown setting window")],
