@@ -1,13 +1,14 @@
 """The studies across a cohort."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
+from pathlib import Path
 from typing import get_args
 
 import numpy as np
 
-from drivers.errors import InputError
+from drivers.errors import InputError, file_error
 from drivers.options import ReadOptions
 from drivers.source import Origin
 from monitor.analysis.course import Course
@@ -17,6 +18,7 @@ from monitor.analysis.patterns.pattern import VasisClass
 from monitor.analysis.samples import Sample
 from monitor.analysis.studies import STUDIES, fibrillation, measure_all, reflexes
 from monitor.inputs.cohort import Entry
+from monitor.inputs.loading import AFTER_LAST_BEAT_S
 from monitor.settings import Settings
 
 _UNGROUPED, _BLANK = "all", "(blank)"
@@ -49,11 +51,26 @@ def measure_test(
     fainted = entry.columns.get("outcome", "").lower() == "positive" and entry.to_s < inf
     try:
         course = Course.from_file(entry.path, entry.reading(options), settings, entry.to_s if fainted else None)
+        if fainted and not course.span[0] <= entry.to_s <= course.span[1] + AFTER_LAST_BEAT_S:
+            start_s, end_s = course.span
+            raise file_error(entry.path, f"the index's to_s {entry.to_s:g} is outside its {start_s:g} to {end_s:g} s")
     except InputError as error:
         return Unreadable(entry, str(error))
     assessment = assess(course)
     findings = measure_all(course, beats) | {"reflexes": list(reflexes.measure(course, assessment.collapse))}
     return Measured(entry, course.origin, findings, assessment, course.warnings)
+
+
+def index_warnings(entries: Sequence[Entry]) -> Iterator[str]:
+    """Likely slips in an index, which would change the results with no other sign."""
+    first_lines: dict[tuple[Path, str, float], int] = {}
+    for entry in entries:
+        test = entry.path, str(entry.tilt_s), entry.to_s  # as text, since NaN equals nothing
+        if (line := first_lines.setdefault(test, entry.line)) != entry.line:
+            yield f"line {entry.line} repeats the test of line {line}, which then counts twice"
+    outcomes = {entry.columns.get("outcome", "").lower() for entry in entries if entry.to_s < inf}
+    if outcomes - {"positive", "negative"}:
+        yield "to_s is taken for the faint only where outcome is 'positive'; some rows have another word or none"
 
 
 def grouping(entries: Sequence[Entry], asked: Sequence[str]) -> list[str]:

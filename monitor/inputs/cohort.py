@@ -87,10 +87,11 @@ def _entry(index: Path, line: int, columns: dict[str, str], decimal: str) -> Ent
             raise LineError(f"{name} must be a number of seconds, not {columns[name]!r}", line) from error
         return default if isnan(value) else value
 
-    from_s, to_s = seconds("from_s", -inf), seconds("to_s", inf)
+    from_s, to_s, tilt_s = seconds("from_s", -inf), seconds("to_s", inf), seconds("tilt_s", nan)
     if not columns["file"]:
         raise LineError("names no file", line)
-    if to_s <= from_s:
-        raise LineError("to_s must be later than from_s", line)
+    for name, start_s in (("from_s", from_s), ("tilt_s", tilt_s)):
+        if to_s <= start_s:
+            raise LineError(f"to_s must be later than {name}", line)
     path = index.parent / columns["file"].replace("\\", "/")
-    return Entry(path, columns, from_s, to_s, line, seconds("tilt_s", nan))
+    return Entry(path, columns, from_s, to_s, line, tilt_s)

@@ -19,7 +19,7 @@ from monitor.recording import SavedTest, is_recording
 from monitor.recording.marker_edits import MarkerEdit, corrected
 from monitor.settings import Settings
 
-_AFTER_LAST_BEAT_S = 60.0  # the beats may stop a little before the faint
+AFTER_LAST_BEAT_S = 60.0  # the beats may stop a little before the faint
 _OVERRULED = " (overruled)"
 
 
@@ -52,7 +52,7 @@ def _flagged_markers(options: ReadOptions, span_s: tuple[float, float]) -> list[
     for flag, time_s, text in (("--tilt", options.tilt_s, "Tilt up"), ("--syncope", options.syncope_s, "Syncope")):
         if time_s is None:
             continue
-        if not min(start_s, 0) <= time_s <= end_s + _AFTER_LAST_BEAT_S:
+        if not min(start_s, 0) <= time_s <= end_s + AFTER_LAST_BEAT_S:
             raise InputError(f"{flag} {time_s:g} is outside its {start_s:g} to {end_s:g} s")
         markers.append(Marker(time_s, text))
     return markers

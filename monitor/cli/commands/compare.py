@@ -30,7 +30,7 @@ def command(
     beats: options.StudyBeats = None,
 ) -> None:
     """Compare groups of tests: four published studies, and the baroreflex."""
-    from monitor.analysis.comparison import Comparison, Measured, Unreadable, grouping, measure_test
+    from monitor.analysis.comparison import Comparison, Measured, Unreadable, grouping, index_warnings, measure_test
     from monitor.analysis.studies import beats_from
     from monitor.batch.parallel import in_parallel
     from monitor.clinic.lab import load_lab
@@ -46,6 +46,8 @@ def command(
     if index.resolve() in [(out / f"{name}.csv").resolve() for name in NAMES]:
         raise file_error(index, "a result would replace it; give another --out")
     out.mkdir(parents=True, exist_ok=True)
+    for warning in index_warnings(entries):
+        warn(index, warning)
 
     work = partial(measure_test, options=reading, settings=settings, beats=study_beats)
     results = list(progress(in_parallel(work, entries), len(entries), "Measuring"))

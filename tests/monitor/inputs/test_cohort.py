@@ -40,6 +40,7 @@ BAD = {
     "line 1: has two columns named set": "file,set,Set\na,b,c\n",
     "line 2: to_s must be a number": "file,to_s\na.csv,20:30\n",
     "line 2: to_s must be later": "file,from_s,to_s\na.csv,60,20\n",
+    "line 2: to_s must be later than tilt_s": "file,tilt_s,to_s\na.csv,1020,300\n",
     "line 3: names no file": "file,set\na.csv,x\n,x\n",
     "without thousands": "file;to_s\na.csv;900\nb.csv;1,200\n",
     "CSV UTF-8": "file,set\na.csv,Москва\n".encode("cp1251"),

@@ -106,3 +106,13 @@ def test_an_impossible_grouping_is_refused_before_any_work(tmp_path, by, message
     (tmp_path / "index.csv").write_text("file\n" + "".join(f"{number}.csv\n" for number in range(20)))
     with pytest.raises(InputError, match=message):
         compare(tmp_path / "index.csv", by=[by])
+
+
+def test_slips_in_an_index_are_named(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("os.cpu_count", lambda: 1)
+    (tmp_path / "a.csv").write_text("rri_ms\n800\n810\n")
+    (tmp_path / "index.csv").write_text("file,outcome,to_s\na.csv,positive,900\na.csv,positive,900\nb.csv,yes,900\n")
+    with pytest.raises(InputError, match="none of the tests"):
+        compare(tmp_path / "index.csv")
+    said = capsys.readouterr().err
+    assert all(each in said for each in ("line 3 repeats", "only where outcome is 'positive'", "to_s 900 is outside"))
