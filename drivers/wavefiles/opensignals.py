@@ -3,9 +3,8 @@
 import json
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any
-
-import numpy as np
 
 from drivers.details import Details, warning
 from drivers.errors import InputError
@@ -63,7 +62,7 @@ def _describe_losses(texts: Iterable[str]) -> Details:
     skips, before = 0, list[str]()
     for text in texts:
         counters = before + re.findall(r"(?m)^\d{1,12}", text)
-        skips += int(np.sum(np.diff(np.array(counters, dtype=np.int64)) % _COUNTER_WRAPS != 1))
+        skips += sum((later - earlier) % _COUNTER_WRAPS != 1 for earlier, later in pairwise(map(int, counters)))
         before = counters[-1:]
     places = "1 place" if skips == 1 else f"{skips} places"
     return [warning(f"its counter shows lost samples in {places}, where an interval is too short")] if skips else []
