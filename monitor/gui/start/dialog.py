@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from drivers.details import warnings_of
 from drivers.errors import AmbiguousFile, InputError
 from drivers.options import NO_OPTIONS, ReadOptions
 from monitor import DISCLAIMER
@@ -48,9 +49,11 @@ def _examine(path: Path, *, must_ask: bool) -> "tuple[ReadOptions, Preview | Non
     from monitor.inputs.layouts import recalled
     from monitor.inputs.loading import load
 
-    reading = recalled(path) or NO_OPTIONS
+    chosen = recalled(path)
+    reading, leaves_out = chosen or NO_OPTIONS, False
     try:
-        load(path, reading)
+        # A warning that offers a flag is about a column that was passed over. Here, the preview stands for the flag.
+        leaves_out = any("--column" in text for text in warnings_of(load(path, reading)))
     except AmbiguousFile:
         shown = preview(path, reading)
         if not (shown.names or shown.sheets):
@@ -59,9 +62,12 @@ def _examine(path: Path, *, must_ask: bool) -> "tuple[ReadOptions, Preview | Non
     except InputError:
         if not must_ask:
             raise
-    if must_ask and not ((shown := preview(path, reading)).names or shown.sheets):
+    should_ask = must_ask or (leaves_out and chosen is None)
+    if should_ask and ((shown := preview(path, reading)).names or shown.sheets):
+        return reading, shown
+    if must_ask:
         raise InputError(f"{path.name} has no columns to choose from.")
-    return reading, shown if must_ask else None
+    return reading, None
 
 
 class StartDialog(QtWidgets.QDialog):

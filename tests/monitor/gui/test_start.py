@@ -152,6 +152,22 @@ def test_an_ambiguous_file_is_settled_in_a_preview_once_for_its_layout(open_dial
     assert again.service.options.reading == dialog.service.options.reading
 
 
+def test_a_file_whose_pressure_would_be_left_out_is_shown_first_and_only_once(open_dialog, tmp_path, until):
+    (tmp_path / "odd.csv").write_text("rri_ms,Cuff (mmHg)\n" + "".join(f"80{n % 5},12{n % 3}\n" for n in range(40)))
+    dialog, launched = open_dialog(), []
+    dialog._launch = lambda options: (launched.append(options), dialog.complain(""))
+    dialog.sources.radios["file"].click()
+    dialog.sources.file.put(tmp_path / "odd.csv")
+    dialog.start.click()
+    until(lambda: launched or ((form := dialog.findChild(ColumnsForm)) and form.replay.isEnabled()))
+    assert not launched
+    assert "is in mmHg, but is not used" in dialog.findChild(ColumnsForm).summary.text()
+    dialog.findChild(ColumnsForm).replay.click()  # leaving it out is a choice too
+    until(lambda: launched)
+    dialog.start.click()
+    until(lambda: len(launched) == 2)
+
+
 def test_it_lists_lsl_streams_and_starts_on_the_ticked_one(open_dialog, serve, until, monkeypatch):
     pylsl = pytest.importorskip("pylsl")
     services = []
