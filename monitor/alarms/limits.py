@@ -87,10 +87,13 @@ class Limit:
 
     def _describe(self, average: float) -> str:
         quantity = self._quantity
-        now = f"{quantity.name} {quantity.converted(abs(average)):.0f} {quantity.unit}"
-        if average > self._bound:
-            return f"{now}, limit {self._limit:g}"
-        return f"{now}, not yet clearly {'above' if self._low else 'below'} {self._limit:g}"
+        shown = round(quantity.converted(abs(average)))
+        if average <= self._bound:
+            side = "above" if self._low else "below"
+            return f"{quantity.name} {shown} {quantity.unit}, not yet clearly {side} {self._limit:g}"
+        if shown == self._limit:  # rounding must not hide that the limit is passed
+            shown += -1 if self._low else 1
+        return f"{quantity.name} {shown} {quantity.unit}, limit {self._limit:g}"
 
     def _average_beyond(self) -> float | None:
         """The average of the shortest stretch that raises the alarm, if there is one."""

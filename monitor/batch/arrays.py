@@ -38,19 +38,20 @@ class Analysis:
 def analyze(
     path: str | PathLike[str],
     settings: Settings | Changes | str | PathLike[str] | None = None,
-    options: ReadOptions | None = None,
+    options: ReadOptions | Mapping[str, Any] | None = None,
 ) -> Analysis:
     """Run a file of any known format through the monitor, as `presyncope analyze` does.
 
     `settings` is a `Settings`, the path of a TOML file, or only what is to change: `{"entropy": {"window": 50}}`.
-    `options` tells the reader what a file does not say itself: `ReadOptions(columns={"sbp": "Finger"})`.
+    `options` tells the reader what a file does not say itself: `ReadOptions(columns={"sbp": "Finger"})`, or
+    its arguments as a dictionary.
     Bad input raises `InputError`, a `ValueError` whose message names the file and the cause.
     """
     if isinstance(settings, Mapping):
         settings = choose_settings(None, _plain(settings))
     elif isinstance(settings, str | PathLike):
         settings = choose_settings(Path(settings))
-    path, options = Path(path), options or NO_OPTIONS
+    path, options = Path(path), ReadOptions(**options) if isinstance(options, Mapping) else options or NO_OPTIONS
     options = replace(options, columns={key: str(column) for key, column in options.columns.items()})  # 2 as "2"
     with naming_file(path):
         dataset = load(path, options)

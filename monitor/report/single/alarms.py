@@ -42,7 +42,7 @@ def write_patient_alarms(paper: Paper, summary: Summary, course: Course, most: i
         if count
     ]:
         noun = "alarm" if hidden + technical == 1 else "alarms"
-        paper.note(f"The appendix and the JSON list {' and '.join(more)} {noun}.")
+        paper.note(f"The full report's appendix lists {' and '.join(more)} {noun}.")
     if changes := " ".join(limit_changes(course)):
         paper.text(changes, most=3)
 

@@ -166,3 +166,8 @@ def test_a_bad_change_is_refused_whole(limits):
     with pytest.raises(InputError):
         pipeline.push(LimitChange(0, {"low_systolic_mmhg": 90, **limits}))
     assert pipeline.limits == Settings().limits
+
+
+def test_a_value_just_past_the_limit_is_not_shown_as_the_limit():
+    (alarm,) = limit_alarms(beats(np.full(20, 800.0), np.full(20, 69.8), np.full(20, 40.0)))
+    assert alarm.text == "systolic 69 mmHg, limit 70"

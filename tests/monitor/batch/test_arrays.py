@@ -50,6 +50,7 @@ def test_reading_options_reach_the_reader_and_its_warnings_the_caller(tmp_path):
     path.write_text("rri_ms,Cuff [mmHg]\n800,120\n810,121\n")
     assert "Cuff" in monitor.analyze(path).warnings[0]
     result = monitor.analyze(path, options=monitor.ReadOptions(columns={"sbp": "Cuff"}))
+    np.testing.assert_equal(monitor.analyze(path, options={"columns": {"sbp": "Cuff"}}).beats, result.beats)
     assert (list(result.beats["sbp_mmhg"]), result.warnings) == ([120, 121], [])
 
 
