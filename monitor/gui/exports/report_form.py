@@ -107,7 +107,9 @@ class ReportForm(dialogs.Form):
     def sizeHint(self) -> QtCore.QSize:
         """Room for a conclusion of four or five lines, below the ECG; and more if long messages would not fit."""
         size, layout = QtCore.QSize(*_SIZE_EM) * em(self), self.layout()
-        return size.expandedTo(QtCore.QSize(0, layout.minimumHeightForWidth(size.width()))) if layout else size
+        assert layout is not None
+        # The layout counts no height for the conclusion's box, whose own wishes it ignores.
+        return size.expandedTo(QtCore.QSize(0, layout.heightForWidth(size.width()) + _LEAST_BOX_PX))
 
     def hasHeightForWidth(self) -> bool:  # noqa: N802 (the name is Qt's)
         """No: the conclusion's box gives way to a message, and the form keeps its size."""

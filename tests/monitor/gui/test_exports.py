@@ -50,6 +50,17 @@ def joined(serve, device, open_window, until):
     return operator
 
 
+def test_long_messages_in_the_report_form_cover_nothing(joined, monkeypatch, until):
+    monkeypatch.setattr(Jobs, "run", lambda *_: None)
+    joined.press("Ctrl+R")
+    form = joined.dialog()
+    form.complain("The report could not be written. " * 12)
+    until(lambda: form.problem.isVisible() and form.problem.y() > form.progress.y())
+    joined.view.stage.refresh()
+    joined.window.grab()  # which lays it out
+    assert form.conclusion.geometry().bottom() < form.appendix.y()
+
+
 def test_a_picture_is_saved(replay, tmp_path):
     operator = replay(10)
     operator.press("Ctrl+S")
