@@ -15,7 +15,7 @@ def assess(course: Course) -> Assessment:
     patterns = vasis_patterns(course, collapse) if collapse else []
     limits = []
     if course.approach is None:
-        limits.append("VASIS class: neither the tilt nor a syncope is marked (give --tilt or --syncope)")
+        limits.append("VASIS class: neither the tilt nor a syncope is marked")
     elif not course.has("rri"):
         limits.append("VASIS class: there are no RR intervals")
     elif collapse and not patterns:

@@ -52,6 +52,8 @@ def command(
     write_json(summary, json)
     for warning in summary.warnings:
         warn(file, warning)
+    if course.approach is None:
+        warn(file, "neither the tilt nor a syncope is marked; mark them in a replay, or give --tilt or --syncope")
     for problem in printing_problems(course, lab):
         warn(pdf, problem)
     if pdf.stem != name_of(file):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from math import nan
 
+from drivers.signals import PRESSURES
 from monitor.alarms.catalogue import Priority
 from monitor.clinic.wording import figure
 from monitor.gui import theme
@@ -70,6 +71,12 @@ def figures_for(bed: BedState, row: Row) -> Figures:
     return replace(_figures(bed, row), alarm=next(about, None) if bed.linked else None)
 
 
+def _risk_caption(bed: BedState) -> str:
+    """With no pressure the risk misses most faints, so a low one must not reassure."""
+    states = {bed.status.channels.get(key, "absent") for key in PRESSURES} if bed.status else set()
+    return "Risk, from rate alone" if states <= {"absent", "lost"} else "Risk index"
+
+
 def _figures(bed: BedState, row: Row) -> Figures:
     key = row.key
     if not row.measured:
@@ -77,7 +84,7 @@ def _figures(bed: BedState, row: Row) -> Figures:
         return Figures(Figure(f"{label} not measured", "", theme.DIM))
     if key == RISK:
         value = bed.current.risk if bed.current else None
-        risk = _figure("Risk not judged" if value is None else "Risk index", value, theme.TEXT)
+        risk = _figure("Risk not judged" if value is None else _risk_caption(bed), value, theme.TEXT)
         return Figures(risk, below=_figure("alarm at", bed.status.risk_threshold if bed.status else None, theme.DIM))
     if key == ENTROPY:
         main, *others = (

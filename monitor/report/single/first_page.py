@@ -49,8 +49,9 @@ def write_first_page(paper: Paper, summary: Summary, course: Course, lab: Lab) -
     paragraphs = course.case.conclusion.strip().splitlines()
     if paper.spare(lambda scrap: rest(scrap, _LOWEST_PLOTS, paragraphs)) < 0 and paragraphs:
         paragraphs = [" ".join(paragraphs)]  # every word stays, and only the line breaks go
-    spare = paper.spare(lambda scrap: rest(scrap, _LOWEST_PLOTS, paragraphs))
-    rest(paper, min(_LOWEST_PLOTS + max(spare - 1, 0), _TALLEST_PLOTS), paragraphs)
+    # Measured with the tallest plots, since those have every panel, and so the longest legend.
+    spare = paper.spare(lambda scrap: rest(scrap, _TALLEST_PLOTS, paragraphs))
+    rest(paper, max(_TALLEST_PLOTS + min(spare - 1, 0), _LOWEST_PLOTS), paragraphs)
 
 
 def _result(paper: Paper, summary: Summary) -> None:

@@ -28,6 +28,7 @@ def test_each_row_has_its_trace_and_current_value_on_shaded_phases(replay):
     assert operator.view.header.identity.origin.text() == "SIMULATED"
     expected = [60_000 / beat.rri_ms, beat.sbp_mmhg, beat.dbp_mmhg, beat.sv_ml]
     assert operator.values == [*(f"{value:.0f}" for value in expected), f"{beat.risk:.2f}"]
+    assert chart.readouts[4].figures.main.caption == "Risk index"
     assert chart.readouts[0].figures.beside.value == f"{beat.rri_ms:.0f}"
     assert chart.readouts[1].figures.below.value == f"{beat.sampen_sbp:.2f}"
 
@@ -52,6 +53,7 @@ def test_a_gap_stays_empty_a_rejected_beat_is_marked_and_absent_signals_say_so(r
     assert sorted(crosses_s) == pytest.approx(time_s[60:62], abs=0.001)
     captions = [readout.figures.main.caption for readout in chart.readouts[1:4]]
     assert captions == ["sBP not measured", "dBP not measured", "SV not measured"]
+    assert chart.readouts[4].figures.main.caption == "Risk, from rate alone"
 
 
 def test_keys_and_wheel_zoom_and_the_crosshair_reads_every_value(replay):

@@ -21,6 +21,7 @@ from monitor.clinic.case import Case, Patient
 from monitor.clinic.lab import Lab, save_lab
 from monitor.inputs import save_case
 from monitor.inputs.edits import Edit, add_marker_edit, write_edits
+from monitor.inputs.loading import load
 from monitor.recording.marker_edits import MarkerEdit
 from monitor.report import lettering
 from monitor.report.single import summarise, write_pdf
@@ -283,6 +284,21 @@ def test_a_damaged_logo_is_named_and_the_report_is_still_written(report, tmp_pat
     pages, _ = report(table(tmp_path / "a.csv", [800] * 3, {}), appendix=False)
     assert "Signature" in pages[0]
     assert "logo.png cannot be read" in capsys.readouterr().err
+
+
+def test_the_flags_for_missing_markers_are_told_to_the_user_and_not_printed_for_the_doctor(report, tmp_path, capsys):
+    pages, _ = report(table(tmp_path / "a.csv", [800] * 3, {}), appendix=False)
+    assert "neither the tilt nor a syncope is marked" in pages[0]
+    assert "--tilt" not in pages[0]
+    assert "--tilt" in capsys.readouterr().err
+
+
+def test_the_signature_stays_on_page_one_when_the_legend_takes_two_lines(simulated, tmp_path, pages_of):
+    dataset = load(simulated)
+    events = sorted([*dataset.events(), Marker(100, "Valsalva")], key=lambda event: event.time_s)
+    course = replace(Course.of(BeatDataset("", events)), case=Case(conclusion="A line.\n" * 12))
+    write_pdf(summarise(course, "a", [], NO_STUDIES), course, tmp_path / "a.pdf", appendix=False)
+    assert "Signature" in pages_of(tmp_path / "a.pdf")[0]
 
 
 def test_a_suggestion_is_printed_and_nothing_is_written(tmp_path, capsys):
