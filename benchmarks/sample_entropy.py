@@ -29,7 +29,7 @@ def best_us(run, repeats):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("recordings", nargs="?", type=Path, default=Path("../shared/recordings"))
-    with gzip.open(parser.parse_args().datasets / "tilt/ncsu/ncsu_011.csv.gz", "rt") as file:
+    with gzip.open(parser.parse_args().recordings / "tilt/ncsu/ncsu_011.csv.gz", "rt") as file:
         beats = [float(row["rri_ms"]) for row in csv.DictReader(file) if row["rri_ms"]]
     rri = np.array(beats)
     windows = [rri[i : i + WINDOW] for i in range(len(rri) - WINDOW + 1)]

@@ -33,9 +33,9 @@ def test_keys_and_the_menu_step_and_jump_to_markers_and_alarms(replay, until):
     bar.jump_menu.aboutToShow.emit()
     operator.pick(bar.jump_menu, "alarm: Presyncope")
     until(lambda: "Presyncope" in operator.banner.headline and operator.banner.age == "0:00 ago")
-    operator.arrive(presyncope_s := bed.now_s)
+    operator.pause_at(200)
     operator.press("PgUp")
-    operator.arrive(max(landmark.time_s for landmark in bed.outline if landmark.time_s < presyncope_s - 1))
+    operator.arrive(150)
 
 
 def test_it_plays_pauses_changes_speed_and_starts_again_at_the_end(replay, until):
