@@ -112,7 +112,7 @@ def test_a_biosemis_triggers_are_markers(write):
     codes = np.full(1200, 0x1CFF00, dtype=np.int32)
     codes[300:310] += 7
     codes[600:] += 0x10000  # the amplifier's own state, which is no trigger
-    status = edfio.BdfSignal.from_digital(codes, 100, label="Status")
+    status = edfio.BdfSignal(codes.astype(float), 100, label="Status", physical_range=(-(2**23), 2**23 - 1))
     assert read_file(write([status], notes=(), bdf=True)).markers == [Marker(3, "Trigger 7")]
 
 
