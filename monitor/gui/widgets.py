@@ -121,4 +121,15 @@ def apply_theme(window: QtWidgets.QWidget) -> None:
     if QtWidgets.QApplication.palette() != palette:
         QtWidgets.QApplication.setStyle("Fusion")
         QtWidgets.QApplication.setPalette(palette)
+        if sys.platform == "win32":
+            _name_a_real_font()
     window.setStyleSheet(theme.style_sheet())
+
+
+def _name_a_real_font() -> None:
+    """Qt's font on Windows is an alias of Tahoma. Without that, it takes the first by name, however odd its sizes."""
+    installed = QtGui.QFontDatabase().families()
+    if family := next((name for name in ("Tahoma", "Segoe UI", "Arial", "DejaVu Sans") if name in installed), None):
+        font = QtWidgets.QApplication.font()
+        font.setFamily(family)
+        QtWidgets.QApplication.setFont(font)

@@ -13,8 +13,9 @@ pytest.importorskip("PyQt5.QtWidgets", exc_type=ImportError)
 from drivers.errors import InputError
 from drivers.lsl import find_streams
 from monitor.clinic.case import Case, Patient
+from monitor.gui import widgets
 from monitor.gui.exports.report_form import ReportForm
-from monitor.gui.qt import Qt, QtCore
+from monitor.gui.qt import Qt, QtCore, QtGui
 from monitor.gui.start import StartDialog
 from monitor.gui.start.columns import ColumnsForm
 from monitor.gui.start.sources import file_kinds
@@ -250,3 +251,13 @@ main()
     command = ["sh", "-c", 'exec "$@" >&- 2>&-', "sh", sys.executable, "-c", program, "replay", str(tmp_path / "gone")]
     assert subprocess.run(command, timeout=60).returncode == 2
     assert "gone: no such file" in (tmp_path / "gone.box").read_text()
+
+
+def test_a_font_that_is_not_installed_gives_way_to_a_plain_one(qapp):
+    usual = qapp.font()
+    qapp.setFont(QtGui.QFont("MS Shell Dlg 2"))
+    try:
+        widgets._name_a_real_font()
+        assert qapp.font().family() in QtGui.QFontDatabase().families()
+    finally:
+        qapp.setFont(usual)
