@@ -3,16 +3,13 @@
 from math import nan, sqrt
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from drivers.events import Floats
 from monitor.entropy.sample import as_series, varies
 
 _NN50_MS = 50 + 1e-6  # a step of just 50 ms must not count for a rounding error in its last digit
 _DFA_BOXES = np.arange(4, 17)
 _RESAMPLED_HZ = 4.0
-_WELCH_SAMPLES, _PADDED_SAMPLES = 256, 2048  # the padding makes the bands' edges finer
 _LF_HZ, _HF_HZ = (0.04, 0.15), (0.15, 0.4)
 _SHORTEST_SPECTRUM_S = 120  # the Task Force's least for LF power
 
@@ -69,29 +66,18 @@ def spectral_powers(rri_ms: ArrayLike) -> dict[str, float]:
     [200.0, 0.2]
     """
     from scipy.interpolate import CubicSpline
+    from scipy.signal import find_peaks, welch
 
     rri = as_series(rri_ms)
     if not varies(rri, 4) or rri.min() <= 0 or rri[1:].sum() < 1000 * _SHORTEST_SPECTRUM_S:
         return dict.fromkeys(("lf_ms2", "hf_ms2", "hf_peak_hz"), nan)
     time_s = np.cumsum(rri) / 1000
     even = CubicSpline(time_s, rri)(np.arange(time_s[0], time_s[-1], 1 / _RESAMPLED_HZ))
-    hz, density = _welch(even)
+    hz, density = welch(even, _RESAMPLED_HZ, nperseg=256, nfft=2048, detrend="linear")
     lf, hf = ((low <= hz) & (hz < high) for low, high in (_LF_HZ, _HF_HZ))
-    # A local maximum, since the highest point of the band is often its edge, on LF's flank.
-    peaks = np.flatnonzero(hf & (density > np.roll(density, 1)) & (density >= np.roll(density, -1)))
+    peaks = [peak for peak in find_peaks(density)[0] if hf[peak]]  # not the band's edge, which is LF's flank
     return {
         "lf_ms2": float(density[lf].sum() * hz[1]),
         "hf_ms2": float(density[hf].sum() * hz[1]),
-        "hf_peak_hz": float(hz[peaks[density[peaks].argmax()]]) if len(peaks) else nan,
+        "hf_peak_hz": float(hz[peaks[density[peaks].argmax()]]) if peaks else nan,
     }
-
-
-def _welch(even: Floats) -> tuple[Floats, Floats]:
-    """Frequencies and their one-sided power density, as from `scipy.signal.welch`, which takes a second to import."""
-    stretches = sliding_window_view(even, _WELCH_SAMPLES)[:: _WELCH_SAMPLES // 2]
-    steps = np.arange(_WELCH_SAMPLES)
-    slopes, levels = np.polyfit(steps, stretches.T, 1)
-    hann = np.hanning(_WELCH_SAMPLES + 1)[:-1]
-    spectra = np.fft.rfft((stretches - np.outer(slopes, steps) - levels[:, None]) * hann, _PADDED_SAMPLES)
-    density = 2 * np.mean(abs(spectra) ** 2, axis=0) / (_RESAMPLED_HZ * np.sum(hann**2))
-    return np.linspace(0.0, _RESAMPLED_HZ / 2, len(density)), density
