@@ -14,7 +14,6 @@ from drivers.events import Beat, Fault, Marker
 from drivers.lsl import discovery, find_streams
 from drivers.lsl.feed import LslFeed
 from drivers.lsl.sender import send_over_lsl
-from drivers.wavefiles import WaveDataset
 from monitor.inputs.loading import load
 from monitor.wire.messages import BeatMessage
 
@@ -121,15 +120,13 @@ def test_a_name_that_is_not_there_is_refused_with_those_that_are(name, monkeypat
 
 def test_a_real_record_gives_the_beats_of_its_file(shared, name):
     dataset = load(shared / "recordings/ecg_bp/03700181.hea")  # its ECG and its pressure have different rates
-    waves = {wave.channel: (wave.rate_hz, wave.samples[: round(90 * wave.rate_hz)]) for wave in dataset.waves(1e5)}
-    dataset = WaveDataset.from_arrays("", waves)
     expected = [event for event in dataset.events() if isinstance(event, Beat)]
     sender = threading.Thread(target=send_over_lsl, args=(dataset, name, 300, lambda: None), kwargs={"waves": True})
     sender.daemon = True
     sender.start()
     with Reader(name) as reader:
         reader.until(lambda: reader.holds("port_lost"))
-    assert len(expected) > 150
+    assert len(expected) > 1000
     assert list(map(repr, reader.of(Beat))) == list(map(repr, expected))
     assert reader.feed.origin == "replayed"
 

@@ -36,6 +36,8 @@ def test_keys_and_the_menu_step_and_jump_to_markers_and_alarms(replay, until):
     operator.pause_at(200)
     operator.press("PgUp")
     operator.arrive(150)
+    operator.press("PgUp")  # from a marker, to the one before it
+    operator.arrive(max(landmark.time_s for landmark in bed.outline if landmark.time_s < 149))
 
 
 def test_it_plays_pauses_changes_speed_and_starts_again_at_the_end(replay, until):

@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 from dataclasses import replace
 from datetime import date, datetime
 
@@ -100,7 +101,7 @@ def test_page_one_holds_a_crowded_test_and_the_next_pages_have_the_rest(report, 
     markers |= {beat: f"note {beat} " + "long " * 30 for beat in range(1, 400, 20)}
     pages, figures = report(table(tmp_path / "a.csv", rri_ms, markers), syncope_s=300)
     assert "Signature" in pages[0]
-    assert "appendix lists" in pages[1]
+    assert re.search(r"appendix lists \d+ more", pages[1])
     assert "Appendix" in pages[2]
     assert " ".join(pages[1:]).count("No heartbeat") >= 10
     assert all(f"note {beat} " in " ".join(pages[1:]) for beat in range(1, 400, 20))
