@@ -136,7 +136,7 @@ def icu(folder):
 
 
 def icu_changed(folder):
-    """The same records as another lab might have made them, which no rule was chosen on."""
+    """The same records as another lab might have made them. The patients are the same, so this too is in-sample."""
     for title, change in ICU_CHANGES.items():
         yield from icu_scores(folder, title, change)
 

@@ -36,8 +36,8 @@ ALIASES: dict[str, tuple[str, ...]] = {
         "t|timestamp|datetime|clock(time)?|elapsed(time)?|reltime|sec(ond)?s|uhrzeit|heure|hora|ora|godzina|tijdstip",
     ),
     "rri": (
-        "(e[ck]g)?rri?|irr|rrint|rrinterval+(s|e|o|len|ler)?|nni?|nnintervals?|rrabstand|(interval+[eo]s?|intervalli|odstepy?"
-        "|interwaly?)rr",
+        "(e[ck]g)?rri?|irr|rrint|rrinterval+(s|e|o|len|ler)?|nni?|nnintervals?|rrabstand"
+        "|(interval+[eo]s?|intervalli|odstepy?|interwaly?)rr",
         "ibis?|(pulse|interbeat)?interval|heartperiod|interval+[eo]|odstep|interwal",
     ),
     "hr": (

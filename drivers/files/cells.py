@@ -27,6 +27,7 @@ _CLOCK = re.compile(
     r"(?: ?(?P<half>[AP])M|Z| ?(?P<zone_hours>[-+]\d\d):?(?P<zone_minutes>\d\d))?",
     re.IGNORECASE,
 )
+AS_A_FRACTION_BELOW = 10  # where a number with one thousand mark lies, if it is misread
 _QUOTED_TIME = re.compile(r"'\[?(\d+:[\d:.]+)(?: [\d/]+)?\]?'")
 _FORMULA = re.compile(r"\s*[-+=@]")
 _OPEN_QUOTE = re.compile(rf'(^|[{SEPARATORS}]) *"([^"]|"")*$')
@@ -130,7 +131,7 @@ def number(cell: str, decimal: str | None = ".") -> float:
 
 def has_one_thousand_mark(cell: str) -> bool:
     """Whether a cell is such as 1,015 or 1.015, which may be a fraction or thousands."""
-    return len(text := cell.strip()) == len("1,015") and re.fullmatch(r"[1-9][.,]\d{3}", text) is not None
+    return re.fullmatch(r"[1-9][.,]\d{3}", cell.strip()) is not None
 
 
 def decimal_mark(rows: Iterable[Sequence[str]]) -> str:
@@ -149,7 +150,7 @@ def decimal_mark(rows: Iterable[Sequence[str]]) -> str:
                     return "," if mark == "." else "."
                 if not re.fullmatch(r"-?[1-9]\d{0,2}[.,]\d{3}", cell):
                     return mark
-                if len(cell) == len("1,050"):
+                if has_one_thousand_mark(cell):
                     unsure.setdefault(index, cell)
     if both := hundreds & unsure.keys():
         raise AmbiguousFile(f"{unsure[min(both)]!r} could be a fraction or thousands; use --decimal . or --decimal ,")

@@ -78,13 +78,17 @@ def follow(options: ReadOptions) -> TableLines:
 
 def siblings(path: Path) -> dict[str, Path]:
     """The other files of an export, by how their names end, in lower case."""
+    if own := _ENDING.search(path.name):
+        prefix = path.name[: own.start()]
+    elif started := _NAMED_BY_START.match(path.name):
+        prefix = started[0]
+    else:
+        return {}
     found = {}
-    own, started = _ENDING.search(path.name), _NAMED_BY_START.match(path.name)
-    if (prefix := path.name[: own.start()] if own else started[0] if started else None) is not None:
-        for other in sorted(path.parent.iterdir()):
-            ending = _ENDING.search(other.name)
-            if ending and other.name[: ending.start()] == prefix and other.name != path.name and other.is_file():
-                found[ending[1].lower().replace("_", " ")] = other
+    for other in sorted(path.parent.iterdir()):
+        ending = _ENDING.search(other.name)
+        if ending and other.name[: ending.start()] == prefix and other.name != path.name and other.is_file():
+            found[ending[1].lower().replace("_", " ")] = other
     return found
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from drivers.errors import InputError
 from drivers.events import Beat, Event
+from drivers.files.cells import AS_A_FRACTION_BELOW
 from drivers.files.rows import BEAT_FIELDS, EPOCH_S, RowReader
 
 _NOT_PLAIN = re.compile(r"[^0-9.]")
@@ -35,7 +36,7 @@ def plain_events(lines: Sequence[str], separator: str, width: int, reader: RowRe
     times_s = values.pop("time")
     if times_s != sorted(times_s) or times_s[-1] > EPOCH_S:
         return None
-    if any(0 < rri_ms < 10 for rri_ms in values.get("rri", ())):  # 1.015 may have its thousands marked
+    if any(0 < rri_ms < AS_A_FRACTION_BELOW for rri_ms in values.get("rri", ())):  # 1.015 may have its thousands marked
         return None
     beats = _beats(times_s, {BEAT_FIELDS[key]: column for key, column in values.items()})
 

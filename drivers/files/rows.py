@@ -8,7 +8,16 @@ from typing import Any
 
 from drivers.errors import InputError
 from drivers.events import Beat, Event, Marker
-from drivers.files.cells import DAY_S, clock_s, has_one_thousand_mark, is_missing, number, tidy, unguarded
+from drivers.files.cells import (
+    AS_A_FRACTION_BELOW,
+    DAY_S,
+    clock_s,
+    has_one_thousand_mark,
+    is_missing,
+    number,
+    tidy,
+    unguarded,
+)
 from drivers.files.columns import Column, Columns, unit_by_size, unix_unit
 from drivers.files.dates import from_text, from_unix
 from drivers.markers import MARKER_SEPARATOR
@@ -121,7 +130,8 @@ class RowReader:
             if column.key == "rri" and not column.unit:  # live, where there are no later rows to look at
                 column.unit = unit_by_size("rri", value)
             factor = column.factor
-            if column.key == "rri" and factor == 1 and value < 10 and has_one_thousand_mark(cells[column.index]):
+            is_too_short = column.key == "rri" and factor == 1 and value < AS_A_FRACTION_BELOW
+            if is_too_short and has_one_thousand_mark(cells[column.index]):
                 factor = 1000  # no interval lasts 1.015 ms, whatever the decimal mark of the other columns
             values[column.key] = value if factor == 1 else round(value * factor, 6)
         return values

@@ -8,7 +8,16 @@ from itertools import islice
 from drivers.checks.columns import are_beat_times, are_samples, describes_more_than_a_beat
 from drivers.details import Details, mended, warning
 from drivers.errors import AmbiguousFile, InputError, LineError
-from drivers.files.cells import decimal_mark, has_one_thousand_mark, is_comment, is_missing, is_value, number, records
+from drivers.files.cells import (
+    AS_A_FRACTION_BELOW,
+    decimal_mark,
+    has_one_thousand_mark,
+    is_comment,
+    is_missing,
+    is_value,
+    number,
+    records,
+)
 from drivers.files.columns import (
     SIGNAL_KEYS,
     SIZED_KEYS,
@@ -156,7 +165,8 @@ class TableLayout:
         """Whether a column has such as 1,015 beside such as 950, so that its median says nothing of its unit."""
         cells = filter(is_value, self.column_cells(column))
         others = (cell.strip() for cell in cells if not has_one_thousand_mark(cell))
-        return re.fullmatch(r"[2-9]\d\d", next(others, "")) is not None and min(self._sample(column), default=10) < 10
+        has_hundreds = re.fullmatch(r"[2-9]\d\d", next(others, "")) is not None
+        return has_hundreds and any(value < AS_A_FRACTION_BELOW for value in self._sample(column))
 
     def _warn_of_a_row_above(self) -> None:
         """With no header, a first row that has a word before it passes for a title."""

@@ -165,17 +165,16 @@ def describe_left_out(labels: Sequence[Label], choices: Collection[Choice]) -> D
     if slow:
         listed = [f"{label} at {label.rate_hz:g} Hz" for label in slow.values()]
         details.append(("unused, slow", ", ".join(listed[:_MOST_LISTED])))
-    if "ecg_mv" not in {choice.channel for choice in choices}:
-        details += [
-            warning(
-                f"channel {number} {label} may be an ECG, but is not used; if it is one, give --column ecg={number}"
-            )
-            for number, label in list(unused.items())[:_MOST_LISTED]
-            if number not in slow and _plain_unit(label.unit) == "mv" and _UNNAMED.fullmatch(_words(label.name))
-        ][:1]
-    if "bp_mmhg" in {choice.channel for choice in choices}:
+    taken, first_unused = {choice.channel for choice in choices}, list(unused.items())[:_MOST_LISTED]
+    if "ecg_mv" not in taken:
+        for number, label in first_unused:
+            if number not in slow and _plain_unit(label.unit) == "mv" and _UNNAMED.fullmatch(_words(label.name)):
+                remedy = f"if it is one, give --column ecg={number}"
+                details.append(warning(f"channel {number} {label} may be an ECG, but is not used; {remedy}"))
+                break
+    if "bp_mmhg" in taken:
         return details
-    for number, label in list(unused.items())[:_MOST_LISTED]:
+    for number, label in first_unused:
         if number in slow and _plain_unit(label.unit) == "mmhg":
             why = f"it has {label.rate_hz:g} samples a second, and a pressure wave needs {MIN_RATE_HZ:g}"
             details.append(warning(f"channel {number} {label} is in mmHg, but cannot be used: {why}"))

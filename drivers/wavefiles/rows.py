@@ -64,9 +64,8 @@ class WaveRows:
         time_s = row.time_s if self._time else self.counted * self._step_s
         self.counted += row.is_beat
         samples = [time_s, *(row.values.get(choice.channel, np.nan) for choice in self.choices)]
-        return samples if row.is_beat else None, [
-            Marker(time_s, text) for text in (*row.markers, *map(str.strip, comments))
-        ]
+        markers = [Marker(time_s, text) for text in (*row.markers, *map(str.strip, comments))]
+        return samples if row.is_beat else None, markers
 
     def many(self, text: str) -> Floats | None:
         """Many rows at once and far faster, or None if any of them needs a closer look."""

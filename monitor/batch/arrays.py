@@ -51,7 +51,9 @@ def analyze(
         settings = choose_settings(None, _plain(settings))
     elif isinstance(settings, str | PathLike):
         settings = choose_settings(Path(settings))
-    path, options = Path(path), ReadOptions(**options) if isinstance(options, Mapping) else options or NO_OPTIONS
+    if isinstance(options, Mapping):
+        options = ReadOptions(**options)
+    path, options = Path(path), options or NO_OPTIONS
     options = replace(options, columns={key: str(column) for key, column in options.columns.items()})  # 2 as "2"
     with naming_file(path):
         dataset = load(path, options)
